@@ -1,0 +1,34 @@
+# QGIS's bindings belong to the system's Python, not to the first python3 on the PATH.
+SYSTEM_PYTHON := /usr/bin/python3
+PYTHON := .venv/bin/python
+export PYTHONPATH := $(CURDIR)/.build/path
+export QT_QPA_PLATFORM := offscreen
+
+.PHONY: demo test lint zip docs setup-run setup-dev
+
+demo: setup-run
+	$(SYSTEM_PYTHON) scripts/demo.py demo
+
+test: setup-dev
+	$(PYTHON) -m pytest -q
+
+lint: setup-dev zip
+	$(PYTHON) -m ruff check .
+	$(PYTHON) -m ruff format --check .
+	cd .build/path && PYTHONPATH= ../../$(PYTHON) -m mypy --config-file ../../pyproject.toml \
+		-p hvsr_microzonation
+	cd scripts && MYPYPATH=../.build/path PYTHONPATH= ../$(PYTHON) -m mypy --config-file ../pyproject.toml \
+		--explicit-package-bases --follow-imports=silent .
+	.venv/bin/lint-imports
+	rm -rf .build/zip && $(PYTHON) -m zipfile -e dist/hvsr_microzonation.zip .build/zip
+	$(PYTHON) -m bandit --quiet --recursive --ignore-nosec .build/zip
+
+zip:
+	python3 scripts/build_zip.py
+
+docs: setup-dev
+	$(PYTHON) scripts/write_reference.py
+
+setup-run setup-dev: setup-%:
+	@scripts/setup.sh $*
+	@$(SYSTEM_PYTHON) scripts/link_package.py

@@ -1,0 +1,31 @@
+"""QGIS with no window, with Processing and this plugin's algorithms."""
+
+from __future__ import annotations
+
+import os
+import sys
+import tempfile
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+
+@cache
+def start_qgis() -> tuple[Any, ...]:
+    """Start it once, in an empty profile. What is returned stays referenced, as QGIS needs."""
+    os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+    profile = tempfile.TemporaryDirectory(prefix="hvsr-profile-")
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile.name
+    from qgis.core import QgsApplication
+
+    application = QgsApplication([], True)
+    application.initQgis()
+    sys.path.append(str(Path(QgsApplication.pkgDataPath()) / "python" / "plugins"))
+    from processing.core.Processing import Processing
+
+    from hvsr_microzonation import classFactory
+
+    Processing.initialize()
+    plugin = classFactory(None)
+    plugin.initProcessing()
+    return application, plugin, profile
