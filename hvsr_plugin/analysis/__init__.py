@@ -1,0 +1,1 @@
+"""Arrays in, results out: windows, spectra, curves and peaks."""

@@ -1,0 +1,35 @@
+"""Averaging over windows."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .result import Curve
+from .spectra import WindowSpectra
+
+_VALUES_AT_A_TIME = 1 << 20
+
+
+def average(values: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
+    """The mean over the first axis, and the sample deviation as a factor. `kind` is "log" or "linear".
+
+    >>> [float(round(each, 3)) for each in average(np.array([1.0, 4.0]), "log")]
+    [2.0, 2.665]
+    """
+    if kind == "log":
+        values = np.log(values)
+    mean = values.mean(axis=0)
+    spread = values - mean
+    deviation = np.sqrt(np.square(spread, out=spread).sum(axis=0) / (len(values) - 1 or np.nan))
+    return (np.exp(mean), np.exp(deviation)) if kind == "log" else (mean, 1 + deviation / mean)
+
+
+def mean_curve(spectra: WindowSpectra, used: np.ndarray) -> Curve:
+    kind = spectra.transforms.settings.average
+    columns = np.empty((6, 2, len(spectra.frequency)))
+    step = max(1, _VALUES_AT_A_TIME // len(used))
+    for first in range(0, len(spectra.frequency), step):
+        band = slice(first, first + step)
+        z, n, e, h = (each[used, band] for each in (spectra.z, spectra.n, spectra.e, spectra.h))
+        columns[:, :, band] = [average(values, kind) for values in (h / z, n / z, e / z, z, n, e)]
+    return Curve(spectra.frequency, *columns.reshape(12, -1))

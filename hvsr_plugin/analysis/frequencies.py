@@ -1,0 +1,40 @@
+"""The frequencies at which a curve is given."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..errors import SettingsError
+from .settings import CurveSettings
+
+_ROUNDING = 1e-9
+
+
+def output_frequencies(settings: CurveSettings, duration: float, nyquist: float) -> tuple[np.ndarray, list[str]]:
+    """The frequencies for windows of `duration` seconds, and a note for each limit that had to move."""
+    bins = np.arange(1, int(nyquist * duration + _ROUNDING) + 1) / duration
+    if settings.spacing == "fft":
+        return bins, []
+
+    low, high, notes = settings.f_min, settings.f_max, []
+    if low < bins[0] * (1 - _ROUNDING):
+        low = bins[0]
+        notes.append(
+            f"The lowest frequency was raised from {settings.f_min:g} to {low:.3g} Hz, the lowest that a "
+            f"window of {duration:g} s holds."
+        )
+    if high > nyquist * (1 + _ROUNDING):
+        high = nyquist
+        notes.append(f"The highest frequency was lowered from {settings.f_max:g} Hz to Nyquist, {high:g} Hz.")
+
+    if settings.spacing == "fft_red":
+        frequencies = bins[(bins >= low * (1 - _ROUNDING)) & (bins <= high * (1 + _ROUNDING))]
+    else:
+        spaced = np.geomspace if settings.spacing == "log" else np.linspace
+        frequencies = spaced(low, high, settings.n_frequencies)
+    if low >= high or len(frequencies) < 2:
+        raise SettingsError(
+            f"These windows hold {bins[0]:.3g} to {nyquist:g} Hz in steps of {bins[0]:.3g} Hz, which leaves no "
+            f"curve between {settings.f_min:g} and {settings.f_max:g} Hz. Change f_min and f_max."
+        )
+    return frequencies, notes

@@ -1,0 +1,90 @@
+"""Each window's smoothed amplitude spectra, with the horizontals merged."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..errors import RecordingError
+from ..feedback import counted
+from .settings import CurveSettings
+from .transforms import Batch, Transforms
+
+_AMPLITUDE_MERGES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
+    "arithmetic": lambda n, e: (n + e) / 2,
+    "geometric": lambda n, e: np.sqrt(n * e),
+    "quadratic": lambda n, e: np.sqrt((n * n + e * e) / 2),
+    "total-energy": lambda n, e: np.sqrt(n * n + e * e),
+    "maximum": np.maximum,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class WindowSpectra:
+    """Arrays with a row for each of `transforms.windows` and a column a frequency.
+
+    A window that is not `valid` spans a gap or has a dead component, and its rows are NaN.
+    """
+
+    transforms: Transforms
+    z: np.ndarray
+    n: np.ndarray
+    e: np.ndarray
+    h: np.ndarray
+    valid: np.ndarray
+    notes: tuple[str, ...]
+
+    @property
+    def frequency(self) -> np.ndarray:
+        return self.transforms.frequencies
+
+    @property
+    def hv(self) -> np.ndarray:
+        return self.h / self.z
+
+
+def window_spectra(transforms: Transforms) -> WindowSpectra:
+    spectra = np.full((4, len(transforms.windows), len(transforms.frequencies)), np.nan)
+    valid = np.zeros(len(transforms.windows), dtype=bool)
+    notes = []
+    for batch in transforms:
+        smoothed = smoothed_spectra(batch, transforms.settings)
+        alive = (smoothed > 0).all(axis=(0, 2))
+        smoothed[:, ~alive] = np.nan
+        spectra[:, batch.rows], valid[batch.rows] = smoothed, alive
+        if not alive.all():
+            notes.append(
+                f"{transforms.recordings[batch.recording].name}: left out "
+                f"{counted(np.count_nonzero(~alive), 'window')} in which a component is dead."
+            )
+    if not valid.any():
+        raise RecordingError(" ".join([*notes, "No window is left. Check the sensor, and record again."]))
+
+    z, n, e, h = spectra
+    if transforms.settings.merge == "none":
+        peak_n, peak_e = (np.log(each[valid] / z[valid]).mean(axis=0).max() for each in (n, e))
+        h = n if peak_n >= peak_e else e
+        notes.append(f"The horizontals are not merged: the curve is {'N' if h is n else 'E'}/Z, the higher.")
+    return WindowSpectra(transforms, z, n, e, h, valid, (*transforms.notes, *notes))
+
+
+def smoothed_spectra(batch: Batch, settings: CurveSettings) -> np.ndarray:
+    """Z, N, E and the merged horizontal, by window and frequency."""
+    merge = _AMPLITUDE_MERGES.get(settings.merge, np.maximum)
+    power = np.square(batch.values.real)
+    power += np.square(batch.values.imag)
+    amplitudes = np.sqrt(power, out=power)
+    _, north, east = batch.values
+    if settings.merge == "complex":
+        merged = np.abs(east + 1j * north) / np.sqrt(2)
+    elif settings.merge == "azimuth":
+        angle = np.radians(settings.azimuth)
+        merged = np.abs(north * np.cos(angle) + east * np.sin(angle))
+    elif settings.merge_order == "before-smoothing":
+        merged = merge(amplitudes[1], amplitudes[2])
+    else:
+        smoothed = batch.smooth(amplitudes)
+        return np.concatenate([smoothed, merge(smoothed[1], smoothed[2])[None]])
+    return batch.smooth(np.concatenate([amplitudes, merged[None]]))

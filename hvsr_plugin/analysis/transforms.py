@@ -1,0 +1,151 @@
+"""The Fourier transforms of a site's windows, from which everything else is derived."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+from scipy import fft, sparse
+
+from ..feedback import counted
+from ..waveforms.recording import PIECE, Recording
+from .filtering import filtered
+from .frequencies import output_frequencies
+from .instrument import instrument_response
+from .levels import levels_of, require_three_live_components
+from .settings import CurveSettings
+from .smoothing import smoothing_matrix
+from .windows import fits, require_windows, sample_spans
+
+# Transforms up to this size are kept for the later passes. Larger ones are made again, batch by batch.
+_KEPT_BYTES = 64 << 20
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Some windows of one recording.
+
+    `values` is complex, by component, window and bin, in the recording's units times seconds. `rows` are the
+    windows' places among all those of the site.
+    """
+
+    recording: int
+    rows: np.ndarray
+    values: np.ndarray
+    bin_width: float
+    smoothing: sparse.csr_matrix
+
+    def smooth(self, amplitudes: np.ndarray) -> np.ndarray:
+        """Amplitudes whose last axis is bins, at the output frequencies."""
+        flat = amplitudes.reshape(-1, amplitudes.shape[-1])
+        return (self.smoothing @ flat.T).T.reshape(*amplitudes.shape[:-1], -1)
+
+
+class Transforms:
+    """Iterates over batches. Shorter windows are padded with zeros to the length of the longest.
+
+    `windows` holds all the site's windows in order and `recording_of` says whose each is. Those that do not
+    fit their recording are in no batch.
+    """
+
+    def __init__(self, recordings: Sequence[Recording], windows: Sequence[np.ndarray], settings: CurveSettings):
+        self.settings = settings
+        self.notes: list[str] = []
+        self.windows = np.concatenate(windows).reshape(-1, 2)
+        self.recording_of = np.repeat(np.arange(len(windows)), [len(each) for each in windows])
+        self.recordings = recordings
+        self._rows = {index: rows for index in range(len(recordings)) if len(rows := self._rows_that_fit(index))}
+        require_windows(list(self._rows.values()), self.notes)
+
+        self.duration = max(
+            sample_spans(recordings[index], self.windows[rows])[1].max() / recordings[index].sample_rate
+            for index, rows in self._rows.items()
+        )
+        nyquist = min(recordings[index].sample_rate for index in self._rows) / 2
+        self.frequencies, moved = output_frequencies(settings, self.duration, nyquist)
+        self.notes += moved
+        self._kept: list[Batch] | None = None
+
+    def __iter__(self) -> Iterator[Batch]:
+        if self._kept is not None:
+            yield from self._kept
+            return
+        kept, size = [], 0
+        for index, rows in self._rows.items():
+            for batch in self._batches(index, rows):
+                size += batch.values.nbytes
+                if size <= _KEPT_BYTES:
+                    kept.append(batch)
+                yield batch
+        if size <= _KEPT_BYTES:
+            self._kept = kept
+
+    def _rows_that_fit(self, index: int) -> np.ndarray:
+        recording, rows = self.recordings[index], np.flatnonzero(self.recording_of == index)
+        if not len(rows):
+            return rows
+        require_three_live_components(recording)
+        fitting = rows[fits(recording, self.windows[rows])]
+        if len(fitting) < len(rows):
+            self.notes.append(
+                f"{recording.name}: left out {counted(len(rows) - len(fitting), 'window')} for spanning a gap, "
+                f"being too short, or lying outside its {recording.header.duration:g} s."
+            )
+        return fitting[np.argsort(self.windows[fitting, 0], kind="stable")]
+
+    def _batches(self, index: int, rows: np.ndarray) -> Iterator[Batch]:
+        recording, settings = self.recordings[index], self.settings
+        rate = recording.sample_rate
+        n_fft = round(self.duration * rate)
+        smoothing = smoothing_matrix(settings, self.frequencies, n_fft, rate)
+        bins = np.arange(1, smoothing.shape[1]) * rate / n_fft
+        response, notes = instrument_response(recording, settings, bins)
+        self.notes += [note for note in notes if note not in self.notes]
+
+        mean = levels_of(recording).mean[:, :, None] if settings.offset == "record" else 0.0
+        if settings.offset.endswith("pass"):
+            high = settings.offset_high if settings.offset == "band-pass" else None
+            recording = filtered(recording, settings.offset_low, high)
+        starts, lengths = sample_spans(recording, self.windows[rows])
+        for length in np.unique(lengths):
+            alike = np.flatnonzero(lengths == length)
+            for part in np.split(alike, np.flatnonzero(np.diff(starts[alike] // PIECE)) + 1):
+                samples = _cut(recording, starts[part], length)
+                flat = (samples == samples[:, :, :1]).all(axis=2) if _may_be_flat(samples) else None
+                samples -= samples.mean(axis=2, keepdims=True) if settings.offset == "window" else mean
+                _apply_taper(samples, settings)
+                values = fft.rfft(samples, n_fft, overwrite_x=True)[:, :, : smoothing.shape[1]] * (1 / rate)
+                if flat is not None:
+                    values[flat] = 0
+                if response is not None:
+                    values[:, :, 1:] /= np.maximum(response, response.max() * 1e-12)[:, None, :]
+                yield Batch(index, rows[part], values, rate / n_fft, smoothing)
+
+
+def _cut(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
+    """A copy of the windows' samples, by component, window and time."""
+    block = recording.block(starts[0], starts[-1] + length)
+    every_window = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
+    return every_window[np.arange(len(block))[:, None], starts - starts[0]].astype(float, copy=False)
+
+
+def _may_be_flat(samples: np.ndarray) -> bool:
+    """A quick look at a few samples of each window, for a component that is stuck at one value."""
+    few = samples[:, :, :: max(1, samples.shape[2] // 8)]
+    return bool((few == few[:, :, :1]).all(axis=2).any())
+
+
+def _apply_taper(samples: np.ndarray, settings: CurveSettings) -> None:
+    if settings.taper == "cosine":
+        ramp = _ramp(samples.shape[2], settings.taper_percent)
+        samples[:, :, : len(ramp)] *= ramp
+        samples[:, :, samples.shape[2] - len(ramp) :] *= ramp[::-1]
+
+
+@lru_cache(maxsize=16)
+def _ramp(length: int, percent: float) -> np.ndarray:
+    """The rising end of a Tukey window."""
+    width = (length - 1) * percent / 100
+    return (1 - np.cos(np.pi * np.arange(np.ceil(width)) / width)) / 2

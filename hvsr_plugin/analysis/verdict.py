@@ -1,0 +1,99 @@
+"""Reading F0 from a curve, and judging it."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from .peaks import choose_f0, in_search_range, stands_alone
+from .result import Peak, Result, WindowStatistics
+from .sesame import is_clear, is_reliable, sesame_criteria
+
+# As a manual pick: the user declares that the site has no peak.
+NO_PEAK = 0.0
+_MACHINERY_WITHIN = 1.15
+
+
+def f0_index(frequency: np.ndarray, peaks: Sequence[Peak], pick: float | None) -> int | None:
+    """Where F0 is on the curve: at the user's pick if it lies on the curve, else at the chosen peak."""
+    if pick == NO_PEAK:
+        return None
+    if pick is None or not _on_curve(frequency, pick):
+        chosen = choose_f0(peaks)
+        if chosen is None:
+            return None
+        pick = chosen.frequency
+    return int(np.abs(np.log(frequency / pick)).argmin())
+
+
+def candidate_frequencies(result: Result) -> np.ndarray:
+    """The frequencies in the search range and away from machinery."""
+    frequency = result.curve.frequency
+    allowed = in_search_range(frequency, result.settings)
+    for peak in result.peaks:
+        if peak.machinery:
+            allowed &= np.abs(np.log(frequency / peak.frequency)) > np.log(_MACHINERY_WITHIN)
+    return allowed
+
+
+def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> Result:
+    """A result that has its curve and all its peaks, with F0, the verdicts and their notes added."""
+    curve, notes = result.curve, list(result.notes)
+    manual = pick is not None and (pick == NO_PEAK or _on_curve(curve.frequency, pick))
+    if pick is not None and not manual:
+        notes.append(f"The manual pick, {pick:g} Hz, is outside the curve and is not used.")
+    notes += [
+        f"The peak at {peak.frequency:.3g} Hz looks like machinery."
+        for peak in result.peaks
+        if peak.machinery and stands_alone(peak)
+    ]
+    index = f0_index(curve.frequency, result.peaks, pick)
+    if index is None:
+        notes.append("Declared to have no peak." if manual else _why_no_peak(result))
+        return replace(result, peaks=tuple(filter(stands_alone, result.peaks)), manual=manual, notes=tuple(notes))
+
+    f0 = float(curve.frequency[index])
+    rivals = candidate_frequencies(result) | (manual & (np.abs(np.log(curve.frequency / f0)) < 0.1))
+    criteria = sesame_criteria(curve, index, result.window_length, result.n_windows, statistics.sd, rivals)
+    peaks = tuple(peak for peak in result.peaks if stands_alone(peak) or peak.frequency == f0)
+    well_formed = manual or any(peak.well_formed for peak in peaks if peak.frequency == f0)
+    reliable, clear = is_reliable(criteria), is_clear(criteria) and well_formed
+    for verdict, holds, letter in (("reliable", reliable, "R"), ("clear", clear, "C")):
+        failed = [each.code for each in criteria if not each.passed and each.code.startswith(letter)]
+        if not holds:
+            notes.append(f"Not {verdict}: " + (f"fails {', '.join(failed)}." if failed else "too few cycles."))
+    notes += [
+        f"A lower peak at {peak.frequency:.3g} Hz is also well formed, and may be the fundamental."
+        for peak in peaks
+        if peak.frequency < f0 and peak.well_formed and not peak.machinery and not manual
+    ]
+    return replace(
+        result,
+        peaks=peaks,
+        f0=f0,
+        a0=float(curve.hv[index]),
+        manual=manual,
+        f0_windows=statistics,
+        criteria=criteria,
+        reliable=reliable,
+        clear=clear,
+        notes=tuple(notes),
+    )
+
+
+def _on_curve(frequency: np.ndarray, pick: float) -> bool:
+    return bool(frequency[0] <= pick <= frequency[-1])
+
+
+def _why_no_peak(result: Result) -> str:
+    searched = in_search_range(result.curve.frequency, result.settings)
+    if not searched.any():
+        return "The search range lies outside the curve, so no peak was sought. Change f0_min and f0_max."
+    frequency, hv = result.curve.frequency[searched], result.curve.hv[searched]
+    other = "other " if result.peaks else ""
+    why = f"No {other}peak above 2 between {frequency[0]:.3g} and {frequency[-1]:.3g} Hz."
+    if hv.argmax() in (0, len(hv) - 1) and hv.max() > 2:
+        why += f" H/V reaches {hv.max():.3g} at {frequency[hv.argmax()]:.3g} Hz: a peak may lie beyond."
+    return why

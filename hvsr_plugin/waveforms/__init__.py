@@ -1,0 +1,1 @@
+"""Recordings, and one module a file format."""

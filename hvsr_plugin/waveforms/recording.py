@@ -1,0 +1,115 @@
+"""A recording: where it is stored, what its header says, and its samples."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from ..errors import RecordingError
+
+COMPONENTS = "ZNE"
+COMPONENT_NAMES = {"Z": "vertical (Z)", "N": "north (N)", "E": "east (E)"}
+
+# Samples of each component that are worked on at a time, which bounds the memory of every pass.
+PIECE = 1 << 18
+
+
+@dataclass(frozen=True)
+class Source:
+    """Enough to read a recording again. `selector` picks it out of files that hold several."""
+
+    paths: tuple[Path, ...] = ()
+    format: str = ""
+    selector: str = ""
+
+    @property
+    def name(self) -> str:
+        """The recording, as messages call it."""
+        names = [path.name for path in self.paths] or ["The recording"]
+        files = ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
+        return f"{files} ({self.selector})" if self.selector else files
+
+
+@dataclass(frozen=True)
+class Header:
+    """What is known of a recording without its samples.
+
+    `start` is in UTC. `lon` and `lat` are WGS 84 degrees. `local_xy` is a position in metres, in a CRS that
+    the file does not name. `north_rotation` is the azimuth in degrees at which the first horizontal was
+    recorded. `keys` holds the file's own header, with its keys in upper case.
+    """
+
+    sample_rate: float
+    n_samples: int
+    source: Source = Source()
+    station: str = ""
+    start: datetime | None = None
+    lon: float | None = None
+    lat: float | None = None
+    elevation: float | None = None
+    local_xy: tuple[float, float] | None = None
+    units: str = ""
+    components: str = COMPONENTS
+    north_rotation: float = 0.0
+    keys: Mapping[str, str] = field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def duration(self) -> float:
+        return self.n_samples / self.sample_rate
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """Samples with their header.
+
+    `data` has one row for each of `header.components`: Z, N and E where all are there, already turned to
+    north. A gap is NaN.
+    """
+
+    header: Header
+    data: np.ndarray
+
+    @classmethod
+    def from_arrays(cls, z: np.ndarray, n: np.ndarray, e: np.ndarray, sample_rate: float) -> Recording:
+        """A recording of three components that are already in memory."""
+        if not np.shape(z) == np.shape(n) == np.shape(e) or np.ndim(z) != 1:
+            raise RecordingError("Z, N and E must be flat arrays of one length. Trim them to their overlap.")
+        if not 0 < sample_rate < np.inf:
+            raise RecordingError(f"The sample rate cannot be {sample_rate}. Give it in Hz, above 0.")
+        return cls(Header(float(sample_rate), len(z)), np.array([z, n, e], dtype=float))
+
+    @property
+    def name(self) -> str:
+        return self.header.source.name
+
+    @property
+    def sample_rate(self) -> float:
+        return self.header.sample_rate
+
+    @property
+    def n_samples(self) -> int:
+        return self.header.n_samples
+
+    def block(self, start: int, stop: int) -> np.ndarray:
+        """Samples `start` to `stop` of every component, not to be written to."""
+        return self.data[:, start:stop]
+
+    def pieces(self) -> Iterator[tuple[int, int]]:
+        """The bounds of consecutive blocks that cover the recording."""
+        for start in range(0, self.n_samples, PIECE):
+            yield start, min(start + PIECE, self.n_samples)
+
+
+def turn_to_north(horizontals: np.ndarray, azimuth: float) -> None:
+    """Turn, in place, two rows recorded at `azimuth` and `azimuth` + 90 degrees into north and east."""
+    if azimuth % 360 == 0:
+        return
+    cos, sin = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
+    for start in range(0, horizontals.shape[1], PIECE):
+        first, second = horizontals[:, start : start + PIECE]
+        first[:], second[:] = first * cos - second * sin, first * sin + second * cos
