@@ -1,0 +1,53 @@
+"""HVSR Microzonation: a QGIS plugin, and a Python API that needs no QGIS.
+
+The names in `__all__` are the public API. Each is imported on first use, so that QGIS starts quickly.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+_HOMES = {
+    # One site
+    "read_recordings": "waveforms.reading",
+    "Recording": "waveforms.recording",
+    "ReadSettings": "waveforms.settings",
+    "Settings": "analysis.settings",
+    "compute_curve": "analysis.hv",
+    "Result": "analysis.result",
+    # A survey
+    "run_survey": "survey.run",
+    "load_stations": "survey.load",
+    "LoadSettings": "survey.settings",
+    "select_windows": "survey.compute",
+    "compute_hv": "survey.compute",
+    "place_site": "survey.placing",
+    "read_sites": "survey.results",
+    "read_result": "survey.results",
+    "export_survey": "exchange.export",
+    "make_demo": "survey.demo",
+    # Progress and errors
+    "Feedback": "feedback",
+    "ProgressBar": "feedback",
+    "HvsrError": "errors",
+}
+
+__all__ = list(_HOMES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(f".hvsr_plugin.{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "classFactory"]
+
+
+def classFactory(iface: Any) -> Any:
+    """QGIS's entry point."""
+    from .hvsr_plugin.plugin import HvsrPlugin
+
+    return HvsrPlugin(iface)

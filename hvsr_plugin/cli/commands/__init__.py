@@ -1,0 +1,1 @@
+"""One module a topic. Each has an `ORDER` for the help and `register(commands)`, and imports its job on use."""

@@ -1,0 +1,140 @@
+"""The main job and its steps."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+
+from ...feedback import Feedback
+from ..arguments import Commands, add_command, add_processing_options, add_survey, processing_changes
+from ..executors import add_executor_options, executor_for
+from ..loading import add_loading_arguments, load_settings
+from ..output import print_json, print_table
+
+ORDER = 10
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "run", _run)
+    add_loading_arguments(parser)
+    add_executor_options(parser)
+    add_processing_options(parser)
+
+    add_loading_arguments(add_command(commands, "load", _load))
+
+    for name, command in (("windows", _windows), ("compute", _compute)):
+        parser = add_command(commands, name, command)
+        add_survey(parser, sites=True)
+        add_executor_options(parser)
+        add_processing_options(parser)
+        if name == "windows":
+            parser.add_argument("--discard-edits", action="store_true", help="Drop manual edits of windows.")
+
+    parser = add_command(commands, "sites", _sites)
+    add_survey(parser)
+    parser.add_argument("--json", action="store_true", help="Print every field, as JSON.")
+
+    parser = add_command(commands, "place", _place)
+    add_survey(parser)
+    parser.add_argument("site", metavar="SITE", help="The site's name.")
+    parser.add_argument("lon", type=float, metavar="LON", help="WGS 84 degrees, east positive.")
+    parser.add_argument("lat", type=float, metavar="LAT", help="WGS 84 degrees, north positive.")
+
+    parser = add_command(commands, "demo", _demo)
+    parser.add_argument("folder", type=Path, metavar="DIR", help="Where to write it.")
+
+
+def _run(arguments: Namespace, feedback: Feedback) -> list[str]:
+    """Load recordings into a survey, select their windows and compute H/V."""
+    from ...survey.run import run_survey
+
+    loading, settings = load_settings(arguments), processing_changes(arguments)
+    with executor_for(arguments) as executor:
+        report = run_survey(
+            arguments.survey, arguments.paths, loading=loading, settings=settings, executor=executor, feedback=feedback
+        )
+    _print_sites(arguments.survey)
+    return report.failures
+
+
+def _load(arguments: Namespace, feedback: Feedback) -> list[str]:
+    """Add recordings to a survey, which is made if it does not exist."""
+    from ...survey.load import load_stations
+
+    report = load_stations(arguments.survey, arguments.paths, settings=load_settings(arguments), feedback=feedback)
+    _print_sites(arguments.survey)
+    return report.failures
+
+
+def _windows(arguments: Namespace, feedback: Feedback) -> list[str]:
+    """Select the windows of a survey's recordings.
+
+    The settings that you give are saved in the survey, and hold until you change them.
+    """
+    from ...survey.compute import select_windows
+
+    settings = processing_changes(arguments)
+    with executor_for(arguments) as executor:
+        return select_windows(
+            arguments.survey,
+            sites=arguments.sites,
+            settings=settings,
+            keep_edits=not arguments.discard_edits,
+            executor=executor,
+            feedback=feedback,
+        ).failures
+
+
+def _compute(arguments: Namespace, feedback: Feedback) -> list[str]:
+    """Compute H/V for a survey's sites, selecting windows where there are none.
+
+    The settings that you give are saved in the survey, and hold until you change them.
+    """
+    from ...survey.compute import compute_hv
+
+    settings = processing_changes(arguments)
+    with executor_for(arguments) as executor:
+        report = compute_hv(
+            arguments.survey, sites=arguments.sites, settings=settings, executor=executor, feedback=feedback
+        )
+    _print_sites(arguments.survey)
+    return report.failures
+
+
+def _sites(arguments: Namespace, feedback: Feedback) -> None:
+    """List a survey's sites with their results."""
+    from ...survey.results import read_sites
+
+    if arguments.json:
+        rows = [{**site.fields, "lon": site.lon, "lat": site.lat} for site in read_sites(arguments.survey)]
+        print_json([{name: value for name, value in row.items() if not isinstance(value, bytes)} for row in rows])
+    else:
+        _print_sites(arguments.survey)
+
+
+def _place(arguments: Namespace, feedback: Feedback) -> None:
+    """Place or move a site."""
+    from ...survey.placing import place_site
+
+    place_site(arguments.survey, arguments.site, arguments.lon, arguments.lat)
+
+
+def _demo(arguments: Namespace, feedback: Feedback) -> None:
+    """Make and process a synthetic survey whose true F0 is known."""
+    from ...survey.demo import make_demo
+
+    survey = make_demo(arguments.folder, feedback=feedback)
+    _print_sites(survey)
+    feedback.info(f"Open {survey} in QGIS. The true values are in synthetic-truth.csv beside it.")
+
+
+def _print_sites(survey: Path) -> None:
+    from ...survey.results import read_sites
+
+    rows = []
+    for site in read_sites(survey):
+        verdicts = [None if site.fields[name] is None else bool(site.fields[name]) for name in ("reliable", "clear")]
+        rows.append(
+            [site.name, site.status, site.fields["n_windows"], site.f0, site.fields["f0_sd"], site.a0, *verdicts]
+        )
+    print_table(["site", "status", "windows", "F0 (Hz)", "sd (Hz)", "A0", "reliable", "clear"], rows)

@@ -1,0 +1,1 @@
+"""Other programs' files: HVPROC, Geopsy, and GIS formats."""

@@ -1,0 +1,1 @@
+"""The survey file, and the jobs that fill it."""

@@ -1,0 +1,100 @@
+"""A synthetic survey over a sediment basin whose true F0 is known everywhere."""
+
+from __future__ import annotations
+
+import csv
+import math
+from pathlib import Path
+
+import numpy as np
+
+from ..feedback import Feedback, stop_if_cancelled
+from ..files import PathLike, written_whole
+from .run import run_survey
+
+DEMO_SEED = 1
+_CENTRE = (13.60, 42.00)
+_KM_A_DEGREE = (111.32 * math.cos(math.radians(_CENTRE[1])), 111.13)
+_HALF_AXES_KM = (2.1, 1.45)
+_GRID = (8, 5)
+_SPACING_KM = (0.52, 0.56)
+_F0_AT_CENTRE, _F0_AT_EDGE = 0.8, 7.0
+_RATE = 50
+_SECONDS = 1200
+_RECORDED_TWICE = (10, 20, 29)
+
+
+def true_f0(lon: float, lat: float) -> float | None:
+    """The basin's F0 in Hz. It rises from the centre to the edge; beyond that is rock, which has none."""
+    east, north = ((value - centre) * km for value, centre, km in zip((lon, lat), _CENTRE, _KM_A_DEGREE))
+    outwards = (east / _HALF_AXES_KM[0]) ** 2 + ((north - 0.12 * east) / _HALF_AXES_KM[1]) ** 2
+    return _F0_AT_CENTRE * (_F0_AT_EDGE / _F0_AT_CENTRE) ** outwards if outwards < 1 else None
+
+
+def make_demo(folder: PathLike, *, seed: int = DEMO_SEED, feedback: Feedback | None = None) -> Path:
+    """Write the synthetic recordings and their truth into a folder, process them, and return the survey."""
+    survey = Path(folder) / "synthetic-survey.gpkg"
+    run_survey(survey, write_demo_recordings(folder, seed=seed, feedback=feedback), feedback=feedback)
+    return survey
+
+
+def write_demo_recordings(folder: PathLike, *, seed: int = DEMO_SEED, feedback: Feedback | None = None) -> Path:
+    """Write `synthetic-recordings`, which is returned, and `synthetic-truth.csv` beside it."""
+    feedback, rng = feedback or Feedback(), np.random.default_rng(seed)
+    recordings = Path(folder) / "synthetic-recordings"
+    positions, truth = _positions(rng), []
+    for number, (lon, lat) in enumerate(positions, 1):
+        stop_if_cancelled(feedback)
+        name, f0 = f"SYN{number:02}", true_f0(lon, lat)
+        contrast = rng.uniform(0.05, 0.13)
+        for day in range(1, 3 if number in _RECORDED_TWICE else 2):
+            samples = _with_traffic(_noise(f0, contrast, rng), rng)
+            _write_saf(recordings / f"{name}_202406{day:02}_1000.saf", name, day, lon, lat, samples)
+        truth.append((name, lon, lat, "" if f0 is None else round(f0, 4), "rock" if f0 is None else "sediment"))
+        feedback.progress(number, len(positions), "Making synthetic recordings")
+    with written_whole(Path(folder) / "synthetic-truth.csv") as path, path.open("w", newline="") as stream:
+        csv.writer(stream).writerows([("site", "lon", "lat", "f0", "ground"), *truth])
+    return recordings
+
+
+def _positions(rng: np.random.Generator) -> list[list[float]]:
+    columns, rows = np.meshgrid(*(np.arange(n) - (n - 1) / 2 for n in _GRID))
+    cells = np.column_stack([columns.ravel(), -rows.ravel()])
+    km = (cells + rng.uniform(-0.18, 0.18, cells.shape)) * _SPACING_KM
+    return (km / _KM_A_DEGREE + _CENTRE).round(6).tolist()
+
+
+def _noise(f0: float | None, contrast: float, rng: np.random.Generator) -> np.ndarray:
+    """Z, N and E. The horizontals pass through one damped layer, of that impedance `contrast`, over rock."""
+    n_samples = _RATE * _SECONDS
+    frequency = np.fft.rfftfreq(n_samples, 1 / _RATE)
+    spectra = np.fft.rfft(rng.standard_normal((3, n_samples))) / np.hypot(1, frequency / 4)
+    if f0 is not None:
+        phase = np.pi / 2 * frequency / f0 * (1 - 0.04j)
+        # The vertical is damped alike, so that H/V stays near 1 far above F0.
+        spectra[1:] /= np.cos(phase) + 1j * contrast * np.sin(phase)
+        spectra[0] /= np.cosh(phase.imag)
+    samples = np.fft.irfft(spectra, n_samples)
+    return samples * 400 / samples[0].std()
+
+
+def _with_traffic(samples: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    time = np.arange(samples.shape[1]) / _RATE
+    for moment in rng.uniform(0, _SECONDS, rng.integers(3, 8)):
+        near = np.abs(time - moment) < 6
+        envelope = np.exp(-(((time[near] - moment) / rng.uniform(0.6, 1.4)) ** 2))
+        rumble = np.sin(2 * np.pi * rng.uniform(8, 16) * time[near] + rng.uniform(0, 6, (3, 1)))
+        samples[:, near] += rng.uniform(10, 25) * samples.std(axis=1, keepdims=True) * envelope * rumble
+    return samples
+
+
+def _write_saf(target: Path, name: str, day: int, lon: float, lat: float, samples: np.ndarray) -> None:
+    header = (
+        "SESAME ASCII data format (saf) v. 1\n# SYNTHETIC: made from random numbers. Nothing was measured here.\n"
+        f"PROJECT_NAME = Synthetic demo\nSTA_CODE = {name}\nSTART_TIME = 2024 6 {day} 10 0 0.0\n"
+        f"SAMP_FREQ = {_RATE}\nNDAT = {samples.shape[1]}\nCH0_ID = V\nCH1_ID = N\nCH2_ID = E\nUNITS = counts\n"
+        f"STA_COORD_TYPE = 0\nSTA_X = {lat}\nSTA_Y = {lon}\n####--------------------------------\n"
+    )
+    rows = "%d %d %d\n" * samples.shape[1] % tuple(np.rint(samples.T).astype(int).ravel().tolist())
+    with written_whole(target) as path:
+        path.write_bytes((header + rows).encode())

@@ -1,0 +1,73 @@
+"""The rows of a survey."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from ..waveforms.recording import Source
+from ..waveforms.settings import ReadSettings
+
+NEW, OK, NO_PEAK_FOUND, STALE, FAILED = "new", "ok", "no peak", "stale", "failed"
+AUTOMATIC, MANUAL = "auto", "manual"
+IN_USE, REJECTED, DELETED = "used", "rejected", "deleted"
+
+
+@dataclass(frozen=True)
+class Site:
+    """A row of `sites`. `fields` holds all its columns by name, the user's own too."""
+
+    id: int
+    name: str
+    lon: float | None
+    lat: float | None
+    status: str
+    message: str
+    f0: float | None
+    a0: float | None
+    fields: Mapping[str, Any] = field(repr=False)
+
+
+class Window(NamedTuple):
+    """A deleted automatic window stays as a row, so that selecting again does not bring it back."""
+
+    start: float
+    end: float
+    origin: str = AUTOMATIC
+    state: str = IN_USE
+
+
+@dataclass(frozen=True)
+class StoredRecording:
+    """A row of `recordings`.
+
+    `digest` identifies the files' content when they were loaded, and is empty if they could not be read.
+    `steps` is the pre-processing. `selection` identifies the settings of its automatic windows, and is None if
+    none were ever selected; `notes` is what that selection had to say.
+    """
+
+    id: int
+    site: int | None
+    source: Source
+    station: str
+    start: str | None
+    rate: float | None
+    duration: float | None
+    lon: float | None
+    lat: float | None
+    unassigned: bool
+    digest: str
+    reading: ReadSettings
+    steps: tuple[Mapping[str, Any], ...]
+    selection: str | None
+    notes: tuple[str, ...]
+
+
+@dataclass
+class Report:
+    """What a job did: the names of the sites that it finished or found up to date, and each failure."""
+
+    done: list[str] = field(default_factory=list)
+    unchanged: list[str] = field(default_factory=list)
+    failures: list[str] = field(default_factory=list)

@@ -1,0 +1,27 @@
+"""Giving a site its position."""
+
+from __future__ import annotations
+
+from ..errors import SettingsError
+from ..files import PathLike
+from .geopackage import point_blob
+from .store import Survey, open_survey
+
+NO_POSITION = (
+    "It has no coordinates, so it is not on the map. To place it, load its folder again with a station table "
+    "(--stations), click the map in the workbench, or run 'hvsr place'."
+)
+
+
+def place_site(survey: PathLike, site: str, lon: float, lat: float) -> None:
+    """Place or move a site, in WGS 84 degrees."""
+    with open_survey(survey, write=True) as opened:
+        move_site(opened, opened.site(site).id, lon, lat)
+
+
+def move_site(survey: Survey, site: int, lon: float, lat: float) -> None:
+    if not (abs(lon) <= 180 and abs(lat) <= 90):
+        raise SettingsError(f"{lon:g}, {lat:g} is not a position. Give the longitude, then the latitude, in degrees.")
+    message = survey.site(site).message.replace(NO_POSITION, "").strip()
+    with survey.transaction():
+        survey.update_site(site, geom=point_blob(lon, lat), message=message)

@@ -1,0 +1,62 @@
+"""Reading a survey's recordings, and noticing that their files have moved or changed."""
+
+from __future__ import annotations
+
+import hashlib
+import os
+from pathlib import Path
+
+from ..errors import RecordingError
+from ..waveforms.reading import read_source
+from ..waveforms.recording import Recording, Source
+from .model import StoredRecording
+
+_PROBES = 16
+_PROBE_BYTES = 2048
+
+
+def open_recording(stored: StoredRecording) -> Recording:
+    """A stored recording's samples, as they were when it was loaded."""
+    if lost := [path for path in stored.source.paths if not path.is_file()]:
+        raise RecordingError(
+            f"{lost[0].name} is no longer in {lost[0].parent}. Put it back, or load the folder that it is in now."
+        )
+    if stored.digest and digest_of(stored.source) != stored.digest:
+        raise RecordingError(
+            f"{stored.source.name} has changed since it was loaded. Put the original back, or load its folder "
+            "again to accept the change."
+        )
+    return read_source(stored.source, stored.reading)
+
+
+def digest_of(source: Source) -> str:
+    """Identifies files by their sizes and by evenly spread pieces, so that it is quick whatever their length."""
+    digest = hashlib.blake2b(source.selector.encode(), digest_size=12)
+    for path in source.paths:
+        try:
+            digest.update(_probes(path))
+        except OSError as error:
+            raise RecordingError(f"{path} cannot be read: {error.strerror}. Check its permissions.") from error
+    return digest.hexdigest()
+
+
+def stamp_of(paths: tuple[Path, ...]) -> list[tuple[int, int] | None]:
+    """Each file's size and time of change: if these are as they were, so is every byte."""
+    stamps: list[tuple[int, int] | None] = []
+    for path in paths:
+        try:
+            status = path.stat()
+            stamps.append((status.st_size, status.st_mtime_ns))
+        except OSError:
+            stamps.append(None)
+    return stamps
+
+
+def _probes(path: Path) -> bytes:
+    with path.open("rb", buffering=0) as stream:
+        size = stream.seek(0, os.SEEK_END)
+        pieces = [str(size).encode()]
+        for index in range(_PROBES):
+            stream.seek(max(size - _PROBE_BYTES, 0) * index // (_PROBES - 1))
+            pieces.append(stream.read(_PROBE_BYTES))
+    return b"".join(pieces)

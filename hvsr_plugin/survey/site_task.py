@@ -1,0 +1,160 @@
+"""One site's work, as plain data in and out, so that any thread, process or machine can do it."""
+
+from __future__ import annotations
+
+import hashlib
+import json
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..analysis.hv import site_spectra, summarise
+from ..analysis.levels import require_three_live_components
+from ..analysis.result import Result
+from ..analysis.settings import Settings, WindowSettings
+from ..analysis.windows import choose_windows, require_windows
+from ..errors import HvsrError, RecordingError
+from ..options import values_of
+from ..version import VERSION
+from ..waveforms.recording import Recording
+from .model import AUTOMATIC, IN_USE, MANUAL, StoredRecording, Window
+from .recordings import open_recording, stamp_of
+
+
+@dataclass(frozen=True)
+class SiteTask:
+    """`windows` is by recording id. `reselect` selects windows even where those stored are current."""
+
+    site: int
+    name: str
+    recordings: Sequence[StoredRecording]
+    windows: Mapping[int, Sequence[Window]]
+    settings: Settings
+    pick: float | None = None
+    reselect: bool = False
+    keep_edits: bool = True
+    compute: bool = True
+
+    def selection_key(self, recording: StoredRecording) -> str:
+        """Identifies all that a recording's automatic windows depend on."""
+        jointly = self.settings.same_count or self.settings.select_on == "first-file"
+        inputs = [_content(each) for each in (self.recordings if jointly else [recording])]
+        return _key(values_of(self.settings, WindowSettings), inputs)
+
+    def needs_selection(self, recording: StoredRecording) -> bool:
+        if recording.selection is None:
+            return self.reselect or not self.windows[recording.id]
+        return self.reselect or recording.selection != self.selection_key(recording)
+
+    def state_key(self) -> str:
+        """Identifies all that the result depends on, down to each file's time of change."""
+        responses = (self.settings.response_z, self.settings.response_n, self.settings.response_e)
+        return _key(
+            VERSION,
+            self.settings.to_dict(),
+            self.pick,
+            stamp_of(tuple(Path(path) for path in responses if path)),
+            [
+                (_content(each), stamp_of(each.source.paths), spans_in_use(self.windows[each.id]).tolist())
+                for each in self.recordings
+            ],
+        )
+
+
+@dataclass
+class SiteOutcome:
+    """`task` has the windows as they are now. `read` holds the recordings that could be read, in order."""
+
+    task: SiteTask
+    selected: dict[int, list[str]] = field(default_factory=dict)
+    read: list[StoredRecording] = field(default_factory=list)
+    result: Result | None = None
+    state_key: str = ""
+    errors: list[str] = field(default_factory=list)
+
+
+def work_on_site(task: SiteTask) -> SiteOutcome:
+    outcome, recordings = SiteOutcome(task), []
+    stamps = task.state_key()
+    for stored in task.recordings:
+        try:
+            recording = open_recording(stored)
+            require_three_live_components(recording)
+        except HvsrError as error:
+            outcome.errors.append(str(error))
+        else:
+            recordings.append(recording)
+            outcome.read.append(stored)
+    if recordings:
+        try:
+            _select(outcome, recordings)
+            _compute(outcome, recordings)
+        except HvsrError as error:
+            outcome.errors.append(str(error))
+    # A file that changed while it was being read leaves the result looking outdated, as it is.
+    outcome.state_key = outcome.task.state_key() if stamps == task.state_key() else ""
+    return outcome
+
+
+def spans_in_use(windows: Sequence[Window]) -> np.ndarray:
+    return np.array(sorted(window[:2] for window in windows if window.state == IN_USE)).reshape(-1, 2)
+
+
+def with_edits_kept(spans: np.ndarray, earlier: Sequence[Window]) -> list[Window]:
+    """New automatic windows beside what the user did to the earlier ones.
+
+    A new window is dropped if it reaches into what the user rejected, or is mostly covered by a manual one.
+    One that was there before stays, whatever its neighbours' fate.
+    """
+    edits = [window for window in earlier if window.origin == MANUAL or window.state != IN_USE]
+    untouched = set(earlier) - set(edits)
+
+    def clashes(new: Window, edit: Window) -> bool:
+        shared = min(new.end, edit.end) - max(new.start, edit.start)
+        return shared > ((new.end - new.start) / 2 if edit.state == IN_USE else 0)
+
+    fresh = [Window(start, end, AUTOMATIC, IN_USE) for start, end in spans.tolist()]
+    return sorted(edits + [new for new in fresh if new in untouched or not any(clashes(new, e) for e in edits)])
+
+
+def _select(outcome: SiteOutcome, recordings: Sequence[Recording]) -> None:
+    task = outcome.task
+    if not any(task.needs_selection(stored) for stored in outcome.read):
+        return
+    chosen, notes = choose_windows(recordings, task.settings)
+    windows = dict(task.windows)
+    for stored, recording, spans in zip(outcome.read, recordings, chosen):
+        if task.needs_selection(stored):
+            windows[stored.id] = with_edits_kept(spans, windows[stored.id] if task.keep_edits else [])
+            outcome.selected[stored.id] = [note for note in notes if note.startswith(recording.name)]
+    outcome.task = replace(task, windows=windows)
+
+
+def _compute(outcome: SiteOutcome, recordings: Sequence[Recording]) -> None:
+    task = outcome.task
+    spans = [spans_in_use(task.windows[stored.id]) for stored in outcome.read]
+    notes = [
+        note
+        for stored, own in zip(outcome.read, spans)
+        for note in outcome.selected.get(stored.id, stored.notes)
+        if not len(own)
+    ]
+    require_windows(spans, notes)
+    if task.compute:
+        try:
+            spectra, warnings = site_spectra(recordings, task.settings, spans)
+            result = summarise(spectra, task.settings, pick=task.pick)
+        except MemoryError:
+            raise RecordingError(f"{recordings[0].name} needs more memory than is free. Run fewer jobs.") from None
+        outcome.result = replace(result, notes=(*warnings, *notes, *result.notes))
+
+
+def _content(recording: StoredRecording) -> list[Any]:
+    return [recording.digest, recording.reading.to_dict(), recording.steps]
+
+
+def _key(*parts: Any) -> str:
+    return hashlib.blake2b(json.dumps(parts, sort_keys=True).encode(), digest_size=12).hexdigest()
