@@ -1,0 +1,1 @@
+"""Layers, styles and layouts in QGIS."""

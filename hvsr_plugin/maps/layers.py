@@ -1,0 +1,88 @@
+"""A survey's layers in QGIS."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from qgis.core import (
+    QgsFeatureRenderer,
+    QgsMapLayer,
+    QgsProject,
+    QgsProviderRegistry,
+    QgsReadWriteContext,
+    QgsVectorLayer,
+)
+from qgis.PyQt.QtXml import QDomDocument
+
+from ..errors import HvsrError, SurveyError
+
+
+def sites_uri(survey: Path) -> str:
+    return f"{survey}|layername=sites"
+
+
+def file_and_table(layer: QgsMapLayer) -> tuple[Path | None, str]:
+    """Where a layer is stored. A survey opened by its bare path shows its first table, the sites."""
+    if layer.providerType() != "ogr":
+        return None, ""
+    parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
+    return Path(parts.get("path", "")).resolve(), parts.get("layerName") or "sites"
+
+
+def layers_of(survey: Path, layers: Iterable[QgsMapLayer], table: str | None = None) -> list[QgsVectorLayer]:
+    file = survey.resolve()
+    stored = [(layer, *file_and_table(layer)) for layer in layers]
+    return [layer for layer, path, name in stored if path == file and table in (None, name)]
+
+
+def open_sites(survey: Path) -> QgsVectorLayer:
+    """A new layer of the sites, in the style that the survey holds."""
+    layer = QgsVectorLayer(sites_uri(survey), f"{survey.stem} sites", "ogr")
+    if not layer.isValid():
+        raise SurveyError(f"QGIS cannot open the sites of {survey}. Check that it is a survey.")
+    return layer
+
+
+def show_sites(survey: Path, project: QgsProject) -> QgsVectorLayer:
+    """The project's layer of the sites, added if it has none."""
+    shown = layers_of(survey, project.mapLayers().values(), "sites")
+    return shown[0] if shown else project.addMapLayer(open_sites(survey))
+
+
+def refuse_unsaved_edits(survey: Path, project: QgsProject | None) -> None:
+    for layer in layers_of(survey, project.mapLayers().values() if project else []):
+        if layer.isModified():
+            raise SurveyError(
+                f"The layer '{layer.name()}' of {survey.name} has unsaved edits. Save or discard them, and run again."
+            )
+
+
+def apply_style(layer: QgsMapLayer, qml: str) -> None:
+    """Take a style's symbols and labels, and leave the layer's forms, fields and actions as they are."""
+    categories = QgsMapLayer.StyleCategory.Symbology | QgsMapLayer.StyleCategory.Labeling
+    applied, why = layer.importNamedStyle(_parsed(qml), categories)
+    if not applied:
+        raise HvsrError(f"The style of '{layer.name()}' could not be applied: {why}. Run 'Symbolise F0'.")
+    layer.emitStyleChanged()
+
+
+def wears(layer: QgsVectorLayer, qml: str) -> bool:
+    """Whether a layer still has a style's symbols, untouched by the user."""
+    element = _parsed(qml).documentElement().firstChildElement("renderer-v2")
+    stored = QgsFeatureRenderer.load(element, QgsReadWriteContext())
+    return stored is not None and layer.renderer() is not None and _as_text(stored) == _as_text(layer.renderer())
+
+
+def _parsed(qml: str) -> QDomDocument:
+    document = QDomDocument()
+    document.setContent(qml)
+    return document
+
+
+def _as_text(renderer: QgsFeatureRenderer) -> list[str]:
+    document = QDomDocument()
+    document.appendChild(renderer.save(document, QgsReadWriteContext()))
+    # Attributes come in no fixed order, and each symbol layer gets a random id.
+    words = document.toString().replace("/>", " ").replace(">", " ").split()
+    return sorted(word for word in words if not word.startswith("id="))

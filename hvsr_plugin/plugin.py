@@ -1,0 +1,78 @@
+"""What QGIS loads: the Processing provider, the menu and the toolbar."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication
+from qgis.PyQt.QtWidgets import QAction
+
+from ..processing_provider.provider import HvsrProvider
+from .maps.icons import icon
+
+_TITLE = "HVSR Microzonation"
+_MENU = "&HVSR Microzonation"
+_STEPS = ("runsurvey", "loadstations", "selectwindows", "computehv", "symbolisef0", "exportmicrozonation")
+
+
+class HvsrPlugin:
+    """`iface` is None under qgis_process, which calls `initProcessing` alone."""
+
+    def __init__(self, iface: Any) -> None:
+        self._iface = iface
+        self._provider: HvsrProvider | None = None
+        self._toolbar: Any = None
+        self._actions: list[QAction] = []
+
+    def initProcessing(self) -> None:
+        if self._provider is None:
+            self._provider = HvsrProvider()
+            QgsApplication.processingRegistry().addProvider(self._provider)
+
+    def initGui(self) -> None:
+        self.initProcessing()
+        self._toolbar = self._iface.addToolBar(_TITLE)
+        self._toolbar.setObjectName("hvsrToolbar")
+        for name in _STEPS:
+            algorithm = QgsApplication.processingRegistry().algorithmById(f"hvsr:{name}")
+            action = self._add_action(f"hvsr_{name}", f"{algorithm.displayName()}…", partial(_open_dialog, name))
+            action.setIcon(algorithm.icon())
+            self._toolbar.addAction(action)
+        text = QCoreApplication.translate("HvsrPlugin", "Open demo survey")
+        self._add_action("hvsrOpenDemo", text, self._open_demo).setIcon(icon("demo"))
+
+    def unload(self) -> None:
+        for action in self._actions:
+            self._iface.removePluginMenu(_MENU, action)
+            action.deleteLater()
+        self._actions.clear()
+        if self._toolbar is not None:
+            self._iface.mainWindow().removeToolBar(self._toolbar)
+            self._toolbar.deleteLater()
+            self._toolbar = None
+        if self._provider is not None:
+            QgsApplication.processingRegistry().removeProvider("hvsr")
+            self._provider = None
+
+    def _add_action(self, name: str, text: str, act: Callable[[], object]) -> QAction:
+        action = QAction(text, self._iface.mainWindow())
+        action.setObjectName(name)
+        action.triggered.connect(lambda: act())
+        self._iface.addPluginToMenu(_MENU, action)
+        self._actions.append(action)
+        return action
+
+    def _open_demo(self) -> None:
+        from .workbench.demo import open_demo
+
+        open_demo(self._iface, Path(QgsApplication.qgisSettingsDirPath()) / "hvsr-demo")
+
+
+def _open_dialog(name: str) -> None:
+    import processing
+
+    processing.execAlgorithmDialog(f"hvsr:{name}")

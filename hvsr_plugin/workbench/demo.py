@@ -1,0 +1,28 @@
+"""The menu's "Open demo survey"."""
+
+from __future__ import annotations
+
+from pathlib import Path
+from typing import Any
+
+from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QCoreApplication
+
+from ..feedback import Feedback
+from ..maps.layers import show_sites
+from .tasks import JobTask
+
+
+def open_demo(iface: Any, folder: Path) -> None:
+    def make(feedback: Feedback) -> Path:
+        from ..survey.demo import make_demo
+
+        return make_demo(folder, feedback=feedback)
+
+    def show(survey: Path) -> None:
+        iface.setActiveLayer(show_sites(survey, QgsProject.instance()))
+        iface.zoomToActiveLayer()
+        text = QCoreApplication.translate("HvsrDemo", "This survey is synthetic. Nothing was measured here.")
+        iface.messageBar().pushInfo("HVSR", text)
+
+    JobTask(QCoreApplication.translate("HvsrDemo", "Making the demo survey"), make, show, iface.messageBar()).start()

@@ -1,0 +1,30 @@
+from __future__ import annotations
+
+from ..algorithm import Call, Values
+from ..surveys import FolderAlgorithm
+
+
+class LoadStations(FolderAlgorithm):
+    """Adds a folder of recordings to a survey, and shows its sites on the map.
+
+    The folder and those below it are searched. Only headers are read. Loading a folder again adds what is new,
+    and finds recordings that were moved.
+
+    The survey is one GeoPackage that refers to the recordings by relative path: keep them together. A site
+    without coordinates is still processed, and can be placed later.
+    """
+
+    ID = "loadstations"
+    TITLE = "Load stations"
+    ICON = "load"
+
+    def define(self) -> None:
+        self.add_folder()
+        self.add_survey()
+
+    def work(self, call: Call) -> Values:
+        from ...hvsr_plugin.survey.load import load_stations
+
+        folder, loading = call.text("INPUT"), self.loading(call)
+        self.write(call, lambda feedback: load_stations(self.survey, folder, settings=loading, feedback=feedback))
+        return self.outputs(call)

@@ -1,0 +1,35 @@
+"""Registers the algorithms."""
+
+from __future__ import annotations
+
+import importlib
+import pkgutil
+
+from qgis.core import QgsProcessingProvider
+from qgis.PyQt.QtGui import QIcon
+
+from ..hvsr_plugin.maps.icons import icon
+from ..hvsr_plugin.version import VERSION
+from . import algorithms
+from .algorithm import Algorithm
+
+
+class HvsrProvider(QgsProcessingProvider):
+    def id(self) -> str:
+        return "hvsr"
+
+    def name(self) -> str:
+        return "HVSR Microzonation"
+
+    def versionInfo(self) -> str:
+        return VERSION
+
+    def icon(self) -> QIcon:
+        return icon("hvsr")
+
+    def loadAlgorithms(self) -> None:
+        for found in pkgutil.iter_modules(algorithms.__path__):
+            module = importlib.import_module(f".{found.name}", algorithms.__name__)
+            for value in vars(module).values():
+                if isinstance(value, type) and issubclass(value, Algorithm) and "ID" in vars(value):
+                    self.addAlgorithm(value())
