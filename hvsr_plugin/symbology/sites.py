@@ -14,7 +14,8 @@ _MM_AT_A0_1 = 1.9
 _LARGEST_A0 = 16
 _SIZE = f'{_MM_AT_A0_1} * sqrt(clamp(2, coalesce("a0", 3), {_LARGEST_A0}))'
 _HAS_F0 = """"f0" IS NOT NULL AND "status" IN ('ok', 'stale')"""
-_RELIABLE = 'coalesce("reliable", 1) = 1'
+# The field is a boolean in a GeoPackage and 0 or 1 in a Shapefile, and in QGIS a boolean never equals 1.
+_RELIABLE = 'coalesce("reliable", TRUE)'
 _LABEL = f"""
 "name" || CASE WHEN {_HAS_F0}
 THEN '\\n' || format_number("f0", CASE WHEN "f0" < 10 THEN 2 ELSE 1 END) || ' Hz' ELSE '' END
