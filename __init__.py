@@ -5,7 +5,6 @@ The names in `__all__` are the public API. Each is imported on first use, so tha
 
 from __future__ import annotations
 
-import importlib
 from typing import Any
 
 _HOMES = {
@@ -39,7 +38,7 @@ __all__ = list(_HOMES)
 def __getattr__(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(f".hvsr_plugin.{_HOMES[name]}", __name__), name)
+    return getattr(__import__(f"{__name__}.hvsr_plugin.{_HOMES[name]}", fromlist=[name]), name)
 
 
 def __dir__() -> list[str]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import importlib
 import pkgutil
 
 from qgis.core import QgsProcessingProvider
@@ -29,7 +28,8 @@ class HvsrProvider(QgsProcessingProvider):
 
     def loadAlgorithms(self) -> None:
         for found in pkgutil.iter_modules(algorithms.__path__):
-            module = importlib.import_module(f".{found.name}", algorithms.__name__)
+            # QGIS unloads only the modules that came through `__import__`, which importlib passes by.
+            module = __import__(f"{algorithms.__name__}.{found.name}", fromlist=["__name__"])
             for value in vars(module).values():
                 if isinstance(value, type) and issubclass(value, Algorithm) and "ID" in vars(value):
                     self.addAlgorithm(value())

@@ -105,8 +105,8 @@ class SitesAlgorithm(SurveyAlgorithm):
             name = layer.name() if layer else value
             raise SurveyError(f"'{name}' is not the sites layer of a survey. Make one with 'Load stations'.")
         if limited or layer.subsetString():
-            features = call.get(self.parameterAsSource, "SITES").getFeatures(QgsFeatureRequest().setNoAttributes())
-            self.sites = [feature.id() for feature in features]
+            source = call.get(self.parameterAsSource, "SITES")
+            self.sites = [feature.id() for feature in source.getFeatures(QgsFeatureRequest().setNoAttributes())]
             if not self.sites:
                 raise SurveyError("No site is selected. Select some, or untick 'Selected features only'.")
         return survey
