@@ -15,8 +15,6 @@ from qgis.core import (
     QgsProcessingFeedback,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingParameterFile,
-    QgsProcessingParameterFileDestination,
     QgsProcessingUtils,
     QgsVectorLayer,
 )
@@ -25,9 +23,7 @@ from ..hvsr_plugin.errors import SurveyError
 from ..hvsr_plugin.feedback import Feedback
 from ..hvsr_plugin.maps.layers import file_and_table, layers_of, open_sites, refuse_unsaved_edits, sites_uri
 from ..hvsr_plugin.maps.refresh import SurveyChange, survey_changes
-from ..hvsr_plugin.survey.settings import LoadSettings
 from .algorithm import Algorithm, Call, Values, as_processing_errors
-from .parameters import add_options, given_options
 
 _Outcome = TypeVar("_Outcome")
 
@@ -110,29 +106,3 @@ class SitesAlgorithm(SurveyAlgorithm):
             if not self.sites:
                 raise SurveyError("No site is selected. Select some, or untick 'Selected features only'.")
         return survey
-
-
-class FolderAlgorithm(SurveyAlgorithm):
-    """Adds the folder `INPUT` to the survey `OUTPUT`."""
-
-    def add_folder(self) -> None:
-        folder = QgsProcessingParameterFile.Behavior.Folder
-        self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of recordings", folder))
-        add_options(self, LoadSettings)
-
-    def add_survey(self) -> None:
-        survey = QgsProcessingParameterFileDestination(
-            "OUTPUT", "Survey (added to, if it exists)", "GeoPackage (*.gpkg)"
-        )
-        survey.setMetadata({"widget_wrapper": {"dontconfirmoverwrite": True}})
-        self.addParameter(survey)
-        self.addOutput(QgsProcessingOutputVectorLayer("SITES", "Sites"))
-
-    def locate(self, call: Call) -> Path:
-        return Path(call.get(self.parameterAsFileOutput, "OUTPUT")).absolute()
-
-    def loading(self, call: Call) -> LoadSettings:
-        return LoadSettings(**given_options(call, LoadSettings))
-
-    def outputs(self, call: Call) -> Values:
-        return {"OUTPUT": str(self.survey), "SITES": self.shown_sites(call)}

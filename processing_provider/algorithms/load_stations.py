@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from ..algorithm import Call, Values
-from ..surveys import FolderAlgorithm
+from ..folders import FolderAlgorithm
 
 
 class LoadStations(FolderAlgorithm):

@@ -1,8 +1,8 @@
 from __future__ import annotations
 
 from ..algorithm import Call, Values
+from ..folders import FolderAlgorithm
 from ..parameters import SAVED_SETTINGS_HELP, add_processing_options, processing_changes
-from ..surveys import FolderAlgorithm
 
 
 class RunSurvey(FolderAlgorithm):

@@ -1,0 +1,38 @@
+"""The base of the algorithms that add a folder to a survey."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFile, QgsProcessingParameterFileDestination
+
+from ..hvsr_plugin.survey.settings import LoadSettings
+from .algorithm import Call, Values
+from .parameters import add_options, given_options
+from .surveys import SurveyAlgorithm
+
+
+class FolderAlgorithm(SurveyAlgorithm):
+    """Adds the folder `INPUT` to the survey `OUTPUT`."""
+
+    def add_folder(self) -> None:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of recordings", folder))
+        add_options(self, LoadSettings)
+
+    def add_survey(self) -> None:
+        survey = QgsProcessingParameterFileDestination(
+            "OUTPUT", "Survey (added to, if it exists)", "GeoPackage (*.gpkg)"
+        )
+        survey.setMetadata({"widget_wrapper": {"dontconfirmoverwrite": True}})
+        self.addParameter(survey)
+        self.addOutput(QgsProcessingOutputVectorLayer("SITES", "Sites"))
+
+    def locate(self, call: Call) -> Path:
+        return Path(call.get(self.parameterAsFileOutput, "OUTPUT")).absolute()
+
+    def loading(self, call: Call) -> LoadSettings:
+        return LoadSettings(**given_options(call, LoadSettings))
+
+    def outputs(self, call: Call) -> Values:
+        return {"OUTPUT": str(self.survey), "SITES": self.shown_sites(call)}
