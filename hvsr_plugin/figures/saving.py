@@ -1,0 +1,22 @@
+"""Writing a figure to a file."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from matplotlib.figure import Figure
+
+from ..errors import HvsrError
+from ..files import PathLike, written_whole
+
+FIGURE_ENDINGS = (".png", ".svg", ".pdf")
+
+
+def save_figure(figure: Figure, path: PathLike, *, dpi: float = 200) -> None:
+    """Write PNG, SVG or PDF, as the name's ending says. An earlier file is replaced only by a whole one."""
+    target = Path(path)
+    ending = target.suffix.lower()
+    if ending not in FIGURE_ENDINGS:
+        raise HvsrError(f"{target.name} cannot hold a chart. Give a name that ends in .png, .svg or .pdf.")
+    with written_whole(target) as scratch:
+        figure.savefig(scratch, format=ending[1:], dpi=dpi, facecolor=figure.get_facecolor())
