@@ -39,7 +39,7 @@ def explained(path: Path) -> Iterator[None]:
 
 @contextmanager
 def connected(path: Path) -> Iterator[sqlite3.Connection]:
-    with explained(path), closing(sqlite3.connect(path, _PATIENCE_SECONDS, isolation_level=None)) as db:
+    with explained(path), closing(sqlite3.connect(path, timeout=_PATIENCE_SECONDS, isolation_level=None)) as db:
         db.row_factory = sqlite3.Row
         register_spatial_functions(db)
         yield db
