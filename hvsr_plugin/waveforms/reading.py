@@ -23,13 +23,14 @@ class Scan:
     """What some files and folders hold.
 
     `broken` recordings are in a known format but cannot be read. `refused` says why each file that was named,
-    or that is called like a recording, is none. `skipped` are the photos and notes.
+    or that is called like a recording, is none. `skipped` are the photos and notes. `notes` are lines for the log.
     """
 
     headers: list[Header] = field(default_factory=list)
     broken: list[tuple[Source, str]] = field(default_factory=list)
     refused: list[str] = field(default_factory=list)
     skipped: list[Path] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
 
 
 def scan(paths: Iterable[PathLike], settings: ReadSettings, feedback: Feedback | None = None) -> Scan:

@@ -13,6 +13,7 @@ from ..errors import RecordingError
 
 COMPONENTS = "ZNE"
 COMPONENT_NAMES = {"Z": "vertical (Z)", "N": "north (N)", "E": "east (E)"}
+AZIMUTHS = {"N": 0.0, "E": 90.0}
 
 # Samples of each component that are worked on at a time, which bounds the memory of every pass.
 PIECE = 1 << 18
@@ -35,12 +36,24 @@ class Source:
 
 
 @dataclass(frozen=True)
+class Channel:
+    """One row of a recording. `azimuth` is in degrees from north, and None for a vertical or where unknown."""
+
+    label: str
+    azimuth: float | None = None
+    units: str = ""
+
+
+@dataclass(frozen=True)
 class Header:
     """What is known of a recording without its samples.
 
     `start` is in UTC. `lon` and `lat` are WGS 84 degrees. `local_xy` is a position in metres, in a CRS that
     the file does not name. `north_rotation` is the azimuth in degrees at which the first horizontal was
     recorded. `keys` holds the file's own header, with its keys in upper case.
+
+    `components` has a letter for each row, and `channels` says more of each. With fewer than three nothing is
+    turned: "1" and "2" are then horizontals that point neither north nor east, and "?" is any other channel.
     """
 
     sample_rate: float
@@ -57,6 +70,12 @@ class Header:
     north_rotation: float = 0.0
     keys: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    channels: tuple[Channel, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.channels) != len(self.components):
+            plain = tuple(Channel(each, AZIMUTHS.get(each), self.units) for each in self.components)
+            object.__setattr__(self, "channels", plain)
 
     @property
     def duration(self) -> float:
