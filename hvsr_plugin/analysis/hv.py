@@ -74,7 +74,7 @@ def summarise(
         notes.append(f"Only {counted(result.n_windows, 'window')} of the {settings.min_windows} wanted.")
     notes += _disagreement(spectra, result, used)
 
-    result = replace(result, notes=tuple(notes))
+    result = replace(result, notes=(*notes, *result.notes))
     index = f0_index(spectra.frequency, result.peaks, pick)
     if index is None:
         return judged(result, pick, WindowStatistics())
@@ -102,9 +102,8 @@ def _averaged(spectra: WindowSpectra, settings: Settings, used: np.ndarray) -> R
     curve, windows = mean_curve(spectra, used), _window_rows(spectra)[used]
     length = float(np.mean(windows[:, 2] - windows[:, 1]).round(6))
     peaks = find_peaks(curve.frequency, curve.hv, length, settings)
-    if settings.flag_machinery:
-        peaks = flag_machinery(spectra, used, peaks)
-    return Result(curve, settings, len(windows), length, windows, tuple(peaks))
+    peaks, notes = flag_machinery(spectra, used, peaks) if settings.flag_machinery else (peaks, [])
+    return Result(curve, settings, len(windows), length, windows, tuple(peaks), notes=tuple(notes))
 
 
 def _without_outliers(spectra: WindowSpectra, result: Result, used: np.ndarray) -> np.ndarray:

@@ -46,7 +46,7 @@ def instrument_response(
 
 
 def read_poles_and_zeros(path: Path, frequencies: np.ndarray) -> np.ndarray:
-    """The amplitude response of a SAC poles-and-zeros file, in rad/s. Unlisted roots are at the origin."""
+    """The amplitude response of a SAC poles-and-zeros file, in rad/s. Unlisted zeros are at the origin."""
     try:
         text = path.read_bytes()
     except OSError as error:
@@ -59,7 +59,7 @@ def read_poles_and_zeros(path: Path, frequencies: np.ndarray) -> np.ndarray:
 
 def _parse_poles_and_zeros(text: str, path: Path) -> tuple[dict[str, np.ndarray], float]:
     roots: dict[str, np.ndarray] = {}
-    constant, section, listed = 1.0, "", 0
+    constant, section, listed = 0.0, "", {"ZEROS": 0, "POLES": 0}
     for number, line in enumerate(text.splitlines(), 1):
         words = line.upper().replace("D+", "E+").replace("D-", "E-").split()
         if not words or words[0][0] in "*#":
@@ -67,19 +67,21 @@ def _parse_poles_and_zeros(text: str, path: Path) -> tuple[dict[str, np.ndarray]
         try:
             key, value = (word.replace(",", ".") for word in words)
             if key in ("ZEROS", "POLES") and key not in roots and 0 <= int(value) <= _MOST_ROOTS:
-                section, listed, roots[key] = key, 0, np.zeros(int(value), dtype=complex)
+                section, roots[key] = key, np.zeros(int(value), dtype=complex)
             elif key == "CONSTANT":
                 constant = float(value)
             else:
-                roots[section][listed] = complex(float(key), float(value))
-                listed += 1
+                roots[section][listed[section]] = complex(float(key), float(value))
+                listed[section] += 1
         except (ValueError, KeyError, IndexError):
             raise SettingsError(
                 f"{path.name}, line {number}: {line.strip()[:60]!r} does not belong here. The file must hold "
                 "one channel: 'ZEROS n' and 'POLES n', each above its real and imaginary parts, and 'CONSTANT c'."
             ) from None
     if not roots or not 0 < abs(constant) < np.inf or not all(np.isfinite(each).all() for each in roots.values()):
-        raise SettingsError(f"{path.name} holds no usable response. Give a SAC poles-and-zeros file.")
+        raise SettingsError(f"{path.name} holds no usable response. Give ZEROS, POLES and a CONSTANT, as SAC does.")
+    if listed["POLES"] < len(roots.get("POLES", [])):
+        raise SettingsError(f"{path.name} lists {listed['POLES']} of its {len(roots['POLES'])} poles. Add the rest.")
     return {key: roots.get(key, np.zeros(0)) for key in ("ZEROS", "POLES")}, constant
 
 

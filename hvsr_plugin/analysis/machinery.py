@@ -1,7 +1,8 @@
 """Telling the peaks that a machine's tone makes from those of the ground.
 
-A tone is a line in the unsmoothed spectra, far narrower than a soil resonance. A peak is flagged if taking
-such lines out of the spectra takes the peak away: a soil peak that merely carries a tone stays.
+A tone is a line in the unsmoothed spectra, narrower than any soil resonance. A peak is flagged if taking such
+lines out of the spectra takes the peak, or most of its height, away. A soil peak that merely carries a tone
+stays, with a note.
 """
 
 from __future__ import annotations
@@ -11,85 +12,119 @@ from dataclasses import replace
 
 import numpy as np
 
-from .peaks import LOWEST_PEAK
+from .averages import average
+from .peaks import LOWEST_PEAK, choose_f0, local_maxima
 from .result import Peak
 from .spectra import WindowSpectra, smoothed_spectra
-from .transforms import Batch
 
-# A line is compared with the spectrum this far to each side: some bins, or a share of its frequency.
+# A line is compared with its flanks, which start this far away: some bins, or a share of its frequency.
 _FLANK_BINS = 3
 _FLANK_SHARE = 0.015
-# The power of a line over its flanks. A resonance with 5 % damping gives at most 1.5 where it is resolved.
+# The power over its flanks that makes a line, in the horizontals and in the vertical.
 _LINE_CONTRAST = 4.0
 _VERTICAL_CONTRAST = 2.0
-# Below this many cycles a window, a resonance can be as narrow as a tone, so the vertical must show it too.
-_RESOLVED_CYCLES = 120
-_FEWEST_WINDOWS = 3
-_SEARCH_WITHIN = 1.12
-_SURVIVING_SHARE = 0.7
+# A line that the vertical lacks must be twice as sharp as a resonance with this damping could be.
+_LEAST_SOIL_DAMPING = 0.02
+_SEARCH_WITHIN = 1.5
+_SAME_PEAK_WITHIN = 1.1
+# A peak's height with the tones, over its height without them.
+_AFFECTED = 1.15
+_DOMINATED = 2.0
 
 
-def flag_machinery(spectra: WindowSpectra, used: np.ndarray, peaks: Sequence[Peak]) -> list[Peak]:
-    if not peaks:
-        return []
-    frequencies = np.array([peak.frequency for peak in peaks])
-    columns = np.searchsorted(spectra.frequency, frequencies)
-    drop = np.zeros(len(peaks))
+def flag_machinery(spectra: WindowSpectra, used: np.ndarray, peaks: Sequence[Peak]) -> tuple[list[Peak], list[str]]:
+    """The peaks with their flags, and a note if a tone distorts the one that is left as F0."""
+    natural = _curve_without_tones(spectra, used, peaks) if peaks else None
+    if natural is None:
+        return list(peaks), []
+    frequency = spectra.frequency
+    survivors = np.flatnonzero(local_maxima(natural) & (natural > LOWEST_PEAK))
+
+    def change(peak: Peak) -> float:
+        return float(peak.amplitude / natural[np.searchsorted(frequency, peak.frequency)])
+
+    def twins(peak: Peak) -> np.ndarray:
+        return survivors[np.abs(np.log(frequency[survivors] / peak.frequency)) < np.log(_SAME_PEAK_WITHIN)]
+
+    flagged = [
+        replace(peak, machinery=change(peak) > (_DOMINATED if len(twins(peak)) else _AFFECTED)) for peak in peaks
+    ]
+    chosen = choose_f0(flagged)
+    if chosen is None:
+        left = survivors
+    else:
+        left = twins(chosen) if not 1 / _AFFECTED < change(chosen) < _AFFECTED else survivors[:0]
+    if not len(left):
+        return flagged, []
+    top = left[natural[left].argmax()]
+    return flagged, [f"A machine's tone distorts the curve. Without it, there is a peak at {frequency[top]:.3g} Hz."]
+
+
+def _curve_without_tones(spectra: WindowSpectra, used: np.ndarray, peaks: Sequence[Peak]) -> np.ndarray | None:
+    """The mean H/V once the tones near the peaks are levelled, or None if there are none."""
+    gains = _gains_by_recording(
+        spectra, used, peaks[0].frequency / _SEARCH_WITHIN, peaks[-1].frequency * _SEARCH_WITHIN
+    )
+    if not gains:
+        return None
+    ratios = spectra.hv
     for batch in spectra.transforms:
         kept = used[batch.rows]
-        if np.count_nonzero(kept) < _FEWEST_WINDOWS:
-            continue
-        gain = _gain_without_tones(batch.values[:, kept], frequencies / batch.bin_width)
-        if gain is not None:
-            cleaned = replace(batch, values=batch.values[:, kept] * gain[:, None, :])
-            drop += _log_hv(spectra, cleaned, columns) - _log_hv(
-                spectra, replace(batch, values=batch.values[:, kept]), columns
-            )
-    shares = np.exp(drop / np.count_nonzero(used))
-    return [replace(peak, machinery=_vanishes(peak, share)) for peak, share in zip(peaks, shares)]
+        if batch.recording in gains and kept.any():
+            values = _with_hann_taper(batch.values[:, kept]) * gains[batch.recording][:, None, :]
+            z, _, _, h = smoothed_spectra(replace(batch, values=values), spectra.transforms.settings)
+            ratios[batch.rows[kept]] = h / z
+    return average(ratios[used], spectra.transforms.settings.average)[0]
 
 
-def _vanishes(peak: Peak, share: float) -> bool:
-    """Whether a peak is gone once it keeps only `share` of its height."""
-    left = peak.amplitude * share
-    lost = peak.amplitude - left
-    return bool(share < _SURVIVING_SHARE and lost > peak.prominence / 2) or bool(share < 0.9 and left < LOWEST_PEAK)
+def _gains_by_recording(spectra: WindowSpectra, used: np.ndarray, low: float, high: float) -> dict[int, np.ndarray]:
+    """For each recording with tones between two frequencies, the factor by component and bin that levels them."""
+    totals: dict[int, np.ndarray] = {}
+    bands: dict[int, tuple[slice, int]] = {}
+    for batch in spectra.transforms:
+        n_bins = batch.values.shape[2]
+        first = max(int(low / batch.bin_width) - 3 * _FLANK_BINS, 1)
+        band = slice(first, min(int(high / batch.bin_width) + 3 * _FLANK_BINS, n_bins))
+        values = _with_hann_taper(batch.values[:, used[batch.rows], band])
+        power = np.square(values.real) + np.square(values.imag)
+        # Each window counts equally, so that one loud window makes no line.
+        shares = np.einsum("cwb,w->cb", power, 1 / power.sum(axis=(0, 2)))
+        totals[batch.recording] = totals.get(batch.recording, 0) + shares
+        bands[batch.recording] = band, n_bins
+
+    gains = {}
+    for recording, power in totals.items():
+        band, n_bins = bands[recording]
+        n_windows = np.count_nonzero(used & (spectra.transforms.recording_of == recording))
+        bins = np.arange(band.start, band.stop)
+        if n_windows and (in_tone := _tones(power, bins, n_windows)).any():
+            gains[recording] = np.ones((3, n_bins))
+            for row, spectrum in enumerate(power):
+                level = np.exp(np.interp(bins, bins[~in_tone], np.log(spectrum[~in_tone])))
+                gains[recording][row, band] = np.sqrt(np.minimum(level / spectrum, 1))
+    return gains
 
 
-def _log_hv(spectra: WindowSpectra, batch: Batch, columns: np.ndarray) -> np.ndarray:
-    z, _, _, h = smoothed_spectra(replace(batch, smoothing=batch.smoothing[columns]), spectra.transforms.settings)
-    return np.log(h / z).sum(axis=0)
+def _with_hann_taper(values: np.ndarray) -> np.ndarray:
+    """A strong tone leaks far through the usual short taper. In the spectrum, Hann's is this three-point sum."""
+    tapered = values.copy()
+    tapered[..., 1:-1] -= (values[..., :-2] + values[..., 2:]) * 0.5
+    return tapered
 
 
-def _gain_without_tones(values: np.ndarray, peak_bins: np.ndarray) -> np.ndarray | None:
-    """For each component and bin, the factor that levels the tones near the peaks; None if there are none."""
-    n_bins = values.shape[2]
-    first = max(int(peak_bins.min() / _SEARCH_WITHIN**2) - 4 * _FLANK_BINS, 1)
-    stop = min(int(peak_bins.max() * _SEARCH_WITHIN**2) + 4 * _FLANK_BINS, n_bins)
-    near = values[:, :, first:stop]
-    power = np.square(near.real) + np.square(near.imag)
-    # Each window counts equally, so that one loud window makes no line.
-    power = (power / power.mean(axis=(0, 2), keepdims=True)).mean(axis=1)
-
-    bins = np.arange(first, stop)
+def _tones(power: np.ndarray, bins: np.ndarray, n_windows: int) -> np.ndarray:
+    """Which bins of the mean power spectra belong to a line. The ends never do."""
     reach = np.maximum(_FLANK_BINS, np.rint(bins * _FLANK_SHARE)).astype(np.intp)
-    horizontal = power[1] + power[2]
-    contrast = horizontal / _flanks(horizontal, reach)
-    in_vertical = power[0] / _flanks(power[0], reach) > _VERTICAL_CONTRAST
-    beside_a_peak = (np.abs(np.log(bins[:, None] / peak_bins)) < np.log(_SEARCH_WITHIN)).any(axis=1)
-    lines = np.flatnonzero((contrast > _LINE_CONTRAST) & (in_vertical | (bins >= _RESOLVED_CYCLES)) & beside_a_peak)
-    if not len(lines):
-        return None
+    # The mean of few windows is rough, and has lines by chance.
+    roughness = 1 + 8 / n_windows
+    vertical, horizontal = (each / _flanks(each, reach) / roughness for each in (power[0], power[1] + power[2]))
+    sharpest_soil = 1 + (4 / 3 * reach / (_LEAST_SOIL_DAMPING * bins)) ** 2
+    lines = (horizontal > _LINE_CONTRAST) & ((vertical > _VERTICAL_CONTRAST) | (horizontal > 2 * sharpest_soil))
 
-    # A strong line leaks through the taper, so its skirts are levelled with it.
     in_tone = np.zeros(len(bins), dtype=bool)
-    for line in lines:
-        in_tone[max(line - 3 * reach[line], 1) : min(line + 3 * reach[line] + 1, len(bins) - 1)] = True
-    gain = np.ones((3, n_bins))
-    for row, spectrum in enumerate(power):
-        level = np.exp(np.interp(bins, bins[~in_tone], np.log(spectrum[~in_tone])))
-        gain[row, first:stop] = np.sqrt(np.minimum(level / spectrum, 1))
-    return gain
+    for line in np.flatnonzero(lines):
+        in_tone[max(line - 2 * reach[line], 1) : min(line + 2 * reach[line] + 1, len(bins) - 1)] = True
+    return in_tone
 
 
 def _flanks(spectrum: np.ndarray, reach: np.ndarray) -> np.ndarray:
@@ -100,4 +135,4 @@ def _flanks(spectrum: np.ndarray, reach: np.ndarray) -> np.ndarray:
     for low, high in ((at - 2 * reach, at - reach + 1), (at + reach, at + 2 * reach + 1)):
         low, high = np.clip(low, 0, len(at) - 1), np.clip(high, 1, len(at))
         sides.append((sums[high] - sums[low]) / (high - low))
-    return np.maximum(np.maximum(*sides), np.finfo(float).tiny)
+    return np.maximum(np.maximum(*sides), sums[-1] * 1e-15)

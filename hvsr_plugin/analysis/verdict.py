@@ -64,11 +64,10 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> 
         failed = [each.code for each in criteria if not each.passed and each.code.startswith(letter)]
         if not holds:
             notes.append(f"Not {verdict}: " + (f"fails {', '.join(failed)}." if failed else "too few cycles."))
-    notes += [
-        f"A lower peak at {peak.frequency:.3g} Hz is also well formed, and may be the fundamental."
-        for peak in peaks
-        if peak.frequency < f0 and peak.well_formed and not peak.machinery and not manual
-    ]
+    lower = [peak.frequency for peak in peaks if peak.frequency < f0 and peak.well_formed and not peak.machinery]
+    if lower and not manual:
+        where = " or ".join(f"{frequency:.3g}" for frequency in lower)
+        notes.append(f"A lower peak at {where} Hz is also well formed, and may be the fundamental.")
     return replace(
         result,
         peaks=peaks,
