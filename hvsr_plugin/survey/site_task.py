@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import json
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -76,12 +76,13 @@ class SiteOutcome:
     errors: list[str] = field(default_factory=list)
 
 
-def work_on_site(task: SiteTask) -> SiteOutcome:
+def work_on_site(task: SiteTask, opener: Callable[[StoredRecording], Recording] = open_recording) -> SiteOutcome:
+    """`opener` lets a caller that holds the samples save reading them again."""
     outcome, recordings = SiteOutcome(task), []
     stamps = task.state_key()
     for stored in task.recordings:
         try:
-            recording = open_recording(stored)
+            recording = opener(stored)
             require_three_live_components(recording)
         except HvsrError as error:
             outcome.errors.append(str(error))
