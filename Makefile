@@ -4,7 +4,7 @@ PYTHON := .venv/bin/python
 export PYTHONPATH := $(CURDIR)/.build/path
 export QT_QPA_PLATFORM := offscreen
 
-.PHONY: demo test lint zip docs setup-run setup-dev
+.PHONY: demo test lint zip docs bench setup-run setup-dev
 
 demo: setup-run
 	$(SYSTEM_PYTHON) scripts/demo.py demo
@@ -28,6 +28,14 @@ zip:
 
 docs: setup-dev
 	$(PYTHON) scripts/write_reference.py
+
+# hvsrpy needs newer packages than Debian's, so both tools are timed in an environment of their own.
+bench: setup-dev
+	test -x .build/bench/bin/python || $(SYSTEM_PYTHON) -m venv .build/bench
+	.build/bench/bin/python -m pip install -q hvsrpy==2.1.0 ipython
+	.build/bench/bin/python benchmarks/beside_hvsrpy.py
+	for benchmark in $(filter-out %/beside_hvsrpy.py %/stations.py,$(wildcard benchmarks/*.py)); do \
+		echo "$$benchmark" && $(PYTHON) $$benchmark || exit 1; done
 
 setup-run setup-dev: setup-%:
 	@scripts/setup.sh $*

@@ -14,6 +14,7 @@ _HOMES = {
     "ReadSettings": "waveforms.settings",
     "Settings": "analysis.settings",
     "compute_curve": "analysis.hv",
+    "compute_azimuths": "analysis.hv",
     "Result": "analysis.result",
     # A survey
     "run_survey": "survey.run",
@@ -22,9 +23,13 @@ _HOMES = {
     "select_windows": "survey.compute",
     "compute_hv": "survey.compute",
     "place_site": "survey.placing",
+    "pick_f0": "survey.review",
+    "reproduce_result": "survey.review",
     "read_sites": "survey.results",
     "read_result": "survey.results",
     "export_survey": "exchange.export",
+    "export_curves": "exchange.curve_tables",
+    "CurveTableSettings": "exchange.curve_settings",
     "make_demo": "survey.demo",
     # Progress and errors
     "Feedback": "feedback",

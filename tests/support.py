@@ -4,6 +4,7 @@ import contextlib
 import io
 import json
 import sqlite3
+import sys
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,12 @@ from hvsr_microzonation import Feedback, Recording
 from hvsr_microzonation.hvsr_plugin.cli.main import main
 
 RATE = 50.0
+# The `hvsr` command, for a process of its own.
+COMMAND = [
+    sys.executable,
+    "-c",
+    "import sys; from hvsr_microzonation.hvsr_plugin.cli.main import main; sys.exit(main())",
+]
 
 
 def noise(f0=None, *, seconds=400, rate=RATE, seed=0, a0=5.0, damping=0.08):

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..errors import SettingsError
 from .result import Polarisation
 from .transforms import Transforms
 
-_POLARISATION_AZIMUTHS = np.arange(0.0, 180.0, 5.0)
 # Output frequencies are taken a few at a time: their bins then make a small dense block of weights.
 _FREQUENCIES_AT_A_TIME = 64
 _ALL = slice(None)
@@ -22,6 +22,13 @@ class AzimuthalCurves:
     azimuth: np.ndarray
     frequency: np.ndarray
     hv: np.ndarray
+
+
+def azimuths_every(step: float) -> np.ndarray:
+    """Half a turn, since opposite directions have the same H/V."""
+    if not 0 < step <= 180:
+        raise SettingsError(f"The azimuth step cannot be {step}. Give it in degrees, above 0 and up to 180.")
+    return np.arange(0.0, 180.0, step)
 
 
 def azimuthal_curves(
@@ -50,9 +57,10 @@ def azimuthal_curves(
 
 def polarisation_at(transforms: Transforms, used: np.ndarray, index: int) -> Polarisation:
     """The direction and strength of the polarisation at the output frequency `index`."""
-    hv = azimuthal_curves(transforms, used, _POLARISATION_AZIMUTHS, slice(index, index + 1)).hv[:, 0]
+    azimuths = azimuths_every(5)
+    hv = azimuthal_curves(transforms, used, azimuths, slice(index, index + 1)).hv[:, 0]
     # The power varies as cos 2(θ − azimuth), so the phase of that harmonic places the top between the steps.
-    harmonic = np.sum(hv**2 * np.exp(2j * np.radians(_POLARISATION_AZIMUTHS)))
+    harmonic = np.sum(hv**2 * np.exp(2j * np.radians(azimuths)))
     return Polarisation(float(np.degrees(np.angle(harmonic)) / 2 % 180), float(1 - hv.min() / hv.max()))
 
 

@@ -11,7 +11,7 @@ from ..errors import RecordingError
 from ..feedback import counted
 from ..waveforms.recording import Recording
 from .averages import average, mean_curve
-from .azimuthal import polarisation_at
+from .azimuthal import AzimuthalCurves, azimuthal_curves, azimuths_every, polarisation_at
 from .machinery import flag_machinery
 from .outliers import without_outliers
 from .peaks import CYCLES_A_WINDOW, band_near, choose_f0, find_peaks, window_peaks, window_statistics
@@ -40,6 +40,20 @@ def compute_curve(
     spectra, notes = site_spectra(recordings, settings, windows)
     result = summarise(spectra, settings)
     return replace(result, notes=(*notes, *result.notes))
+
+
+def compute_azimuths(
+    recordings: Recording | Sequence[Recording],
+    settings: Settings | None = None,
+    *,
+    windows: Sequence[np.ndarray] | None = None,
+    step: float = 5.0,
+) -> AzimuthalCurves:
+    """H/V along each azimuth from 0 to 180 degrees, over the windows that `compute_curve` would average."""
+    settings = settings or Settings()
+    spectra, _ = site_spectra(recordings, settings, windows)
+    used = averaged_windows(spectra, summarise(spectra, settings)) if settings.reject_outliers else spectra.valid
+    return azimuthal_curves(spectra.transforms, used, azimuths_every(step))
 
 
 def site_spectra(

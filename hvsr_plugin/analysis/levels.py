@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import RecordingError
 from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording
+from .memory import reuse_freed_memory
 
 
 @dataclass(frozen=True)
@@ -30,6 +31,7 @@ _MEASURED: WeakKeyDictionary[Recording, Levels] = WeakKeyDictionary()
 
 def levels_of(recording: Recording) -> Levels:
     if recording not in _MEASURED:
+        reuse_freed_memory()
         _MEASURED[recording] = _measure(recording)
     return _MEASURED[recording]
 

@@ -154,7 +154,7 @@ def _is_current(survey: Survey, task: SiteTask) -> bool:
 def _outcome_of(task: SiteTask, future: Future[SiteOutcome]) -> SiteOutcome:
     try:
         return future.result()
-    except (ValueError, ArithmeticError, LookupError, TypeError, MemoryError) as error:
+    except Exception as error:
         # One odd file must not cost a whole survey its run.
         files = ", ".join(recording.source.name for recording in task.recordings)
         why = f"{files} could not be processed ({type(error).__name__}: {error}). Please report this as a bug."

@@ -17,7 +17,8 @@ _CAUSES = {
     "full": "cannot be written: the disk is full. Free some space, and run again. " + _KEPT,
     "readonly": "cannot be written: it or its folder is read-only. Copy the survey with its recordings to "
     "a folder that you can write to. " + _KEPT,
-    "unable to open": "cannot be opened or created there. Check that you may read it and write to its folder.",
+    "unable to open": "cannot be opened: it or its folder is read-only, or is not yours to read. Copy the survey "
+    "with its recordings to a folder that you can write to.",
     "disk i/o": "cannot be written: the disk is full or failing. Check the disk, and run again. " + _KEPT,
     "not a database": "is not a GeoPackage, so it is left alone. Choose a survey, or a new name ending in .gpkg.",
     "malformed": "is damaged. Restore it from a backup, or load the recordings into a new survey.",

@@ -50,18 +50,18 @@ class StoredRecording:
     id: int
     site: int | None
     source: Source
-    station: str
-    start: str | None
-    rate: float | None
-    duration: float | None
-    lon: float | None
-    lat: float | None
-    unassigned: bool
-    digest: str
-    reading: ReadSettings
-    steps: tuple[Mapping[str, Any], ...]
-    selection: str | None
-    notes: tuple[str, ...]
+    station: str = ""
+    start: str | None = None
+    rate: float | None = None
+    duration: float | None = None
+    lon: float | None = None
+    lat: float | None = None
+    unassigned: bool = False
+    digest: str = ""
+    reading: ReadSettings = field(default_factory=ReadSettings)
+    steps: tuple[Mapping[str, Any], ...] = ()
+    selection: str | None = None
+    notes: tuple[str, ...] = ()
 
 
 @dataclass

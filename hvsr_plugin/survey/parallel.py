@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Generator, Iterable
-from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_COMPLETED, BrokenExecutor, Executor, Future, ThreadPoolExecutor, wait
 from contextlib import nullcontext
 from itertools import islice
 from typing import TypeVar
 
+from ..errors import HvsrError
 from ..feedback import Feedback, stop_if_cancelled
 
 _Task = TypeVar("_Task")
@@ -37,7 +38,14 @@ def in_parallel(
                 if not running:
                     return
                 for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
+                    if future.cancelled() or isinstance(future.exception(), BrokenExecutor):
+                        raise BrokenExecutor
                     yield running.pop(future), future
+        except BrokenExecutor:
+            raise HvsrError(
+                "The workers stopped, perhaps for lack of memory. What was finished is kept; run again to "
+                "complete it, with fewer jobs at once."
+            ) from None
         finally:
             for future in running:
                 future.cancel()
