@@ -47,6 +47,11 @@ def instrument_response(
 
 def read_poles_and_zeros(path: Path, frequencies: np.ndarray) -> np.ndarray:
     """The amplitude response of a SAC poles-and-zeros file, in rad/s. Unlisted zeros are at the origin."""
+    return np.abs(complex_response(path, frequencies))
+
+
+def complex_response(path: Path, frequencies: np.ndarray) -> np.ndarray:
+    """The response of a SAC poles-and-zeros file, with its phase."""
     try:
         text = path.read_bytes()
     except OSError as error:
@@ -54,7 +59,7 @@ def read_poles_and_zeros(path: Path, frequencies: np.ndarray) -> np.ndarray:
     encoding = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     roots, constant = _parse_poles_and_zeros(text.decode(encoding, "replace"), path)
     s = 2j * np.pi * frequencies[:, None]
-    return np.abs(constant * np.prod(s - roots["ZEROS"], axis=1) / np.prod(s - roots["POLES"], axis=1))
+    return constant * np.prod(s - roots["ZEROS"], axis=1) / np.prod(s - roots["POLES"], axis=1)
 
 
 def _parse_poles_and_zeros(text: str, path: Path) -> tuple[dict[str, np.ndarray], float]:

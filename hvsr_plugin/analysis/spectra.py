@@ -12,7 +12,7 @@ from ..feedback import counted
 from .settings import CurveSettings
 from .transforms import Batch, Transforms
 
-_AMPLITUDE_MERGES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
+AMPLITUDE_MERGES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "arithmetic": lambda n, e: (n + e) / 2,
     "geometric": lambda n, e: np.sqrt(n * e),
     "quadratic": lambda n, e: np.sqrt((n * n + e * e) / 2),
@@ -72,7 +72,7 @@ def window_spectra(transforms: Transforms) -> WindowSpectra:
 
 def smoothed_spectra(batch: Batch, settings: CurveSettings) -> np.ndarray:
     """Z, N, E and the merged horizontal, by window and frequency."""
-    merge = _AMPLITUDE_MERGES.get(settings.merge, np.maximum)
+    merge = AMPLITUDE_MERGES.get(settings.merge, np.maximum)
     power = np.square(batch.values.real)
     power += np.square(batch.values.imag)
     amplitudes = np.sqrt(power, out=power)
