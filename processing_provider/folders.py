@@ -6,9 +6,12 @@ from pathlib import Path
 
 from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFile, QgsProcessingParameterFileDestination
 
+from ..hvsr_plugin.options import options_of
 from ..hvsr_plugin.survey.settings import LoadSettings
+from ..hvsr_plugin.waveforms.settings import ReadSettings
 from .algorithm import Call, Values
-from .parameters import add_options, given_options
+from .parameters import add_option, given_options
+from .stations import add_station_parameters
 from .surveys import SurveyAlgorithm
 
 
@@ -18,7 +21,10 @@ class FolderAlgorithm(SurveyAlgorithm):
     def add_folder(self) -> None:
         folder = QgsProcessingParameterFile.Behavior.Folder
         self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of recordings", folder))
-        add_options(self, LoadSettings)
+        add_station_parameters(self)
+        reading = {each.name for each in options_of(ReadSettings)}
+        for each in options_of(LoadSettings):
+            add_option(self, each.name.upper(), each, unset=each.name in reading)
 
     def add_survey(self) -> None:
         survey = QgsProcessingParameterFileDestination(
@@ -31,8 +37,8 @@ class FolderAlgorithm(SurveyAlgorithm):
     def locate(self, call: Call) -> Path:
         return Path(call.get(self.parameterAsFileOutput, "OUTPUT")).absolute()
 
-    def loading(self, call: Call) -> LoadSettings:
-        return LoadSettings(**given_options(call, LoadSettings))
+    def loading(self, call: Call) -> Values:
+        return given_options(call, LoadSettings)
 
     def outputs(self, call: Call) -> Values:
         return {"OUTPUT": str(self.survey), "SITES": self.shown_sites(call)}

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 from pathlib import Path
+from typing import Any
 
 from ..survey.settings import LoadSettings
 from .arguments import add_options, add_survey, given_options
@@ -12,8 +13,25 @@ from .arguments import add_options, add_survey, given_options
 def add_loading_arguments(parser: argparse.ArgumentParser) -> None:
     add_survey(parser)
     parser.add_argument("paths", type=Path, nargs="+", metavar="PATH", help="Recordings, or folders of them.")
+    add_station_arguments(parser)
     add_options(parser, LoadSettings, "loading")
 
 
-def load_settings(arguments: argparse.Namespace) -> LoadSettings:
-    return LoadSettings(**given_options(arguments, LoadSettings))
+def add_station_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--stations",
+        metavar="TABLE",
+        help="Places the sites, by station code or file name: CSV, XLSX, GPX, KML or a layer of points.",
+    )
+    parser.add_argument(
+        "--crs", metavar="CRS", help="Of the table's x and y, and of SAF's local coordinates, such as EPSG:32633."
+    )
+
+
+def station_arguments(arguments: argparse.Namespace) -> dict[str, Any]:
+    return {"stations": arguments.stations, "crs": arguments.crs}
+
+
+def load_settings(arguments: argparse.Namespace) -> dict[str, Any]:
+    """Only what was given, so that a known recording keeps the rest of the way in which it is read."""
+    return given_options(arguments, LoadSettings)

@@ -2,6 +2,7 @@ from __future__ import annotations
 
 from ..algorithm import Call, Values
 from ..folders import FolderAlgorithm
+from ..stations import station_values
 
 
 class LoadStations(FolderAlgorithm):
@@ -9,6 +10,9 @@ class LoadStations(FolderAlgorithm):
 
     The folder and those below it are searched. Only headers are read. Loading a folder again adds what is new,
     and finds recordings that were moved.
+
+    A station table, or a layer of points, places the sites. Its rows are matched by station code or file name, and
+    its other columns come along. Points that you moved and values that you typed stay as they are.
 
     The survey is one GeoPackage that refers to the recordings by relative path: keep them together. A site
     without coordinates is still processed, and can be placed later.
@@ -25,6 +29,8 @@ class LoadStations(FolderAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.survey.load import load_stations
 
-        folder, loading = call.text("INPUT"), self.loading(call)
-        self.write(call, lambda feedback: load_stations(self.survey, folder, settings=loading, feedback=feedback))
+        folder, loading, table = call.text("INPUT"), self.loading(call), station_values(call)
+        self.write(
+            call, lambda feedback: load_stations(self.survey, folder, settings=loading, feedback=feedback, **table)
+        )
         return self.outputs(call)

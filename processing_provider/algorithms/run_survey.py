@@ -3,6 +3,7 @@ from __future__ import annotations
 from ..algorithm import Call, Values
 from ..folders import FolderAlgorithm
 from ..parameters import SAVED_SETTINGS_HELP, add_processing_options, processing_changes
+from ..stations import station_values
 
 
 class RunSurvey(FolderAlgorithm):
@@ -10,6 +11,8 @@ class RunSurvey(FolderAlgorithm):
 
     Start here. Choose the folder, name the survey, and run. A bad file fails its own site, whose 'message'
     field says why; the others go on. Running again works only on what is new or has changed.
+
+    If the recordings hold no coordinates, give a station table or a layer of points.
     """
 
     ID = "runsurvey"
@@ -27,8 +30,11 @@ class RunSurvey(FolderAlgorithm):
         from ...hvsr_plugin.survey.run import run_survey
 
         folder, loading, settings = call.text("INPUT"), self.loading(call), processing_changes(call)
+        table = station_values(call)
         self.write(
             call,
-            lambda feedback: run_survey(self.survey, folder, loading=loading, settings=settings, feedback=feedback),
+            lambda feedback: run_survey(
+                self.survey, folder, loading=loading, settings=settings, feedback=feedback, **table
+            ),
         )
         return self.outputs(call)

@@ -8,7 +8,7 @@ from pathlib import Path
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_processing_options, add_survey, processing_changes
 from ..executors import add_executor_options, executor_for
-from ..loading import add_loading_arguments, load_settings
+from ..loading import add_loading_arguments, load_settings, station_arguments
 from ..output import print_json, print_table
 
 ORDER = 10
@@ -51,7 +51,13 @@ def _run(arguments: Namespace, feedback: Feedback) -> list[str]:
     loading, settings = load_settings(arguments), processing_changes(arguments)
     with executor_for(arguments) as executor:
         report = run_survey(
-            arguments.survey, arguments.paths, loading=loading, settings=settings, executor=executor, feedback=feedback
+            arguments.survey,
+            arguments.paths,
+            loading=loading,
+            settings=settings,
+            executor=executor,
+            feedback=feedback,
+            **station_arguments(arguments),
         )
     _print_sites(arguments.survey)
     return report.failures
@@ -61,7 +67,13 @@ def _load(arguments: Namespace, feedback: Feedback) -> list[str]:
     """Add recordings to a survey, which is made if it does not exist."""
     from ...survey.load import load_stations
 
-    report = load_stations(arguments.survey, arguments.paths, settings=load_settings(arguments), feedback=feedback)
+    report = load_stations(
+        arguments.survey,
+        arguments.paths,
+        settings=load_settings(arguments),
+        feedback=feedback,
+        **station_arguments(arguments),
+    )
     _print_sites(arguments.survey)
     return report.failures
 

@@ -1,0 +1,260 @@
+"""Which row of a station table each recording belongs to."""
+
+from __future__ import annotations
+
+import re
+import unicodedata
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...feedback import Feedback, counted
+from ...text import names
+from .geodesy import Position, metres_between, shown_distance
+from .station_table import StationTable
+
+# Positions closer than this, in metres, are one point.
+SAME_POINT = 1.0
+_SAME_REGION = 50_000.0
+
+
+class Candidate(NamedTuple):
+    """A recording, or a site that has none. `site` is its site's name, and `position` its own."""
+
+    name: str
+    paths: Sequence[Path] = ()
+    code: str = ""
+    site: str = ""
+    position: Position | None = None
+
+
+class Match(NamedTuple):
+    """`label` is what the table calls the site. Recordings with one label are one site."""
+
+    row: int
+    label: str
+
+
+@dataclass(frozen=True)
+class Matching:
+    """A match or None for each candidate. `columns` are those of the table that come along to the sites."""
+
+    stations: StationTable
+    matches: list[Match | None]
+    columns: list[str]
+
+
+def match_rows(stations: StationTable, candidates: Sequence[Candidate], radius: float, feedback: Feedback) -> Matching:
+    """Match by file name, else by station code, and report what is left on either side.
+
+    Rows with one code are one site if they are within `radius` metres.
+    """
+    table = stations.table
+    files = table.find(*names.FILE)
+    codes, found = _best_column(stations, files, candidates)
+    rows = [_one_row(stations, each, own, radius, feedback) for each, own in zip(candidates, found)]
+    stations = _turned_if_swapped(stations, candidates, rows, feedback)
+    labels = _labels(stations, table.texts(codes) if codes else [""] * len(table), candidates, rows, radius)
+    matches = [None if row is None else Match(row, label) for row, label in zip(rows, labels)]
+
+    keys = [each for each in dict.fromkeys((codes, files)) if each]
+    if any(found):
+        feedback.info(f"Matched {sum(map(bool, matches))} of {len(matches)} to {table.name}, by {' and '.join(keys)}.")
+    if left := [each.name for each, own in zip(candidates, found) if not own]:
+        feedback.warning(f"Not in {table.name}, by station code or file name: {_listed(left)}.")
+    taken = {row for own in found for row in own}
+    if unused := [row for row in range(len(table)) if row not in taken]:
+        shown = [next(filter(None, (table.texts(key)[row] for key in keys)), table.where(row)) for row in unused[:20]]
+        feedback.warning(f"{counted(len(unused), 'row')} of {table.name} matched nothing: {_listed(shown, unused)}.")
+    _warn_of_disagreement(stations, candidates, rows, radius, feedback)
+    return Matching(stations, matches, [each for each in stations.others if each not in keys])
+
+
+class _Index:
+    """Rows by what a column calls them."""
+
+    def __init__(self, cells: Sequence[str]) -> None:
+        self._exact: dict[str, list[int]] = defaultdict(list)
+        self._loose: dict[tuple[str, ...], set[str]] = defaultdict(set)
+        self._by_file: dict[str, list[tuple[tuple[str, ...], int]]] = defaultdict(list)
+        for row, cell in enumerate(cells):
+            if key := _key(cell):
+                self._exact[key].append(row)
+                self._loose[_loose(key)].add(key)
+                for path in dict.fromkeys([key, *re.split(r"\s*[;,|\n]\s*", key)]):
+                    *folders, name = re.split(r"[\\/]+", path)
+                    self._by_file[name].append((tuple(folders[::-1]), row))
+
+    def by_file(self, paths: Sequence[Path]) -> list[int]:
+        """Of several rows with a file's name, those whose folders agree furthest with its own."""
+        for path in paths:
+            if rows := self._by_file.get(_key(path.name)) or self._by_file.get(_key(path.stem)):
+                own = [_key(part) for part in path.parts[-2::-1]]
+                depths = [_shared_start(folders, own) for folders, _ in rows]
+                return [row for (_, row), depth in zip(rows, depths) if depth == max(depths)]
+        return []
+
+    def by_code(self, code: str, loosely: bool) -> list[int]:
+        """Loosely, S-01 is S1, as long as the table has only one such code."""
+        alike = self._loose.get(_loose(_key(code)), ()) if loosely and code else ()
+        return self._exact.get(next(iter(alike)) if len(alike) == 1 else _key(code), [])
+
+
+def _best_column(
+    stations: StationTable, files: str | None, candidates: Sequence[Candidate]
+) -> tuple[str | None, list[list[int]]]:
+    """The column of codes that matches most, with each candidate's rows. Any will do if no usual one matches."""
+    table, usual = stations.table, list[str]()
+    while column := names.find_name([each for each in stations.others if each not in (*usual, files)], names.STATION):
+        usual.append(column)
+    by_file = _Index(table.texts(files) if files else [])
+    listed = [by_file.by_file(each.paths) for each in candidates]
+
+    def tried(column: str | None) -> tuple[str | None, list[list[int]]]:
+        index = _Index(table.texts(column) if column else [])
+        exact = [rows or _rows_of(each, index, False) for each, rows in zip(candidates, listed)]
+        taken = {row for rows in exact for row in rows}
+        loose = [[] if rows else _rows_of(each, index, True) for each, rows in zip(candidates, exact)]
+        return column, [rows or [row for row in more if row not in taken] for rows, more in zip(exact, loose)]
+
+    def n_rows_matched(trial: tuple[str | None, list[list[int]]]) -> int:
+        return len({rows[0] for rows in trial[1] if rows})
+
+    best = max(map(tried, usual), key=n_rows_matched, default=None) or tried(None)
+    if not n_rows_matched(best):
+        texts = [each for each in stations.others if any(isinstance(value, str) for value in table.values(each))]
+        best = max([best, *map(tried, texts)], key=n_rows_matched)
+    return best
+
+
+def _rows_of(candidate: Candidate, index: _Index, loosely: bool) -> list[int]:
+    found = (index.by_code(code, loosely) for code in _codes_of(candidate))
+    return index.by_file(candidate.paths) or next(filter(None, found), [])
+
+
+def _codes_of(candidate: Candidate) -> Iterator[str]:
+    """What a recording may be called in a table, the surest first."""
+    yield from (candidate.code, candidate.site, *(path.stem for path in candidate.paths))
+    if candidate.paths and not _is_in_file_name(candidate):
+        stem = candidate.paths[0].stem
+        words = list(re.finditer(r"[^\W_]+", stem))[:12]
+        for first, word in enumerate(words):
+            # A number further on is more likely a date or a count than a code.
+            runs = (stem[word.start() : last.end()] for last in reversed(words[first:]))
+            yield from (run for run in runs if not first or re.search(r"[^\W\d_]", run))
+        yield candidate.paths[0].parent.name
+
+
+def _is_in_file_name(candidate: Candidate) -> bool:
+    """Then the code is the site's own, and no other part of the name can be."""
+    return bool(candidate.code and candidate.paths and _key(candidate.paths[0].name).startswith(_key(candidate.code)))
+
+
+def _one_row(
+    stations: StationTable, candidate: Candidate, rows: list[int], radius: float, feedback: Feedback
+) -> int | None:
+    placed = {row: position for row in rows if (position := stations.positions[row])}
+    if len(placed) < 2 or _spread(placed.values()) <= radius:
+        return next(iter(placed or rows), None)
+    if candidate.position:
+        distances = metres_between(candidate.position, list(placed.values()))
+        if distances.min() <= radius:
+            return list(placed)[distances.argmin()]
+    feedback.warning(
+        f"{candidate.name} matches lines {_listed([str(stations.table.lines[row]) for row in placed])} of "
+        f"{stations.table.name}, which are at different places, so none is used. Add a column of file names."
+    )
+    return None
+
+
+def _labels(
+    stations: StationTable, codes: list[str], candidates: Sequence[Candidate], rows: list[int | None], radius: float
+) -> list[str]:
+    """The row's code, else the recording's. One that stands for several places is an instrument's, not a site's."""
+    groups: dict[str, list[tuple[int, int]]] = defaultdict(list)
+    labels, tolerances = [""] * len(rows), {}
+    for index, (each, row) in enumerate(zip(candidates, rows)):
+        if row is not None:
+            code = "" if any(_key(path.name) in _key(codes[row]) for path in each.paths) else str(codes[row])
+            labels[index] = each.code if _key(code) in ("", _key(each.code)) else code
+            groups[_key(labels[index])].append((index, row))
+            tolerances[_key(labels[index])] = radius if code or _is_in_file_name(each) else SAME_POINT
+    taken = set(groups)
+    for key, members in groups.items():
+        if key and _spread(filter(None, (stations.positions[row] for _, row in members))) <= tolerances[key]:
+            continue
+        by_place: dict[object, str] = {}
+        for index, row in members:
+            place = stations.positions[row] or row
+            if place not in by_place:
+                by_place[place] = _file_label(candidates[index], taken)
+            labels[index] = by_place[place]
+    return labels
+
+
+def _file_label(candidate: Candidate, taken: set[str]) -> str:
+    path = candidate.paths[0] if candidate.paths else Path(candidate.site)
+    label = next((each for each in (path.stem, path.name) if _key(each) not in taken), "")
+    label = label or f"{path.parent.name}_{path.stem}"
+    taken.update([_key(label), _key(path.name)])
+    return label
+
+
+def _turned_if_swapped(
+    stations: StationTable, candidates: Sequence[Candidate], rows: list[int | None], feedback: Feedback
+) -> StationTable:
+    """A table is swapped if the recordings' own positions agree with it only that way round."""
+    own = [each.position for each in candidates if each.position]
+    listed = [position for row in rows if row is not None and (position := stations.positions[row])]
+    if not own or not listed or any(abs(each[0]) > 90 for each in stations.positions if each):
+        return stations
+    here, there = np.median(own, axis=0), np.median(listed, axis=0)
+    if not metres_between(here, there[::-1]) < _SAME_REGION < metres_between(here, there) / 4:
+        return stations
+    feedback.warning(
+        f"{stations.table.name} agrees with the recordings' own positions only if its longitudes and latitudes are "
+        "swapped, so they are. If the recordings are the ones at fault, set coordinate_order."
+    )
+    return replace(stations, positions=[each and (each[1], each[0]) for each in stations.positions])
+
+
+def _warn_of_disagreement(
+    stations: StationTable, candidates: Sequence[Candidate], rows: list[int | None], radius: float, feedback: Feedback
+) -> None:
+    far, blank = [], []
+    for each, row in zip(candidates, rows):
+        listed = None if row is None else stations.positions[row]
+        if listed and each.position and (apart := metres_between(listed, each.position)) > radius:
+            far.append(f"{each.name} ({shown_distance(apart)})")
+        elif row is not None and not listed and not each.position:
+            blank.append(each.name)
+    if far:
+        feedback.warning(f"{stations.table.name} is used, but is far from the position in: {_listed(far)}.")
+    if blank:
+        feedback.warning(f"{stations.table.name} gives no coordinates for: {_listed(blank)}.")
+
+
+def _spread(positions: Iterable[Position]) -> float:
+    points = list(positions)
+    return float(metres_between(points[0], points).max()) if points[1:] else 0.0
+
+
+def _key(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold().strip()
+
+
+def _loose(key: str) -> tuple[str, ...]:
+    return tuple(word.lstrip("0") for word in re.findall(r"\d+|[^\W\d_]+", key) or [key])
+
+
+def _shared_start(one: Sequence[str], other: Sequence[str]) -> int:
+    return next((index for index, (a, b) in enumerate(zip(one, other)) if a != b), min(len(one), len(other)))
+
+
+def _listed(shown: Sequence[str], of: Sequence[object] = ()) -> str:
+    more = len(of or shown) - 20
+    return ", ".join(shown[:20]) + (f" and {more} more" if more > 0 else "")
