@@ -12,7 +12,12 @@ from shapely.geometry import LineString
 from .grid import Grid
 
 _MOST_LEVELS = 12
-_SERIES = ((1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9), (1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8), (1, 2, 5), (1,))
+_SERIES = (
+    (1, 1.2, 1.4, 1.6, 1.8, 2, 2.5, 3, 3.5, 4, 5, 6, 7, 8, 9),
+    (1, 1.25, 1.6, 2, 2.5, 3.15, 4, 5, 6.3, 8),
+    (1, 2, 5),
+    (1,),
+)
 
 
 def contour_lines(grid: Grid, values: np.ndarray, level: float) -> list[LineString]:

@@ -71,7 +71,9 @@ class _Zones:
         while waiting and waiting[0][0] < min_area:
             area, zone = heapq.heappop(waiting)
             if zone in self.faces and area == self.areas[zone] and self.borders[zone]:
-                ranked = [(self.labels[other] != NO_PEAK, length, other) for other, length in self.borders[zone].items()]
+                ranked = [
+                    (self.labels[other] != NO_PEAK, length, other) for other, length in self.borders[zone].items()
+                ]
                 host = max(ranked)[2]
                 self._join(host, zone)
                 self._join_its_like(host)

@@ -100,7 +100,10 @@ class InterpolationSettings(KrigingSettings):
     )
     power: float = _rare(2.0, "Inverse-distance power", "Higher gives near sites more weight.", above=0, high=10)
     max_distance: float | None = _number(
-        "Blanking distance", "Nothing is mapped further from a site. Unless set, twice their spacing.", unit="m", above=0
+        "Blanking distance",
+        "Nothing is mapped further from a site. Unless set, twice their spacing.",
+        unit="m",
+        above=0,
     )
 
 

@@ -78,7 +78,7 @@ def fit_variogram(
     def cost(point: np.ndarray) -> float:
         return _deviance(_shape(model, *point), blocks)[0] + float(point[2:] @ point[2:]) / _USUAL_ANISOTROPY**2
 
-    grid = product(np.linspace(*reaches, 6)[1:-1], np.log([1e-4, 1e-2, 0.5]), *[[0.0]] * len(stretches))
+    grid = product(np.linspace(reaches[0], reaches[1], 6)[1:-1], np.log([1e-4, 1e-2, 0.5]), *[[0.0]] * len(stretches))
     start, bounds = min(map(np.array, grid), key=cost), [reaches, np.log(_NUGGET_RATIOS), *stretches]
     best = minimize(cost, start, method="L-BFGS-B", bounds=bounds, options={"eps": 1e-4, "ftol": 1e-6, "maxiter": 40})
     shape = _shape(model, *best.x)
@@ -100,7 +100,7 @@ def _deviance(shape: Variogram, blocks: list[tuple[np.ndarray, np.ndarray]]) -> 
         whitened.append(solve_triangular(root, columns, lower=True, check_finite=False))
         log_determinant += 2 * np.log(root.diagonal()).sum()
     stacked = np.vstack(whitened)
-    diagonal = np.maximum(np.abs(np.linalg.qr(stacked, mode="r").diagonal()), 1e-30)
+    diagonal = np.maximum(np.abs(np.diagonal(np.linalg.qr(stacked, mode="r"))), 1e-30)
     freedom = len(stacked) - (stacked.shape[1] - 1)
     sill = max(float(diagonal[-1]) ** 2 / freedom, _SMALLEST_VARIANCE)
     return freedom * math.log(sill) + log_determinant + 2 * np.log(diagonal[:-1]).sum(), sill

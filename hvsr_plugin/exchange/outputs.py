@@ -1,0 +1,34 @@
+"""What an output may replace."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable
+from pathlib import Path
+
+from ..errors import HvsrError, SettingsError, SurveyError
+from ..files import PathLike
+from .layers import Layer, LayerSource, holds_a_survey
+
+
+def checked_output(output: PathLike, endings: Collection[str]) -> Path:
+    target = Path(output).absolute()
+    if target.suffix.lower() not in endings:
+        raise SettingsError(f"The format of {target.name} is not known. End its name in {', '.join(endings)}.")
+    try:
+        if holds_a_survey(target):
+            raise SurveyError(f"{target} is a survey, and an output never replaces one. Choose another name.")
+    except OSError as error:
+        raise HvsrError(f"{target} cannot be replaced: {error.strerror}. Choose another name.") from error
+    return target
+
+
+def check_outputs(outputs: Iterable[tuple[PathLike | None, Collection[str]]], *inputs: LayerSource | None) -> None:
+    """Before any work: each output that is wanted has one of its endings, and is no survey, input or other output."""
+    files = [each.file if isinstance(each, Layer) else each for each in inputs]
+    taken = {Path(str(file).partition("|")[0]).resolve(): "an input" for file in files if file}
+    for output, endings in outputs:
+        if output:
+            target = checked_output(output, endings).resolve()
+            if target in taken:
+                raise SettingsError(f"{target} is {taken[target]} too, and would be lost. Choose another name.")
+            taken[target] = "another output"

@@ -1,0 +1,41 @@
+"""What a field holds, judged by its name."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+from ..text.names import find_name
+
+F0_NAMES = ("f0", "fo", "f0hz", "f0mean", "fzero", "fpeak", "peakfrequency", "frequency", "freq", "frequenza", "fr")
+A0_NAMES = ("a0", "ao", "peakamplitude", "amplitude", "ampiezza", "amp")
+THICKNESS_NAMES = ("thickness", "bedrockdepth", "depthtobedrock", "depth", "spessore", "h")
+
+
+class Quantity(NamedTuple):
+    key: str
+    name: str
+    unit: str = ""
+    logarithmic: bool = True
+
+    @property
+    def title(self) -> str:
+        return f"{self.name} ({self.unit})" if self.unit else self.name
+
+
+_KNOWN = {
+    F0_NAMES: Quantity("f0", "F0", "Hz"),
+    A0_NAMES: Quantity("a0", "A0"),
+    ("t0", "period"): Quantity("t0", "T0", "s"),
+    ("kg",): Quantity("kg", "Kg"),
+    THICKNESS_NAMES: Quantity("thickness", "Thickness", "m"),
+    ("bedrock", "bedrockelevation"): Quantity("bedrock", "Bedrock elevation", "m", logarithmic=False),
+    ("elevation", "elev", "altitude", "z"): Quantity("elevation", "Elevation", "m", logarithmic=False),
+}
+
+
+def quantity_of(field: str) -> Quantity:
+    """
+    >>> quantity_of("F0 [Hz]").title, quantity_of("vs30").title
+    ('F0 (Hz)', 'vs30')
+    """
+    return next((known for usual, known in _KNOWN.items() if find_name([field], usual)), Quantity("", field))

@@ -1,0 +1,74 @@
+"""The styles of site parameters, estimates, buildings and proposed sites."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+
+from . import qml
+from .classes import Classes
+from .quantities import Quantity
+
+_ALARM = "#d55e00"
+_VERDICTS = {
+    "likely": ("Resonance likely", "#c51b1b"),
+    "possible": ("Resonance possible", "#f5b342"),
+    "unlikely": ("Resonance unlikely", "#7fb2d6"),
+    "no peak": ("Ground has no peak", "#ffffff"),
+    "unknown": ("Not known", "#a8a8a8"),
+}
+
+
+def value_style(
+    field: str,
+    quantity: Quantity,
+    classes: Classes,
+    aliases: Mapping[str, str],
+    *,
+    labelled: bool,
+    ring: Sequence[str] = (),
+) -> str:
+    """Points coloured by one of our own fields. `ring` is the label and the filter of those to be ringed."""
+    # What grows with depth runs against the ramp, so that deep ground is dark on every map.
+    order = range(len(classes))[:: -1 if quantity.key in ("t0", "thickness") else 1]
+    rules = [
+        qml.Rule(
+            f"{quantity.name} {classes.label(index, quantity.unit)}",
+            classes.filter(index, field),
+            [_symbol("marker", classes.colour(order[index]))],
+        )
+        for index in range(len(classes))
+    ]
+    rules.append(
+        qml.Rule("No peak, or left out", f'"{field}" IS NULL', [_symbol("marker", "#ffffff", name="square", size=2.4)])
+    )
+    if ring:
+        circle = _symbol("marker", "#00ffffff", size=5.4, outline_color=_ALARM, outline_width=0.5)
+        rules.append(qml.Rule(ring[0], ring[1], [circle]))
+    text = f"""format_number("{field}", CASE WHEN abs("{field}") < 10 THEN 2 ELSE 0 END) || ' {quantity.unit}'"""
+    return qml.document(
+        qml.rule_renderer(rules), *[qml.point_labels(text, "2.6")] * labelled, qml.field_aliases(aliases)
+    )
+
+
+def resonance_style(geometry: str, aliases: Mapping[str, str]) -> str:
+    """`geometry` is marker, line or fill."""
+    rules = [
+        qml.Rule(label, f""""resonance" = '{verdict}'""", [_symbol(geometry, colour)], geometry)
+        for verdict, (label, colour) in _VERDICTS.items()
+    ]
+    return qml.document(qml.rule_renderer(rules), qml.field_aliases(aliases))
+
+
+def proposal_style(aliases: Mapping[str, str]) -> str:
+    star = _symbol("marker", _ALARM, name="star", size=5.5, outline_color="#ffffff")
+    rules = [qml.Rule("Proposed site, by rank", "TRUE", [star])]
+    return qml.document(qml.rule_renderer(rules), qml.point_labels('"rank"', "2.6"), qml.field_aliases(aliases))
+
+
+def _symbol(geometry: str, colour: str, **properties: object) -> str:
+    if geometry == "line":
+        return qml.symbol_layer("SimpleLine", {"line_color": colour, "line_width": 0.6})
+    look = {"color": colour, "outline_color": "#202020", "outline_width": 0.1 if geometry == "fill" else 0.25}
+    if geometry == "fill":
+        return qml.symbol_layer("SimpleFill", look)
+    return qml.symbol_layer("SimpleMarker", {"name": "circle", "size": 3.4, **look, **properties})
