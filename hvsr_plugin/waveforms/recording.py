@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import datetime, timezone
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +14,7 @@ from ..errors import RecordingError
 COMPONENTS = "ZNE"
 COMPONENT_NAMES = {"Z": "vertical (Z)", "N": "north (N)", "E": "east (E)"}
 AZIMUTHS = {"N": 0.0, "E": 90.0}
+EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 # Samples of each component that are worked on at a time, which bounds the memory of every pass.
 PIECE = 1 << 18
@@ -122,13 +123,3 @@ class Recording:
         """The bounds of consecutive blocks that cover the recording."""
         for start in range(0, self.n_samples, PIECE):
             yield start, min(start + PIECE, self.n_samples)
-
-
-def turn_to_north(horizontals: np.ndarray, azimuth: float) -> None:
-    """Turn, in place, two rows recorded at `azimuth` and `azimuth` + 90 degrees into north and east."""
-    if azimuth % 360 == 0:
-        return
-    cos, sin = np.cos(np.radians(azimuth)), np.sin(np.radians(azimuth))
-    for start in range(0, horizontals.shape[1], PIECE):
-        first, second = horizontals[:, start : start + PIECE]
-        first[:], second[:] = first * cos - second * sin, first * sin + second * cos

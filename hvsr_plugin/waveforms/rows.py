@@ -1,54 +1,215 @@
-"""Rows of numbers in a text file."""
+"""Rows of numbers in a text file, below a header of any kind."""
 
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
-from typing import BinaryIO
+import re
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import IO, Any
 
 import numpy as np
 
 from ..errors import RecordingError
+from .dialect import Dialect, is_row
 from .integer_rows import parse_integer_rows
+from .textfile import blocks, bytes_left, open_text, plain_numbers, read_line
+from .trace import Warn, no_samples
 
-# Small enough that the parser's arrays stay in the processor's cache.
-_BLOCK_BYTES = 1 << 18
-
-
-def read_rows(stream: BinaryIO, n_columns: int, name: str, first_line: int) -> Iterator[np.ndarray]:
-    """The rest of `stream`, as blocks of rows. A last line that was cut short is left out."""
-    while text := stream.read(_BLOCK_BYTES) + stream.readline():
-        if not text.endswith(b"\n"):
-            whole, _, last = text.rpartition(b"\n")
-            text = (text if len(last.split()) >= n_columns else whole) + b"\n"
-        rows = parse_integer_rows(text, n_columns)
-        yield _parse_any_rows(text, n_columns, name, first_line) if rows is None else rows
-        first_line += text.count(b"\n") if rows is None else len(rows)
+_LONGEST_HEADER = 5000
+_ROWS_TO_JUDGE_BY = 40
+# More unreadable lines than both of these, and the file is not what its first rows made it seem.
+_MOST_BAD_LINES, _MOST_BAD_SHARE = 20, 0.01
+_MISSING = {b"", b"NA", b"N/A", b"#N/A", b"NULL", b"NONE", b"--"}
+_IN_THOUSANDS = re.compile(rb"[+-]?[1-9]\d{0,2}(?:\.\d{3})+")
 
 
-def _parse_any_rows(text: bytes, n_columns: int, name: str, first_line: int) -> np.ndarray:
-    text = text.replace(b",", b".")
-    if not text.strip():
-        return np.empty((0, n_columns))
-    try:
-        rows = np.loadtxt(io.BytesIO(text), ndmin=2, comments=None, encoding="latin-1")
-        if rows.shape[1] == n_columns:
-            return rows
-    except ValueError:
-        pass
-    number, line = next(
-        (number, line)
-        for number, line in enumerate(text.split(b"\n"), first_line)
-        if line.strip() and not _is_row(line, n_columns)
-    )
-    raise RecordingError(
-        f"{name}, line {number}: expected {n_columns} numbers but found "
-        f"{line.decode('latin-1').strip()[:60]!r}. Mend that line, or export the recording again."
-    )
+@dataclass(frozen=True)
+class Rows:
+    """Where a file's rows begin and how they are spelled. `sample` holds the first few.
+
+    With `ragged`, a row may go on beyond its `width` cells.
+    """
+
+    path: Path
+    position: int
+    first_line: int
+    width: int
+    dialect: Dialect
+    sample: Sequence[bytes]
+    n_bytes: int
+    ragged: bool = False
 
 
-def _is_row(line: bytes, n_columns: int) -> bool:
-    try:
-        return np.loadtxt([line.decode("latin-1")], ndmin=1, comments=None).size == n_columns
-    except ValueError:
-        return False
+def split_text(path: Path) -> tuple[list[str], Rows]:
+    """A file's header lines, and its rows."""
+    with open_text(path) as stream:
+        lines: list[str] = []
+        rows: dict[int, bytes] = {}
+        positions = []
+        while len(rows) < _ROWS_TO_JUDGE_BY and len(lines) < _LONGEST_HEADER:
+            positions.append(stream.tell())
+            if not (line := read_line(stream)):
+                break
+            if is_row(line.encode()):
+                rows[len(lines)] = line.encode()
+            lines.append(line.strip("\r\n"))
+        if not rows:
+            raise no_samples(path)
+        dialect = Dialect.of(list(rows.values()))
+        widths = {index: len(dialect.cells(row)) for index, row in rows.items()}
+        width = Counter(widths.values()).most_common(1)[0][0]
+        first = _first_row(lines, widths, width)
+        stream.seek(positions[first])
+        sample = [row for index, row in rows.items() if index >= first]
+        found = Rows(path, positions[first], first + 1, width, dialect, sample, bytes_left(stream))
+    _refuse_thousands(found)
+    return lines[:first], found
+
+
+def count_rows(rows: Rows, declared: int = 0) -> int:
+    """The header's count where the file's size bears it out, and else the count of lines."""
+    by_size = rows.n_bytes * len(rows.sample) / sum(map(len, rows.sample))
+    if 0.8 * by_size < declared < 1.2 * by_size:
+        return declared
+    with open_text(rows.path) as stream:
+        stream.seek(rows.position)
+        return sum(text.count(b"\n") + (not text.endswith(b"\n")) for text in blocks(stream))
+
+
+def read_rows(rows: Rows, warn: Warn, declared: int = 0) -> Iterator[np.ndarray]:
+    """Blocks of rows. A line that cannot be read is a row of NaN, or is left out if no good row follows it."""
+    with open_text(rows.path) as stream:
+        stream.seek(rows.position)
+        yield from _Reader(rows, declared).read(stream, warn)
+
+
+def _first_row(lines: list[str], widths: dict[int, int], width: int) -> int:
+    """Lines of numbers are part of the header if they are of another width, or if more text follows at once."""
+    fitting = [index for index, own in widths.items() if own == width or own > width >= 3]
+    for index in fitting:
+        following = next((each for each in range(index + 1, len(lines)) if lines[each].strip()), index)
+        marked = index > 0 and lines[index - 1].startswith("####")
+        if (following in widths or marked) and widths[index] <= width + 1:
+            return index
+    return fitting[0]
+
+
+def _refuse_thousands(rows: Rows) -> None:
+    """16,644 beside 987 may be a thousand times what it seems."""
+    for column in zip(*map(rows.dialect.cells, rows.sample)):
+        marked = [cell for cell in column if b"." in cell]
+        if len(marked) >= 8 and all(map(_IN_THOUSANDS.fullmatch, marked)) and len(set(column) - set(marked)) >= 3:
+            raise RecordingError(
+                f"{rows.path.name}: numbers such as {marked[0].decode()} seem to have a thousands separator, which "
+                "cannot be told from a decimal one. Save the file again without it."
+            )
+
+
+class _Reader:
+    def __init__(self, rows: Rows, declared: int) -> None:
+        self._rows, self._declared = rows, declared
+        self._line, self._n_rows = rows.first_line, 0
+        self._n_bad, self._first_bad = 0, ""
+        self._n_waiting = self._n_bad_waiting = 0
+
+    def read(self, stream: IO[bytes], warn: Warn) -> Iterator[np.ndarray]:
+        for text in blocks(stream):
+            unended = b""
+            if not text.endswith(b"\n"):
+                whole, end, unended = text.rpartition(b"\n")
+                text = whole + end
+            yield from self._parse(text)
+            # Where rows are missing, the file was cut, and perhaps within a number.
+            if (unended := unended.strip(b"\x1a\0")) and self._n_rows + self._n_waiting + 1 >= self._declared:
+                yield from self._parse(unended + b"\n")
+        name = self._rows.path.name
+        if n_gaps := self._n_bad - self._n_bad_waiting:
+            others = f", like {n_gaps - 1} more," if n_gaps > 1 else ""
+            warn(f"{name}, {self._first_bad}. That line{others} counts as a gap.")
+        elif self._n_bad and self._n_rows != self._declared:
+            warn(f"{name}, {self._first_bad}. The samples end there.")
+
+    def _parse(self, text: bytes) -> Iterator[np.ndarray]:
+        if not text:
+            return
+        dialect = self._rows.dialect
+        plain = dialect.plain(text)
+        block = self._parse_clean(dialect.blank_separated(plain))
+        if block is None:
+            block = self._parse_lines(text)
+        elif len(block) and self._n_waiting:
+            block = np.concatenate([self._gap(), block])
+        self._line += self._count_lines(text)
+        self._n_rows += len(block)
+        yield block
+
+    @staticmethod
+    def _count_lines(text: bytes) -> int:
+        return np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))
+
+    def _parse_clean(self, text: bytes) -> np.ndarray | None:
+        width = self._rows.width
+        block = None if b"." in text else parse_integer_rows(text, width)
+        if block is not None:
+            return block
+        if text.isspace():
+            return None
+        try:
+            columns: Any = range(width) if self._rows.ragged else None
+            block = np.loadtxt(io.BytesIO(text), ndmin=2, comments=None, encoding="latin-1", usecols=columns)
+        except (ValueError, IndexError):
+            return None
+        if self._rows.dialect.separator.strip() and len(block) != self._count_lines(text):
+            return None  # A row of empty cells is a gap.
+        return block if block.shape[1] == width else None
+
+    def _parse_lines(self, text: bytes) -> np.ndarray:
+        found: list[Sequence[float]] = []
+        lines = text.split(b"\n")[:-1]
+        for number, line in enumerate(lines, self._line):
+            bare = line.strip(b" \t\r\x1a\0")
+            if not bare or bare.startswith((b"#", b"%", b"//")):
+                continue
+            row = self._parse_line(line.rstrip(b"\r"))
+            if row:
+                found += [*self._gap().tolist(), row] if self._n_waiting else [row]
+                continue
+            self._n_waiting += 1
+            if row is None:
+                self._note_bad(number, bare, self._n_rows + len(lines))
+        return np.array(found).reshape(-1, self._rows.width)
+
+    def _parse_line(self, line: bytes) -> list[float] | None:
+        """The line's numbers, none where all its cells are empty, or None where it cannot be read."""
+        dialect, width = self._rows.dialect, self._rows.width
+        plain = plain_numbers(dialect.plain(line))
+        cells = dialect.blank_separated(plain).split()
+        if not cells:
+            return []
+        if len(cells) < width and dialect.separator:
+            cells = [cell.strip() for cell in plain.split(dialect.separator)]
+        if len(cells) < width or (any(cells[width:]) and not self._rows.ragged):
+            return None
+        try:
+            return [np.nan if cell.upper() in _MISSING else float(cell) for cell in cells[:width]]
+        except ValueError:
+            return None
+
+    def _gap(self) -> np.ndarray:
+        gap = np.full((self._n_waiting, self._rows.width), np.nan)
+        self._n_waiting = self._n_bad_waiting = 0
+        return gap
+
+    def _note_bad(self, number: int, line: bytes, n_lines: int) -> None:
+        self._n_bad += 1
+        self._n_bad_waiting += 1
+        found = f"line {number}: expected {self._rows.width} numbers but found {line[:60].decode('latin-1')!r}"
+        self._first_bad = self._first_bad or found
+        if self._n_bad > max(_MOST_BAD_LINES, _MOST_BAD_SHARE * n_lines):
+            raise RecordingError(
+                f"{self._rows.path.name}, {self._first_bad}, and many more lines cannot be read. Mend them, or "
+                "export the recording again."
+            )

@@ -3,17 +3,13 @@
 from __future__ import annotations
 
 import re
-from datetime import datetime, timezone
 from pathlib import Path
 
 import numpy as np
 
 from ..errors import RecordingError
 from ..files import PathLike, written_whole
-from .recording import COMPONENTS, Header, Recording
-
-# START_TIME is mandatory, so this stands for an unknown one.
-NO_START = datetime(1970, 1, 1, tzinfo=timezone.utc)
+from .recording import COMPONENTS, EPOCH, Header, Recording
 
 # The format's own keys that still hold for the samples as they are written.
 _CARRIED = re.compile(
@@ -43,7 +39,7 @@ def write_saf(recording: Recording, path: PathLike) -> None:
 
 
 def _header_text(header: Header, stem: str) -> str:
-    start = header.start or NO_START
+    start = header.start or EPOCH  # The key is mandatory.
     keys = {
         "STA_CODE": header.station or stem,
         "START_TIME": f"{start.year} {start:%m %d %H %M %S.%f}",

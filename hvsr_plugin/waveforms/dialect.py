@@ -1,0 +1,65 @@
+"""How a text file spells its rows of numbers: separators, decimal commas, quotes and time stamps."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .textfile import plain_numbers
+
+_DATE = rb"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}"
+_CLOCK = rb"\d\d?:\d\d:\d\d"
+STAMP = re.compile(rb"(?:%s[T_ \t;,\"]+)?%s(?:[.,]\d+)?(?: ?[AP]M)?(?:Z|[+-]\d\d:\d\d)?" % (_DATE, _CLOCK))
+_AROUND_THE_CLOCK = re.compile(rb"%s[T_ \t;,\"]+(?=%s)|Z|[+-]\d\d:\d\d| ?[AP]M" % (_DATE, _CLOCK))
+
+_BETWEEN_CELLS = re.compile(rb"[\s;,|\"]+")
+_NUMBER = re.compile(rb"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|nan|inf)", re.IGNORECASE)
+_ONE_COMMA_NUMBER = re.compile(rb"[+-]?\d*,?\d+(?:[eE][+-]?\d+)?|nan|[\d:/.T-]+:\d\d(?:,\d+)?", re.IGNORECASE)
+_QUOTED = re.compile(rb'"[^"]*"')
+
+
+def is_row(line: bytes) -> bool:
+    """Whether a line holds only numbers and time stamps, or begins with three of them."""
+    plain = plain_numbers(STAMP.sub(b"0", line) if b":" in line else line)
+    cells = [cell for cell in _BETWEEN_CELLS.split(plain) if cell]
+    return bool(cells) and all(map(_NUMBER.fullmatch, cells[:3]))
+
+
+@dataclass(frozen=True)
+class Dialect:
+    """`separator` is empty where only blanks part the cells. A comma that is no separator is a decimal one."""
+
+    separator: bytes = b""
+    has_stamps: bool = False
+
+    @classmethod
+    def of(cls, rows: Sequence[bytes]) -> Dialect:
+        text = _QUOTED.sub(b"0", plain_numbers(b"\n".join(rows)))
+        separator = next((each for each in (b";", b"|") if text.count(each) > len(rows) / 2), b"")
+        if not separator and b"," in text and not all(map(_ONE_COMMA_NUMBER.fullmatch, text.split())):
+            n_odd = sum(b"," in word and not _ONE_COMMA_NUMBER.fullmatch(word) for word in text.split())
+            separator = b"," if n_odd > len(rows) / 10 else b""
+        if not separator and b"\t" in text:
+            separator = b"\t"
+        return cls(separator, any(b":" in row and STAMP.search(row) for row in rows))
+
+    def plain(self, text: bytes) -> bytes:
+        """With decimal points and no quotes. A time stamp becomes one number, HHMMSS.SSS."""
+        if self.has_stamps:
+            text = _AROUND_THE_CLOCK.sub(lambda found: b'"' * (found[0].count(b'"') % 2), text).replace(b":", b"")
+        if self.separator != b",":
+            text = text.replace(b",", b".") if b"," in text else text
+            return text.replace(b'"', b"") if b'"' in text else text
+        if b'"' in text:
+            parts = text.split(b'"')
+            parts[1::2] = [part.replace(b",", b".") for part in parts[1::2]]
+            text = b"".join(parts)
+        return text
+
+    def blank_separated(self, plain: bytes) -> bytes:
+        return plain.replace(self.separator, b" ") if self.separator.strip() else plain
+
+    def cells(self, line: bytes) -> list[bytes]:
+        """A line's cells that are not empty."""
+        return self.blank_separated(plain_numbers(self.plain(line))).split()
