@@ -8,11 +8,13 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtCore import QCoreApplication
 from qgis.PyQt.QtWidgets import QAction
 
 from ..processing_provider.provider import HvsrProvider
+from .errors import HvsrError
 from .maps.icons import icon
+from .packages import explain_missing_packages
+from .workbench.words import tr
 
 _TITLE = "HVSR Microzonation"
 _MENU = "&HVSR Microzonation"
@@ -27,6 +29,7 @@ class HvsrPlugin:
         self._provider: HvsrProvider | None = None
         self._toolbar: Any = None
         self._actions: list[QAction] = []
+        self._workbench: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -37,15 +40,24 @@ class HvsrPlugin:
         self.initProcessing()
         self._toolbar = self._iface.addToolBar(_TITLE)
         self._toolbar.setObjectName("hvsrToolbar")
+        workbench = self._add_action("hvsrOpenWorkbench", tr("Open the workbench"), self._open_workbench)
+        workbench.setIcon(icon("workbench"))
+        self._toolbar.addAction(workbench)
         for name in _STEPS:
             algorithm = QgsApplication.processingRegistry().algorithmById(f"hvsr:{name}")
             action = self._add_action(f"hvsr_{name}", f"{algorithm.displayName()}…", partial(_open_dialog, name))
             action.setIcon(algorithm.icon())
             self._toolbar.addAction(action)
-        text = QCoreApplication.translate("HvsrPlugin", "Open demo survey")
-        self._add_action("hvsrOpenDemo", text, self._open_demo).setIcon(icon("demo"))
+        self._add_action("hvsrOpenDemo", tr("Open demo survey"), self._open_demo).setIcon(icon("demo"))
 
     def unload(self) -> None:
+        if self._workbench is not None:
+            self._workbench.unmount()
+            self._workbench = None
+        if self._toolbar is not None:
+            from .workbench.tasks import stop_all_tasks
+
+            stop_all_tasks()
         for action in self._actions:
             self._iface.removePluginMenu(_MENU, action)
             action.deleteLater()
@@ -65,6 +77,16 @@ class HvsrPlugin:
         self._iface.addPluginToMenu(_MENU, action)
         self._actions.append(action)
         return action
+
+    def _open_workbench(self) -> None:
+        try:
+            with explain_missing_packages():
+                from .workbench.mount import Mount
+        except HvsrError as error:
+            self._iface.messageBar().pushCritical("HVSR", str(error))
+            return
+        self._workbench = self._workbench or Mount(self._iface)
+        self._workbench.show()
 
     def _open_demo(self) -> None:
         from .workbench.demo import open_demo

@@ -62,11 +62,14 @@ def add_legend(axes: Axes, look: Look, entries: Sequence[tuple[Any, str]], place
         ["-"] * len(shown),  # matplotlib would drop a label that starts with an underscore.
         loc=place,
         ncol=math.ceil(len(shown) / 10),
-        prop={"size": look.frame.font_size, "family": look.frame.font},
+        prop={"size": look.frame.font_size * 0.9, "family": look.frame.font},
         facecolor=look.paper,
         edgecolor="none",
         framealpha=0.75,
-        labelspacing=0.25,
+        labelspacing=0.2,
+        handlelength=1.4,
+        handletextpad=0.5,
+        borderaxespad=0.2,
     )
     for text, (_, label) in zip(legend.get_texts(), shown):
         text.set(text=literal(label), color=look.ink)

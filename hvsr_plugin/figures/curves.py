@@ -39,8 +39,8 @@ def draw_hv(
         bounds = _joined(curve.frequency, np.array([curve.hv * curve.hv_sd, curve.hv / curve.hv_sd]))
         entries.append((_plot(axes, *bounds, look, "deviation"), look.line("deviation").label))
     entries += _draw_peaks(axes, result, look)
-    top = _highest([curve.hv * np.fmin(np.fmax(curve.hv_sd, 1), 2)])
-    dress(axes, look, frequency_scale(curve.frequency, look), Scale("H/V", 0, max(1.15 * top, 3)))
+    top = _highest([curve.hv * np.fmin(np.fmax(curve.hv_sd, 1), 1.4)])
+    dress(axes, look, frequency_scale(curve.frequency, look), Scale("H/V", 0, max(1.1 * top, 3)))
     add_legend(axes, look, entries + behind, _clear_corner(curve.frequency, curve.hv))
 
 

@@ -56,8 +56,9 @@ def draw_hv_in_time(
     starts[1:], ends[:-1] = np.maximum(starts[1:], halfway), np.minimum(ends[:-1], halfway)
     values = np.full((len(spectra.frequency), 2 * len(rows) - 1), np.nan)
     values[:, ::2] = (spectra.h[rows] / spectra.z[rows]).T
+    top = 1.3 * np.median(values[:, ::2], axis=1).max()
     times = np.column_stack([starts, ends]).ravel()
-    _draw_colours(axes, times, _frequency_edges(spectra.frequency), values, np.nanpercentile(values, 99), look)
+    _draw_colours(axes, times, _frequency_edges(spectra.frequency), values, top, look)
     if f0 is not None:
         axes.axhline(f0, **look.pen("f0"))
     if chosen is not None and transforms.recording_of[chosen] == recording:

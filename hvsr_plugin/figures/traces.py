@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -14,7 +14,7 @@ from ..survey.model import DELETED, IN_USE, MANUAL, Window
 from ..waveforms.recording import Recording
 from .axes import Scale, dress, literal
 from .envelope import Envelope
-from .look import LINES, PLAIN, Look
+from .look import LINES, PLAIN, Line, Look
 
 _FEWEST_COLUMNS = 600
 _LANE_FILLED = 0.96
@@ -71,7 +71,7 @@ def draw_traces(
     axes.set_yticks(list(ticks))
     axes.set_yticklabels(list(ticks.values()))
     if look.frame.legend:
-        scale = literal(f"± {swing:.3g} {header.units}".strip())
+        scale = literal(f"± {float(f'{swing:.3g}'):g} {header.units}".strip())
         axes.annotate(scale, (1, 1), (0, 2), "axes fraction", "offset points", ha="right", **look.lettering())
 
 
@@ -104,7 +104,7 @@ def _draw_windows(axes: Axes, windows: Sequence[Window], chosen: Window | None, 
     """A rejected window is hatched as well as coloured, and a manual one has a bar along its top."""
     shown = [each for each in windows if each.state != DELETED]
     used, rejected = look.line("windows"), look.line("rejected")
-    groups = (
+    groups: tuple[tuple[list[Window], Line, float, dict[str, Any]], ...] = (
         ([each for each in shown if each.state == IN_USE], used, 0, {"alpha": 0.35}),
         ([each for each in shown if each.state != IN_USE], rejected, 0, {"alpha": 0.45, "hatch": "///"}),
         ([each for each in shown if each.origin == MANUAL], used._replace(colour=look.ink), lanes * 0.98, {}),

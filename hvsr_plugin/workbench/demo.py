@@ -6,11 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
-from qgis.PyQt.QtCore import QCoreApplication
 
 from ..feedback import Feedback
 from ..maps.layers import show_sites
 from .tasks import JobTask
+from .words import tr
 
 
 def open_demo(iface: Any, folder: Path) -> None:
@@ -22,7 +22,7 @@ def open_demo(iface: Any, folder: Path) -> None:
     def show(survey: Path) -> None:
         iface.setActiveLayer(show_sites(survey, QgsProject.instance()))
         iface.zoomToActiveLayer()
-        text = QCoreApplication.translate("HvsrDemo", "This survey is synthetic. Nothing was measured here.")
+        text = tr("This survey is synthetic. Nothing was measured here.")
         iface.messageBar().pushInfo("HVSR", text)
 
-    JobTask(QCoreApplication.translate("HvsrDemo", "Making the demo survey"), make, show, iface.messageBar()).start()
+    JobTask(tr("Making the demo survey"), make, show, iface.messageBar()).start()

@@ -8,6 +8,7 @@ from typing import Any
 
 from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.gui import QgsMessageBar
+from qgis.PyQt.QtCore import pyqtSignal
 
 from ..errors import CancelledError, HvsrError
 from ..feedback import Feedback
@@ -19,7 +20,9 @@ _RUNNING: set[JobTask] = set()
 
 
 class JobTask(QgsTask):
-    """Runs `job`, then gives its outcome to `then` on the main thread."""
+    """Runs `job`, then gives its outcome to `then` on the main thread. `ended` comes first, however it went."""
+
+    ended = pyqtSignal()
 
     def __init__(
         self, title: str, job: Callable[[Feedback], Any], then: Callable[[Any], None], messages: QgsMessageBar
@@ -28,10 +31,16 @@ class JobTask(QgsTask):
         self._job, self._then, self._messages = job, then, messages
         self._outcome: Any = None
         self._error: Exception | None = None
+        self._abandoned = False
 
     def start(self) -> None:
         _RUNNING.add(self)
         QgsApplication.taskManager().addTask(self)
+
+    def abandon(self) -> None:
+        """Cancel, and tell no one of the end."""
+        self._abandoned = True
+        self.cancel()
 
     def run(self) -> bool:
         try:
@@ -42,6 +51,9 @@ class JobTask(QgsTask):
 
     def finished(self, succeeded: bool) -> None:
         _RUNNING.discard(self)
+        if self._abandoned:
+            return
+        self.ended.emit()
         if succeeded:
             self._then(self._outcome)
         elif isinstance(self._error, HvsrError):
@@ -49,6 +61,14 @@ class JobTask(QgsTask):
                 self._messages.pushCritical(_TITLE, html.escape(str(self._error)))
         elif self._error is not None:
             raise self._error
+
+
+def stop_all_tasks() -> None:
+    """Cancel every job, and wait until it has let go of its survey."""
+    for task in list(_RUNNING):
+        task.abandon()
+    for task in list(_RUNNING):
+        task.waitForFinished()
 
 
 class _TaskFeedback(Feedback):

@@ -1,0 +1,171 @@
+"""What the toolbar and the tree's menu do to the survey, with the questions that they ask first."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
+
+from ..feedback import Feedback
+from ..survey import editing
+from ..survey.compute import compute_hv, select_windows
+from ..survey.model import Report
+from .loading_dialog import LoadingDialog
+from .remembered import usual_folder
+from .session import Session
+from .settings_dialog import SettingsDialog
+from .tree import Node, SurveyTree
+from .words import tr
+
+
+class Commands:
+    def __init__(self, session: Session, tree: SurveyTree, parent: QWidget) -> None:
+        self._session, self._tree, self._parent = session, tree, parent
+
+    def new_survey(self, folder: Path | None = None) -> bool:
+        """Ask for its name. A survey that exists is opened, never replaced."""
+        dialog = QFileDialog(
+            self._parent, tr("New survey"), str((folder or usual_folder()) / "survey.gpkg"), _surveys()
+        )
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.setDefaultSuffix("gpkg")
+        names = dialog.selectedFiles() if dialog.exec() else []
+        dialog.deleteLater()
+        if not names:
+            return False
+        path = Path(names[0])
+        with self._session.guarded():
+            if path.exists():
+                self._session.inform(tr("{} exists, so it is opened and not replaced.").format(path.name))
+            else:
+                editing.create_survey(path)
+            self._session.open(path)
+        return self._session.path == path.absolute()
+
+    def open_survey(self) -> None:
+        name, _ = QFileDialog.getOpenFileName(self._parent, tr("Open survey"), str(usual_folder()), _surveys())
+        if name:
+            self._session.open(Path(name))
+
+    def add_folder(self) -> None:
+        if name := QFileDialog.getExistingDirectory(self._parent, tr("Folder of recordings"), str(usual_folder())):
+            self.add([Path(name)])
+
+    def add_files(self, target: Node | None = None) -> None:
+        names, _ = QFileDialog.getOpenFileNames(self._parent, tr("Recordings"), str(usual_folder()))
+        if names:
+            self.add([Path(name) for name in names], target)
+
+    def add(self, paths: Sequence[Path], target: Node | None = None) -> None:
+        """Add files and folders to a site, to the unassigned files, or wherever they belong. A survey is opened."""
+        if len(paths) == 1 and paths[0].suffix.lower() == ".gpkg":
+            return self._session.open(paths[0])
+        if self._session.path is None and not self.new_survey(paths[0].parent):
+            return None
+        node, what = target or Node(), ", ".join(path.name for path in paths[:4]) + (", …" if paths[4:] else "")
+        if node.unassigned:
+            what += "\n" + tr("Each file is processed on its own.")
+        elif node.site is not None:
+            what += "\n" + tr("All go to site {}.").format(self._session.sites[node.site].name)
+        return LoadingDialog(what, partial(self._load, paths, node), self._parent).open()
+
+    def add_site(self) -> None:
+        with self._session.guarded():
+            with self._session.writing() as survey:
+                site = editing.add_empty_site(survey, tr("New site"))
+            self._tree.select_sites([site])
+            self._tree.rename_current()
+
+    def move(self, recordings: Sequence[int], target: Node) -> None:
+        with self._session.guarded(), self._session.writing() as survey:
+            for recording in recordings:
+                if target.site is None:
+                    editing.separate_recording(survey, recording, unassigned=target.unassigned)
+                else:
+                    editing.move_recording(survey, recording, target.site)
+
+    def remove(self) -> None:
+        nodes = self._tree.selected_nodes()
+        sites = {node.site for node in nodes if node.recording is None and node.site is not None}
+        recordings = [node.recording for node in nodes if node.recording is not None and node.site not in sites]
+        names = [item.text(0) for item in self._tree.selectedItems() if item.node in nodes]
+        question = tr(
+            "Remove {} from the survey, with their windows and results? This cannot be undone. No file is deleted."
+        )
+        listed = ", ".join(names[:5]) + (tr(" and {} more").format(len(names) - 5) if names[5:] else "")
+        if nodes and self._confirms(question.format(listed)):
+            with self._session.guarded(), self._session.writing() as survey:
+                for recording in recordings:
+                    editing.remove_recording(survey, recording)
+                editing.remove_sites(survey, sites)
+
+    def relink(self) -> None:
+        path, recordings = self._session.path, self._session.recordings.values()
+        if path is None or not any(editing.is_lost(each) for own in recordings for each in own):
+            return self._session.inform(tr("Every recording is where the survey expects it."))
+        if name := QFileDialog.getExistingDirectory(self._parent, tr("Where are the files now?"), str(path.parent)):
+            tell = partial(self._tell, tr("Recordings found again: {done}."))
+            self._session.run(tr("Finding moved files"), partial(editing.relink, path, Path(name)), tell)
+        return None
+
+    def compute(self, sites: Sequence[int] | None = None) -> None:
+        path = self._session.path or Path()
+        tell = partial(self._tell, tr("Sites computed: {done}. Already up to date: {unchanged}."))
+        self._session.run(tr("Computing H/V"), lambda feedback: compute_hv(path, sites=sites, feedback=feedback), tell)
+
+    def compute_selected(self) -> None:
+        self.compute(self._tree.selected_sites())
+
+    def select_windows(self, *, keep_edits: bool = True) -> None:
+        path, sites = self._session.path or Path(), self._tree.selected_sites()
+        question = tr("Discard the windows that you added, rejected or deleted on the selected sites?")
+
+        def job(feedback: Feedback) -> Report:
+            select_windows(path, sites=sites, keep_edits=keep_edits, feedback=feedback)
+            return compute_hv(path, sites=sites, feedback=feedback)
+
+        if keep_edits or self._confirms(question):
+            self._session.run(tr("Selecting windows"), job, partial(self._tell, tr("Windows selected.")))
+
+    def settings(self) -> None:
+        with self._session.guarded():
+            SettingsDialog(self._session, self._tree.selected_sites(), self.compute, self._parent).open()
+
+    def _load(self, paths: Sequence[Path], target: Node, **how: Any) -> None:
+        path = self._session.path or Path()
+        site = None if target.unassigned else target.site
+
+        def job(feedback: Feedback) -> Report:
+            return editing.add_recordings(
+                path, paths, site=site, unassigned=target.unassigned, feedback=feedback, **how
+            )
+
+        def tell(report: Report) -> None:
+            self._tell(tr("Added. Press Compute to get H/V.") if report.done else tr("Nothing new was added."), report)
+
+        self._session.run(tr("Adding recordings"), job, tell)
+
+    def _tell(self, summary: str, report: Report) -> None:
+        summary = summary.format(done=len(report.done), unchanged=len(report.unchanged))
+        if not report.failures:
+            return self._session.inform(summary)
+        more = tr("{} more failures are in the log.").format(len(report.failures) - 1) if report.failures[1:] else ""
+        return self._session.warn(f"{summary} {report.failures[0]} {more}")
+
+    def _confirms(self, question: str) -> bool:
+        buttons = QMessageBox.StandardButton
+        box = QMessageBox(QMessageBox.Icon.Question, "HVSR", question, buttons.Yes | buttons.Cancel, self._parent)
+        box.setTextFormat(Qt.TextFormat.PlainText)
+        box.setDefaultButton(buttons.Cancel)
+        answer = box.exec()
+        box.deleteLater()
+        return bool(answer == buttons.Yes)
+
+
+def _surveys() -> str:
+    return tr("Surveys") + " (*.gpkg)"

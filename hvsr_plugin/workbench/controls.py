@@ -1,0 +1,176 @@
+"""The workbench's toolbar, and the menu of its tree."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from functools import partial
+
+from qgis.PyQt.QtCore import QPoint, QSize
+from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar
+
+from .actions import action, add_labelled
+from .browser import Browser
+from .commands import Commands
+from .current import Current
+from .map_link import MapLink
+from .remembered import recent_surveys
+from .tree import Node
+from .words import tr
+
+
+class Controls(QToolBar):
+    def __init__(self, current: Current, commands: Commands, browser: Browser, link: MapLink) -> None:
+        super().__init__()
+        self.setIconSize(QSize(18, 18))
+        self._current, self._session, self._commands, self._tree = current, current.session, commands, browser.tree
+        self._conditions: dict[QAction, Callable[[], object]] = {}
+        self._has_selection = False
+        self._add_survey_actions()
+        self.addSeparator()
+        self._add_job_actions()
+        self.addSeparator()
+        self._add_steps(browser, link)
+        self._add_tree_menu()
+        session = self._session
+        for signal in (session.listed, session.edited, session.task_changed, current.changed):
+            signal.connect(self._enable)
+        browser.selected.connect(self._note_selection)
+        self._enable()
+
+    def _make(
+        self, when: Callable[[], object], name: str, text: str, act: Callable[[], object], *details: str
+    ) -> QAction:
+        made = action(self, name, text, act, *details)
+        self._conditions[made] = when
+        return made
+
+    def _idle(self) -> bool:
+        return self._session.task is None
+
+    def _writable(self) -> bool:
+        return self._idle() and self._session.path is not None
+
+    def _on_selection(self) -> bool:
+        return self._writable() and self._has_selection
+
+    def _add_survey_actions(self) -> None:
+        commands, make = self._commands, self._make
+        new = make(self._idle, "NewSurvey", tr("New survey…"), commands.new_survey, "/mActionFileNew")
+        self.addAction(new)
+        opening = make(
+            self._idle, "OpenSurvey", tr("Open"), commands.open_survey, "/mActionFileOpen", tr("Open a survey")
+        )
+        self.recent = add_labelled(self, opening, [new]) or QMenu()
+        self.recent.aboutToShow.connect(self._list_recent)
+        self._relink = make(self._writable, "Relink", tr("Find moved files…"), commands.relink)
+        self._new_site = make(self._writable, "NewSite", tr("New site"), commands.add_site)
+        others = [
+            make(self._idle, "AddFolder", tr("Add a folder…"), commands.add_folder),
+            make(self._idle, "AddFiles", tr("Add files…"), commands.add_files),
+            make(
+                self._idle,
+                "AddUnassigned",
+                tr("Add unassigned files…"),
+                partial(commands.add_files, Node(unassigned=True)),
+            ),
+            self._new_site,
+            self._relink,
+        ]
+        add_labelled(
+            self,
+            make(self._idle, "Add", tr("Add"), commands.add_folder, "load", tr("Add a folder of recordings")),
+            others,
+        )
+
+    def _add_job_actions(self) -> None:
+        commands, make = self._commands, partial(self._make, self._on_selection)
+        self._on_sites = [
+            make("ComputeSelected", tr("Compute the selected sites"), commands.compute_selected, "compute"),
+            make("SelectWindows", tr("Select their windows again"), commands.select_windows, "windows"),
+            make(
+                "ResetWindows",
+                tr("Select their windows again, discarding my edits…"),
+                partial(commands.select_windows, keep_edits=False),
+            ),
+        ]
+        tip = tr("Compute H/V for every site that is not up to date")
+        compute = self._make(self._writable, "Compute", tr("Compute"), commands.compute, "compute", tip)
+        add_labelled(self, compute, self._on_sites)
+        add_labelled(self, self._make(self._writable, "Settings", tr("Settings"), commands.settings, "/mActionOptions"))
+
+    def _add_steps(self, browser: Browser, link: MapLink) -> None:
+        session, make = self._session, self._make
+        pick = make(
+            lambda: session.path,
+            "PickSite",
+            tr("Pick a site on the map"),
+            partial(link.use, link.pick_tool),
+            "pick-site",
+        )
+        self._place = make(
+            lambda: self._writable() and self._current.site,
+            "PlaceSite",
+            tr("Place or move this site by clicking the map"),
+            partial(link.use, link.place_tool),
+            "place-site",
+        )
+        for each, tool in ((pick, link.pick_tool), (self._place, link.place_tool)):
+            each.setCheckable(True)
+            tool.activated.connect(partial(each.setChecked, True))
+            tool.deactivated.connect(partial(each.setChecked, False))
+        stepping = partial(make, lambda: session.sites)
+        self.addActions(
+            [
+                make(lambda: session.undoable, "Undo", tr("Undo (Ctrl+Z)"), session.undo, "/mActionUndo"),
+                make(lambda: session.redoable, "Redo", tr("Redo (Ctrl+Y)"), session.redo, "/mActionRedo"),
+                pick,
+                self._place,
+                stepping("PreviousSite", tr("Previous site (P)"), partial(browser.step, -1), "/mActionArrowUp"),
+                stepping("NextSite", tr("Next site (N)"), partial(browser.step, 1), "/mActionArrowDown"),
+                stepping(
+                    "NextAttention",
+                    tr("Next site that needs attention (A)"),
+                    browser.step_to_attention,
+                    "site-doubtful",
+                ),
+            ]
+        )
+
+    def _add_tree_menu(self) -> None:
+        commands, make = self._commands, partial(self._make, self._on_selection)
+        self.tree_menu = QMenu(self._tree)
+        self.tree_menu.addActions(self._on_sites)
+        self.tree_menu.addSeparator()
+        self.tree_menu.addActions(
+            [
+                make("Rename", tr("Rename (F2)"), self._tree.rename_current),
+                self._place,
+                make(
+                    "AddToSite",
+                    tr("Add files to this site…"),
+                    lambda: commands.add_files(Node(self._tree.selected_sites()[0])),
+                ),
+                make("Remove", tr("Remove…"), commands.remove, "/mActionDeleteSelected"),
+            ]
+        )
+        self.tree_menu.addSeparator()
+        self.tree_menu.addActions([self._new_site, self._relink])
+        self._tree.customContextMenuRequested.connect(self._show_tree_menu)
+
+    def _show_tree_menu(self, point: QPoint) -> None:
+        self.tree_menu.popup(self._tree.viewport().mapToGlobal(point))
+
+    def _list_recent(self) -> None:
+        self.recent.clear()
+        for path in recent_surveys():
+            self.recent.addAction(str(path).replace("&", "&&"), partial(self._session.open, path))
+        if self.recent.isEmpty():
+            self.recent.addAction(tr("No recent survey")).setEnabled(False)
+
+    def _enable(self) -> None:
+        for each, condition in self._conditions.items():
+            each.setEnabled(bool(condition()))
+
+    def _note_selection(self, sites: list[int]) -> None:
+        self._has_selection = bool(sites)
+        self._enable()

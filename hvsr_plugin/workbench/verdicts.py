@@ -1,0 +1,39 @@
+"""A site's state, in a few words and as an icon."""
+
+from __future__ import annotations
+
+from functools import cache
+
+from qgis.PyQt.QtGui import QIcon
+
+from ..maps.icons import icon
+from ..survey.model import FAILED, NO_PEAK_FOUND, OK, STALE, Site
+from .words import tr
+
+_ICONS = {NO_PEAK_FOUND: "flat", STALE: "stale", FAILED: "failed"}
+_icon = cache(icon)
+
+
+def status_icon(site: Site) -> QIcon:
+    if site.status == OK:
+        return _icon("site-sound" if site.fields["reliable"] and site.fields["clear"] else "site-doubtful")
+    return _icon(f"site-{_ICONS.get(site.status, 'new')}")
+
+
+def verdict(site: Site) -> str:
+    fields = site.fields
+    if site.status == FAILED:
+        return tr("failed")
+    if site.status == STALE:
+        return tr("out of date")
+    if site.status == NO_PEAK_FOUND:
+        return tr("declared to have no peak") if fields["f0_manual"] else tr("no peak")
+    if site.status != OK or site.f0 is None:
+        return tr("not computed")
+    parts = [f"F0 = {site.f0:.3g} Hz" + (f" ({tr('picked')})" if fields["f0_manual"] else "")]
+    parts += [] if site.a0 is None else [f"A0 = {site.a0:.2f}"]
+    if fields["reliable"] is not None:
+        parts.append(tr("reliable") if fields["reliable"] else tr("not reliable"))
+    if fields["clear"] is not None:
+        parts.append(tr("clear") if fields["clear"] else tr("not clear"))
+    return ", ".join(parts)
