@@ -73,18 +73,17 @@ def window_spectra(transforms: Transforms) -> WindowSpectra:
 def smoothed_spectra(batch: Batch, settings: CurveSettings) -> np.ndarray:
     """Z, N, E and the merged horizontal, by window and frequency."""
     merge = AMPLITUDE_MERGES.get(settings.merge, np.maximum)
-    power = np.square(batch.values.real)
-    power += np.square(batch.values.imag)
-    amplitudes = np.sqrt(power, out=power)
     _, north, east = batch.values
+    amplitudes = np.empty((4, *north.shape))
+    np.abs(batch.values, out=amplitudes[:3])
     if settings.merge == "complex":
-        merged = np.abs(east + 1j * north) / np.sqrt(2)
+        amplitudes[3] = np.abs(east + 1j * north) / np.sqrt(2)
     elif settings.merge == "azimuth":
         angle = np.radians(settings.azimuth)
-        merged = np.abs(north * np.cos(angle) + east * np.sin(angle))
+        amplitudes[3] = np.abs(north * np.cos(angle) + east * np.sin(angle))
     elif settings.merge_order == "before-smoothing":
-        merged = merge(amplitudes[1], amplitudes[2])
+        amplitudes[3] = merge(amplitudes[1], amplitudes[2])
     else:
-        smoothed = batch.smooth(amplitudes)
+        smoothed = batch.smooth(amplitudes[:3])
         return np.concatenate([smoothed, merge(smoothed[1], smoothed[2])[None]])
-    return batch.smooth(np.concatenate([amplitudes, merged[None]]))
+    return batch.smooth(amplitudes)

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft, sparse
+from scipy import fft
 
 from ..feedback import counted
 from ..waveforms.recording import PIECE, Recording
@@ -16,7 +16,7 @@ from .frequencies import output_frequencies
 from .instrument import instrument_response
 from .levels import levels_of, require_three_live_components
 from .settings import CurveSettings
-from .smoothing import smoothing_matrix
+from .smoothing import Smoother, smoother
 from .windows import fits, require_windows, sample_spans
 
 # Transforms up to this size are kept for the later passes. Larger ones are made again, batch by batch.
@@ -35,12 +35,7 @@ class Batch:
     rows: np.ndarray
     values: np.ndarray
     bin_width: float
-    smoothing: sparse.csr_matrix
-
-    def smooth(self, amplitudes: np.ndarray) -> np.ndarray:
-        """Amplitudes whose last axis is bins, at the output frequencies."""
-        flat = amplitudes.reshape(-1, amplitudes.shape[-1])
-        return (self.smoothing @ flat.T).T.reshape(*amplitudes.shape[:-1], -1)
+    smooth: Smoother
 
 
 class Transforms:
@@ -99,8 +94,8 @@ class Transforms:
         recording, settings = self.recordings[index], self.settings
         rate = recording.sample_rate
         n_fft = round(self.duration * rate)
-        smoothing = smoothing_matrix(settings, self.frequencies, n_fft, rate)
-        bins = np.arange(1, smoothing.shape[1]) * rate / n_fft
+        smooth = smoother(settings, self.frequencies, n_fft, rate)
+        bins = np.arange(1, smooth.n_bins) * rate / n_fft
         response, notes = instrument_response(recording, settings, bins)
         self.notes += [note for note in notes if note not in self.notes]
 
@@ -112,23 +107,27 @@ class Transforms:
         for length in np.unique(lengths):
             alike = np.flatnonzero(lengths == length)
             for part in np.split(alike, np.flatnonzero(np.diff(starts[alike] // PIECE)) + 1):
-                samples = _cut(recording, starts[part], length)
-                flat = (samples == samples[:, :, :1]).all(axis=2) if _may_be_flat(samples) else None
-                samples -= samples.mean(axis=2, keepdims=True) if settings.offset == "window" else mean
+                raw = _cut(recording, starts[part], length)
+                flat = (raw == raw[:, :, :1]).all(axis=2) if _may_be_flat(raw) else None
+                offset = raw.mean(axis=2, keepdims=True) if settings.offset == "window" else mean
+                samples = np.subtract(raw, offset, dtype=float, order="C")
                 _apply_taper(samples, settings)
-                values = fft.rfft(samples, n_fft, overwrite_x=True)[:, :, : smoothing.shape[1]] * (1 / rate)
+                values = fft.rfft(samples, n_fft, overwrite_x=True)[:, :, : smooth.n_bins] * (1 / rate)
                 if flat is not None:
                     values[flat] = 0
                 if response is not None:
                     values[:, :, 1:] /= np.maximum(response, response.max() * 1e-12)[:, None, :]
-                yield Batch(index, rows[part], values, rate / n_fft, smoothing)
+                yield Batch(index, rows[part], values, rate / n_fft, smooth)
 
 
 def _cut(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
-    """A copy of the windows' samples, by component, window and time."""
+    """The windows' samples, by component, window and time. Evenly spaced windows need no copy."""
     block = recording.block(starts[0], starts[-1] + length)
     every_window = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
-    return every_window[np.arange(len(block))[:, None], starts - starts[0]].astype(float, copy=False)
+    steps = np.diff(starts)
+    if len(steps) and 0 < steps.min() == steps.max():
+        return every_window[:, :: steps[0]]
+    return every_window[:, starts - starts[0]]
 
 
 def _may_be_flat(samples: np.ndarray) -> bool:
