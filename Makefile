@@ -28,6 +28,7 @@ zip:
 
 docs: setup-dev
 	$(PYTHON) scripts/write_reference.py
+	$(PYTHON) scripts/public_interface.py
 
 # hvsrpy needs newer packages than Debian's, so both tools are timed in an environment of their own.
 bench: setup-dev

@@ -1,0 +1,75 @@
+"""Every name that users' programs can depend on. Run this to add new ones to the pinned list; it removes none."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import inspect
+from collections.abc import Iterator
+from typing import Any
+
+from headless_qgis import start_qgis
+from link_package import CHECKOUT
+
+import hvsr_microzonation
+from hvsr_microzonation.hvsr_plugin.cli.main import build_parser
+
+PINNED = CHECKOUT / "tests" / "public_interface.txt"
+
+
+def algorithms() -> list[Any]:
+    found = start_qgis()[0].processingRegistry().providerById("hvsr").algorithms()
+    return sorted(found, key=lambda algorithm: (algorithm.group(), algorithm.displayName()))
+
+
+def commands(parser: argparse.ArgumentParser | None = None, prefix: str = "") -> dict[str, argparse.ArgumentParser]:
+    found = {}
+    for action in (parser or build_parser())._actions:
+        if isinstance(action, argparse._SubParsersAction):
+            for name, command in action.choices.items():
+                found.update(commands(command, f"{prefix}{name} ") or {prefix + name: command})
+    return found
+
+
+def public_interface() -> dict[str, set[str]]:
+    """For each algorithm, command and API name, the words that a program may use with it."""
+    interface = {algorithm.id(): set(_of_algorithm(algorithm)) for algorithm in algorithms()}
+    interface.update({f"hvsr {name}": set(_of_command(parser)) for name, parser in commands().items()})
+    interface.update({name: set(_of_api(getattr(hvsr_microzonation, name))) for name in hvsr_microzonation.__all__})
+    return interface
+
+
+def pinned_interface() -> dict[str, set[str]]:
+    lines = (line.partition(" = ") for line in PINNED.read_text(encoding="utf-8").splitlines())
+    return {name.strip(" ="): set(words.split()) for name, _, words in lines}
+
+
+def _of_algorithm(algorithm: Any) -> Iterator[str]:
+    for parameter in algorithm.parameterDefinitions():
+        yield f"{parameter.name()}:{parameter.type()}"
+        for index, choice in enumerate(parameter.options() if parameter.type() == "enum" else []):
+            yield f"{parameter.name()}={choice if parameter.usesStaticStrings() else index}"
+    yield from (f">{output.name()}" for output in algorithm.outputDefinitions())
+
+
+def _of_command(parser: argparse.ArgumentParser) -> Iterator[str]:
+    positional = [action for action in parser._actions if not action.option_strings]
+    yield from (f"{index}:{action.metavar or action.dest}" for index, action in enumerate(positional))
+    yield from (flag for action in parser._actions for flag in action.option_strings if flag not in ("-h", "--help"))
+
+
+def _of_api(value: Any) -> Iterator[str]:
+    if inspect.isclass(value):
+        yield from (field.name for field in (dataclasses.fields(value) if dataclasses.is_dataclass(value) else ()))
+        yield from (name for name in vars(value) if not name.startswith("_"))
+    else:
+        for index, each in enumerate(inspect.signature(value).parameters.values()):
+            yield each.name if each.kind is each.KEYWORD_ONLY else f"{index}:{each.name}"
+
+
+if __name__ == "__main__":
+    pinned = pinned_interface() if PINNED.exists() else {}
+    for public_name, public_words in public_interface().items():
+        pinned.setdefault(public_name, set()).update(public_words)
+    listing = (f"{name} = {' '.join(sorted(words))}".strip() + "\n" for name, words in sorted(pinned.items()))
+    PINNED.write_text("".join(listing), encoding="utf-8")
