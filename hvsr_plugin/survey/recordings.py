@@ -6,7 +6,8 @@ import hashlib
 import os
 from pathlib import Path
 
-from ..errors import RecordingError
+from ..errors import RecordingError, SettingsError
+from ..signals.steps import Step, decode_steps
 from ..waveforms.reading import read_source
 from ..waveforms.recording import Recording, Source
 from .model import StoredRecording
@@ -16,7 +17,28 @@ _PROBE_BYTES = 2048
 
 
 def open_recording(stored: StoredRecording) -> Recording:
-    """A stored recording's samples, as they were when it was loaded."""
+    """A stored recording's samples, as they were when it was loaded, after its steps."""
+    recording = open_original(stored)
+    if not stored.steps:
+        return recording
+    # Imported here, because scipy.signal is slow to load.
+    from ..signals.preprocessing import apply_steps
+
+    return apply_steps(recording, steps_of(stored))
+
+
+def steps_of(stored: StoredRecording) -> list[Step]:
+    try:
+        return decode_steps(stored.steps)
+    except (SettingsError, AttributeError, TypeError) as error:
+        raise RecordingError(
+            f"The pre-processing steps of {stored.source.name} cannot be read: {error} Set them again or, if a "
+            "later release wrote them, update the plugin."
+        ) from error
+
+
+def open_original(stored: StoredRecording) -> Recording:
+    """A stored recording's samples, before any step."""
     if lost := [path for path in stored.source.paths if not path.is_file()]:
         raise RecordingError(
             f"{lost[0].name} is no longer in {lost[0].parent}. Put it back, or load the folder that it is in now."

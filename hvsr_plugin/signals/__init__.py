@@ -1,0 +1,1 @@
+"""The signal toolbox: recordings in, tables of numbers out."""

@@ -1,0 +1,103 @@
+"""The simultaneous windows of a standard spectral ratio: of noise, or of earthquakes with the noise before them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ..analysis.anti_trigger import quiet_samples
+from ..analysis.settings import WindowSettings
+from ..analysis.windows import FEWEST_SAMPLES
+from ..errors import SettingsError
+from .pairs import Pair
+from .settings import RatioSettings, parse_intervals
+from .spectra import back_to_back
+from .window import Excerpt
+
+Interval = tuple[float, float]
+
+_SHORTEST_NOISE = 1.0
+_ENERGY_KEPT = 0.999
+# An onset is a rise of the mean power by at least this much.
+_ONSET_RISE = 4.0
+
+
+class Event(NamedTuple):
+    """A window of both recordings, in the site's seconds, with the noise that it is compared with."""
+
+    pair: Pair
+    signal: Interval
+    noise: Interval | None = None
+
+
+def noise_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
+    """Back-to-back windows with no gap and, if they are rejected, no transient at either site."""
+    rate = pair.first.sample_rate
+    if settings.window_length * min(rate, pair.second.sample_rate) < FEWEST_SAMPLES:
+        raise SettingsError(f"A window of {settings.window_length:g} s holds too few samples. Raise window_length.")
+    start, end = pair.overlap(settings.start, settings.end)
+    if end - start < settings.window_length - 0.5 / rate:
+        return []
+    site, reference = pair.cut(start, end, gaps=True)
+    ours, theirs = (_usable(each, settings.reject) for each in (site, reference))
+    # Each unusable sample of the reference spoils the site's samples round it, whichever has the higher rate.
+    spoilt = np.interp(site.time.values + pair.lead, reference.time.values, np.cumsum(~theirs))
+    ours[1:] &= np.diff(spoilt) == 0
+    ours[:-1] &= np.diff(spoilt) == 0
+    length = round(settings.window_length * rate)
+    starts = site.start + back_to_back(ours, length) / rate
+    return [Event(pair, (first, first + length / rate)) for first in starts.tolist()]
+
+
+def earthquake_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
+    """The events that the settings list; else their time window; else the one event that the recordings hold."""
+    signals, noises = parse_intervals(settings.events), parse_intervals(settings.noise_windows)
+    if not signals:
+        chosen = settings.start is not None or settings.end is not None
+        signals = [pair.overlap(settings.start, settings.end) if chosen else _shaking(pair)]
+    events = []
+    for index, (start, end) in enumerate(signals):
+        start, end = pair.overlap(start, end)
+        if start >= end:
+            continue
+        after = max([each_end for _, each_end in signals if each_end <= start], default=0.0)
+        before = noises[index % len(noises)] if noises else (max(2 * start - end, after), start)
+        low, high = pair.overlap(*before)
+        enough = max(_SHORTEST_NOISE, FEWEST_SAMPLES / min(pair.first.sample_rate, pair.second.sample_rate))
+        events.append(Event(pair, (start, end), (low, high) if high - low >= enough else None))
+    return events
+
+
+def _usable(window: Excerpt, reject: bool) -> np.ndarray:
+    present = np.isfinite(window.samples).all(axis=0)
+    return present & quiet_samples(window.recording, WindowSettings(saturation_test=False)) if reject else present
+
+
+def _shaking(pair: Pair) -> Interval:
+    """From the earlier onset, less room for the taper, for twice as long as the shaking lasts.
+
+    A soft site rings on at its own frequency with little of the energy, and cutting that off would bias the peak.
+    """
+    site, reference = pair.cut(None, None)
+    onsets, ends = np.transpose([_onset_and_end(site), np.subtract(_onset_and_end(reference), pair.lead)])
+    length = ends.max() - onsets.min()
+    return pair.overlap(float(onsets.min() - length / 8), float(ends.max() + length))
+
+
+def _onset_and_end(window: Excerpt) -> Interval:
+    """The onset best splits what precedes the peak into a quiet and a loud part, by Akaike's criterion."""
+    time, power = window.time.values, np.square(window.centred).sum(axis=0)
+    sums = np.cumsum(power[: power.argmax() + 1])
+    split = np.arange(FEWEST_SAMPLES, len(sums) - 1)
+    if not len(split):
+        return time[0], time[-1]
+    floor = power.max() * 1e-12
+    quiet, loud = sums[split - 1] / split + floor, (sums[-1] - sums[split - 1]) / (len(sums) - split) + floor
+    best = np.argmin(split * np.log(quiet) + (len(sums) - split) * np.log(loud))
+    onset = split[best]
+    # Judged over more than the rise to the peak, since plain noise also has a largest sample.
+    if power[onset : onset + max(2 * (len(sums) - onset), len(power) // 20)].mean() < _ONSET_RISE * quiet[best]:
+        return time[0], time[-1]
+    excess = np.cumsum(power[onset:] - 1.5 * quiet[best])
+    return time[onset], time[onset + np.argmax(excess >= _ENERGY_KEPT * excess.max())]
