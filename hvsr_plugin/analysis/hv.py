@@ -15,6 +15,7 @@ from .azimuthal import AzimuthalCurves, azimuthal_curves, azimuths_every, polari
 from .machinery import flag_machinery
 from .outliers import without_outliers
 from .peaks import CYCLES_A_WINDOW, band_near, choose_f0, find_peaks, window_peaks, window_statistics
+from .plausibility import sensor_faults
 from .result import Result, WindowStatistics
 from .settings import Settings
 from .spectra import WindowSpectra, window_spectra
@@ -86,7 +87,7 @@ def summarise(
             used, result = kept, _averaged(spectra, settings, kept)
     if result.n_windows < settings.min_windows:
         notes.append(f"Only {counted(result.n_windows, 'window')} of the {settings.min_windows} wanted.")
-    notes += _disagreement(spectra, result, used)
+    notes += [*sensor_faults(result.curve), *_disagreement(spectra, result, used)]
 
     result = replace(result, notes=(*notes, *result.notes))
     index = f0_index(spectra.frequency, result.peaks, pick)

@@ -41,6 +41,20 @@ def test_each_component_is_corrected_by_its_own_file(tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("samples", "said"),
+    [
+        (GROUND * [[0.01], [1], [1]], "Z is about"),
+        (GROUND * [[1], [0.1], [1]], "N is about"),
+        (GROUND * [[1], [1], [0.1]], "E is about"),
+        (GROUND * [[50], [1], [1]], "H is about"),
+        (GROUND[[0, 1, 1]], "N and E components are the same"),
+    ],
+)
+def test_a_faulty_channel_is_pointed_out(samples, said):
+    assert any(said in note for note in compute_curve(recording(samples)).notes)
+
+
+@pytest.mark.parametrize(
     "keys",
     [
         {"SENS_EIGFREQ": 2, "SENS_DAMPING": 0.7, "TRANS_FACTOR": 100, "CONV_FACTOR": 0.25, "UNITS": "counts"},

@@ -1,0 +1,35 @@
+"""Signs in a curve that the sensor, not the ground, made it."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .result import Curve
+
+# Ground raises H/V in bands. A ratio this far from 1 at three frequencies in four points to a channel.
+_HORIZONTALS_APART = 4.0
+_VERTICAL_APART = 6.0
+# Over a narrower range of frequencies, one resonance can fill the curve.
+_WIDE_ENOUGH = 10.0
+
+
+def sensor_faults(curve: Curve) -> list[str]:
+    spectra = {"Z": curve.z, "N": curve.n, "E": curve.e}
+    for first, second in ("ZN", "ZE", "NE"):
+        if np.abs(spectra[first] / spectra[second] - 1).max() < 1e-9:
+            return [f"The {first} and {second} components are the same signal. Check the file's columns."]
+    if curve.frequency[-1] < _WIDE_ENOUGH * curve.frequency[0]:
+        return []
+    horizontal = np.maximum(curve.n, curve.e)
+    for ratio, limit, weak, strong in (
+        (curve.n / curve.e, _HORIZONTALS_APART, "E", "N"),
+        (curve.e / curve.n, _HORIZONTALS_APART, "N", "E"),
+        (horizontal / curve.z, _VERTICAL_APART, "Z", "the horizontals"),
+        (curve.z / horizontal, _VERTICAL_APART, "H", "the vertical"),
+    ):
+        if np.count_nonzero(ratio > limit) > 0.75 * len(ratio):
+            return [
+                f"{weak} is about {np.median(ratio):.3g} times weaker than {strong} at most frequencies, so H/V "
+                "may be wrong. Check the sensor and each channel's gain."
+            ]
+    return []
