@@ -58,6 +58,13 @@ def lay_out(traces: Sequence[Trace], source: Source, settings: ReadSettings) -> 
     if len({each.lower() for each in units} - {""}) > 1:
         warnings.append(f"{source.name}: its components are in different units ({', '.join(units)}), so H/V is off.")
 
+    if len({trace.stated_gain for trace in used}) > 1:
+        gains = ", ".join(f"{row[0].stated_gain:g}" for row in rows)
+        warnings.append(
+            f"{source.name}: its components state different scales ({gains}), which are not applied, since programs "
+            "differ on their meaning. Unless the samples are already scaled, H/V is off by their ratio."
+        )
+
     complete = orientation.components == COMPONENTS
     azimuths = [AZIMUTHS.get(each) for each in COMPONENTS] if complete else orientation.azimuths
     header = Header(

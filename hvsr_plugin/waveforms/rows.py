@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import IO, Any
@@ -79,7 +79,7 @@ def count_rows(rows: Rows, declared: int = 0) -> int:
         return sum(text.count(b"\n") + (not text.endswith(b"\n")) for text in blocks(stream))
 
 
-def read_rows(rows: Rows, warn: Warn, declared: int = 0) -> Iterator[np.ndarray]:
+def read_rows(rows: Rows, warn: Warn, declared: int = 0) -> Generator[np.ndarray, None, None]:
     """Blocks of rows. A line that cannot be read is a row of NaN, or is left out if no good row follows it."""
     with open_text(rows.path) as stream:
         stream.seek(rows.position)

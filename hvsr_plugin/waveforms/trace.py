@@ -22,6 +22,10 @@ MOST_SAMPLES = 2 * 10**9
 Warn = Callable[[str], None]
 
 
+class NeedsObspyError(RecordingError):
+    """A rare form of a known format. The text says which, and stops where the way out would begin."""
+
+
 class Head(NamedTuple):
     """The start of a file, as bytes and as text."""
 
@@ -53,6 +57,7 @@ class Trace:
     `role` is a letter from `labels`. Traces belong together if they share `station`, `sensor` (such as the network
     and location) and `band` (such as "EH"); those of a file that is `self_contained` join no other file's.
     `start` is in POSIX seconds. `n_samples` may be an estimate. `calibration` turns samples into `calibrated_units`.
+    `stated_gain` is one that some programs multiply by and others divide by, so it is only compared.
     `note` is said once for all the files that share it. `detail` is the format's own.
     """
 
@@ -71,6 +76,7 @@ class Trace:
     units: str = ""
     calibration: float = 1.0
     calibrated_units: str = ""
+    stated_gain: float = 1.0
     place: Place = field(default_factory=Place)
     keys: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()

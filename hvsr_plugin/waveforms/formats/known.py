@@ -10,13 +10,21 @@ from types import ModuleType
 from ...errors import RecordingError
 from ...text.decoding import decode
 from ..settings import ReadSettings
-from ..trace import LARGEST_FILE, Head, Piece, Trace, Warn, no_samples
-from . import peer, saf
+from ..trace import LARGEST_FILE, Head, NeedsObspyError, Piece, Trace, Warn, no_samples
+from . import cityshark, columns, grilla, gse, miniseed, minishark, peer, sac, saf, through_obspy, uff
 
 # The surest signs come first.
-_FORMATS: tuple[ModuleType, ...] = (saf, peer)
+_FORMATS: tuple[ModuleType, ...] = (saf, miniseed, sac, gse, uff, peer, minishark, cityshark, grilla, columns)
 _HEAD_BYTES = 1 << 14
-_RECORDING_ENDINGS = re.compile(r"\.(saf|m(ini)?seed\d?|msd|sac|gse\d?|gcf|sg2|seg2|trc|zen|cma|uff)", re.IGNORECASE)
+
+_EXPORT = "Export it from the instrument again, as SAF or miniSEED."
+_OBSPY = "Install ObsPy, which reads it, or export it as miniSEED or SAF."
+# Files with these endings are never skipped without a word.
+_WAYS_OUT = {
+    r"\.(saf|m(ini)?seed\d?|msd|sac|gse\d?|zen|cma|uff|[avd]t2)": _EXPORT,
+    r"\.(gcf|sg2|seg2|se?gy|segd|fcnt|evt)": _OBSPY,
+    r"\.trc": "If it is a Tromino's own file, export it from Grilla as ASCII or SAF.",
+}
 
 
 class NotARecordingError(RecordingError):
@@ -33,10 +41,28 @@ class BrokenFileError(RecordingError):
 
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     """A file's traces: at least one, each with samples."""
-    head = _head(path)
-    module = next((each for each in _FORMATS if each.recognises(head)), None)
-    if module is None:
-        raise _unknown(path, head)
+    try:
+        with path.open("rb") as stream:
+            raw = stream.read(_HEAD_BYTES)
+        head = Head(raw, re.sub(r"\r\n?", "\n", decode(raw)))
+        module = next((each for each in _FORMATS if each.recognises(head)), None)
+        if module is None and not (through_obspy.may_recognise(head) and through_obspy.format_of(path)):
+            raise _unknown(path, head)
+        return _describe(module or through_obspy, path, head, settings)
+    except OSError as error:
+        raise _unreadable(path, error) from error
+
+
+def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
+    """The samples of some traces of one file."""
+    module = next(each for each in (*_FORMATS, through_obspy) if traces[0].format == each.NAME)
+    try:
+        yield from module.samples(traces, warn)
+    except OSError as error:
+        raise _unreadable(traces[0].path, error) from error
+
+
+def _describe(module: ModuleType, path: Path, head: Head, settings: ReadSettings) -> list[Trace]:
     try:
         if (size := path.stat().st_size) > LARGEST_FILE:
             raise RecordingError(
@@ -45,30 +71,21 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
         if traces := [trace for trace in module.describe(path, settings) if trace.n_samples > 0]:
             return traces
         raise no_samples(path)
-    except OSError as error:
-        raise _unreadable(path, error) from error
+    except NeedsObspyError as error:
+        if through_obspy.is_installed():
+            return _describe(through_obspy, path, head, settings)
+        why = f"{error}. {_OBSPY}"
     except RecordingError as error:
-        broken = BrokenFileError(str(error))
-        broken.format = module.NAME
-        raise broken from None
-
-
-def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
-    """The samples of some traces of one file."""
-    module = next(each for each in _FORMATS if traces[0].format == each.NAME)
-    try:
-        yield from module.samples(traces, warn)
-    except OSError as error:
-        raise _unreadable(traces[0].path, error) from error
-
-
-def _head(path: Path) -> Head:
-    try:
-        with path.open("rb") as stream:
-            raw = stream.read(_HEAD_BYTES)
-    except OSError as error:
-        raise _unreadable(path, error) from error
-    return Head(raw, decode(raw))
+        why = str(error)
+    if module is columns:
+        # Some of ObsPy's formats are columns too, below a header that only it understands.
+        if columns.is_another_table(path, head):
+            raise NotARecordingError(why)
+        if through_obspy.may_recognise(head) and through_obspy.format_of(path):
+            return _describe(through_obspy, path, head, settings)
+    broken = BrokenFileError(why)
+    broken.format = module.NAME
+    raise broken
 
 
 def _unreadable(path: Path, error: OSError) -> NotARecordingError:
@@ -78,7 +95,14 @@ def _unreadable(path: Path, error: OSError) -> NotARecordingError:
 
 
 def _unknown(path: Path, head: Head) -> NotARecordingError:
-    cause = "is not a recording in a format that is known" if head.raw else "is empty"
-    refusal = NotARecordingError(f"{path.name} {cause}. Export it from the instrument again, as SAF or miniSEED.")
-    refusal.looks_like_one = bool(_RECORDING_ENDINGS.fullmatch(path.suffix))
+    way_out = next((text for ending, text in _WAYS_OUT.items() if re.fullmatch(ending, path.suffix.lower())), "")
+    if not head.raw:
+        text = f"is empty. {_EXPORT}"
+    elif head.raw.startswith((b"PK\3\4", b"\x1f\x8b")):
+        text = "is an archive or a workbook. Unpack it, or save its sheet as CSV."
+    else:
+        tried = way_out == _OBSPY and through_obspy.is_installed()
+        text = f"is not a recording in a format that is known. {_EXPORT if tried else way_out or _EXPORT}"
+    refusal = NotARecordingError(f"{path.name} {text}")
+    refusal.looks_like_one = bool(way_out)
     return refusal

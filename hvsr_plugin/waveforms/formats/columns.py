@@ -1,0 +1,215 @@
+"""General columns (CSV, TSV, text, .zen, .cma), whose meaning comes from their labels or from the settings."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from ...errors import RecordingError
+from ...feedback import counted
+from .. import column_traces
+from ..dialect import STAMP, is_row
+from ..header_values import count, keys_of, number, place_in, plausible_start, sample_rate, start_time, value_of
+from ..labels import UNKNOWN, role_of, split_file_name
+from ..rows import Rows, count_rows, read_rows, split_text
+from ..settings import TIME, UNUSED, ReadSettings
+from ..trace import Head, Piece, Trace, Warn, check_count
+from .column_labels import column_labels, roles_of, time_unit, units_of
+from .time_column import Pace, Timeline, pace_of
+
+NAME = "columns"
+_FEWEST_ROWS = 8
+_FEWEST_ROWS_OF_A_RECORDING = 500
+_RATE_KEYS = r"(SAMPL(E|ING)|SAMP)[ _.-]*(RATE|FREQ)|(FS|SPS|RATE|FREQUENZA DI CAMP\w+|SAMPLES PER SECOND)\b"
+_STEP_KEYS = r"(SAMPL(E|ING)[ _-]*(INTERVAL|PERIOD)|TIME[ _-]*STEP|DT|DELTA)\b"
+_RATE_IN_WORDS = re.compile(r"SAMPL(?:E|ED|ING)(?: RATE| FREQUENCY)?(?: AT| OF)? ([\d.,]+ ?(?:K?HZ|SPS))")
+# Curves, spectra and tables of places are columns of numbers too.
+_OTHER_TABLES = re.compile(
+    r"GEOPSY output|^\W*(freq(uency|uenza)?|period)\s*([(\[]\w+[)\]])?[\s;,\"]+[^\W\d]"
+    r"|[;,\t\"](f0|h/?v|lon|longitude|easting)[;,\t\r\n\"]",
+    re.IGNORECASE | re.MULTILINE,
+)
+
+
+class _Timed(NamedTuple):
+    """A trace's detail, in a file with a time column."""
+
+    column: column_traces.Column
+    time_number: int
+    pace: Pace
+
+
+def recognises(head: Head) -> bool:
+    lines = head.text.splitlines()
+    if "\0" in head.text[:1000] or head.text.startswith("TIMESERIES"):
+        return False
+    return sum(1 for _ in islice((line for line in lines if is_row(line.encode())), _FEWEST_ROWS)) == _FEWEST_ROWS
+
+
+def is_another_table(path: Path, head: Head) -> bool:
+    """Whether a file that could not be read as a recording was ever meant to be one."""
+    try:
+        return bool(_OTHER_TABLES.search(head.text)) or count_rows(split_text(path)[1]) < _FEWEST_ROWS_OF_A_RECORDING
+    except RecordingError:
+        return False
+
+
+def describe(path: Path, settings: ReadSettings) -> list[Trace]:
+    lines, rows = split_text(path)
+    keys, labels = keys_of(lines), column_labels(lines, rows.width)
+    if _OTHER_TABLES.search("\n".join(lines) + "\n") and not set(roles_of(labels)) >= set("ZNE"):
+        raise RecordingError(f"{path.name} holds a curve or a table of places, not a recording. Check the path.")
+    warnings: list[str] = []
+    roles = _roles(rows, labels, settings, warnings)
+    # What lies beyond the last column in use need not be numbers.
+    width = max(index for index, role in enumerate(roles) if role != UNUSED) + 1
+    rows = replace(rows, width=width, ragged=width < rows.width)
+    start = start_time(_stated_start(keys), path, warnings)
+    stated, pace = _stated_rate(keys, lines), None
+    if TIME in roles:
+        label = labels[roles.index(TIME)] if labels else ""
+        pace, rate, first_time = _timing(rows, roles.index(TIME), label, stated, settings, warnings)
+        start = start or first_time
+    else:
+        rate = sample_rate(stated, path, settings, "Sample rate: <Hz>", warnings)
+    place, whole = place_in(keys, path, warnings), len(set(roles) - {TIME, UNUSED}) >= 3
+    traces = column_traces.column_traces(
+        rows,
+        roles,
+        declared=count(value_of(keys, "(NPTS|NDAT|NUMBER OF SAMPLES)$")),
+        count_key="its count of samples",
+        format=NAME,
+        rate=rate,
+        start=start,
+        station=value_of(keys, "(STATION|SITE)([ _](CODE|NAME|ID))?$") or ("" if whole else split_file_name(path)[0]),
+        self_contained=whole,
+        place=place,
+        keys=keys,
+        warnings=tuple(warnings),
+    )
+    return [
+        replace(
+            trace,
+            units=units_of(labels[trace.detail.number] if labels else "") or value_of(keys, "UNITS?$"),
+            detail=_Timed(trace.detail, roles.index(TIME), pace) if pace else trace.detail,
+        )
+        for trace in traces
+    ]
+
+
+def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
+    if not isinstance(traces[0].detail, _Timed):
+        yield from column_traces.samples(traces, warn)
+        return
+    (rows, _, declared, count_key), time_number, pace = traces[0].detail
+    timeline, n_rows = Timeline(rows.path, pace, _is_stamp(rows, time_number)), 0
+    for block in read_rows(rows, warn, declared):
+        timed = np.abs(block[:, time_number]) < 1e30
+        block = block if timed.all() else block[timed]
+        n_rows += len(block)
+        for first, stop, offset in timeline.runs(block[:, time_number]) if len(block) else []:
+            for index, trace in enumerate(traces):
+                yield Piece(index, offset, block[first:stop, trace.detail.column.number])
+    timeline.finish(warn)
+    check_count(rows.path, count_key, declared, n_rows, warn)
+
+
+def _roles(rows: Rows, labels: list[str], settings: ReadSettings, warnings: list[str]) -> list[str]:
+    name, own = rows.path.name, roles_of(labels) or [UNKNOWN] * rows.width
+    if chosen := column_traces.chosen_roles(rows, settings):
+        if any(role in "ZNE" and other not in (role, UNUSED) for role, other in zip(own, chosen)):
+            warnings.append(f"{name} labels its columns {', '.join(labels)}, but is read as {settings.columns}.")
+        return chosen
+    if TIME not in own and own[0] == UNKNOWN and rows.width in (2, 4) and _holds_times(rows):
+        own[0] = TIME
+    named = [role for role in own if role not in (UNKNOWN, TIME)]
+    others = [index for index, role in enumerate(own) if role != TIME]
+    if len(others) == 1:
+        own[others[0]] = named[0] if named else role_of(split_file_name(rows.path)[1])
+        return own
+    if len(others) == 3 and not named and rows.path.suffix.lower() == ".zen":
+        warnings.append(f"{name}: its columns are taken as Z, E and N, from its ending. If not, set columns.")
+        return [TIME] * (rows.width - 3) + list("ZEN")
+    if len(named) == len(set(named)) >= min(len(others), 3) and len(others) > 1:
+        return [UNUSED if role == UNKNOWN else role for role in own]
+    example = [TIME] * (TIME in own) + list("ZNE")
+    raise RecordingError(
+        f"{name} has {counted(rows.width, 'column')}{' (' + ', '.join(labels) + ')' if labels else ''}, and does not "
+        "say which is the vertical, north and east one. Set columns to their order, such as "
+        f"--columns {','.join([*example, *'_' * rows.width][: rows.width])}"
+        f"{'' if TIME in own or settings.sample_rate else ', and sample_rate if its header gives none'}."
+    )
+
+
+def _first_times(rows: Rows, number: int) -> np.ndarray:
+    with closing(read_rows(rows, lambda _: None)) as blocks:
+        return np.concatenate([np.empty(0), *(block[:, number] for block in islice(blocks, 2))])
+
+
+def _holds_times(rows: Rows) -> bool:
+    return pace_of(_first_times(rows, 0), _is_stamp(rows, 0)) is not None
+
+
+def _is_stamp(rows: Rows, number: int) -> bool:
+    found = STAMP.search(rows.sample[0])
+    return bool(found and len(rows.dialect.cells(rows.sample[0][: found.start()])) == number)
+
+
+def _timing(
+    rows: Rows, number: int, label: str, stated: str, settings: ReadSettings, warnings: list[str]
+) -> tuple[Pace, float, float | None]:
+    """The time column's pace, the sample rate, and the time of the first sample where the column gives it."""
+    path, times, is_stamp = rows.path, _first_times(rows, number), _is_stamp(rows, number)
+    pace = pace_of(times, is_stamp)
+    if pace is None:
+        raise RecordingError(
+            f"{path.name}: the times in column {number + 1} do not rise. Sort the rows by time, or leave that "
+            "column out with columns (--columns) and set sample_rate."
+        )
+    if pace.uneven:
+        warnings.append(f"{path.name}: its times are unevenly spaced, and are read as even. High frequencies suffer.")
+    # Whole steps with no unit may count samples, or milliseconds.
+    unit = 1.0 if is_stamp else time_unit(label) or (1.0 if pace.step < 0.5 else None)
+    if unit is None and not stated and not settings.sample_rate:
+        raise RecordingError(
+            f"{path.name}: column {number + 1} rises by {pace.step:g} a row, in no stated unit. Label it, as in "
+            "'Time (ms)', or set sample_rate (--sample-rate)."
+        )
+    rate = sample_rate(stated or (repr(pace.rate(unit)) if unit else ""), path, settings, "Sample rate: <Hz>", warnings)
+    if unit and not math.isclose(rate, pace.rate(unit), rel_tol=0.01):
+        raise RecordingError(
+            f"{path.name}: its header gives {rate:g} samples a second, and its times {pace.rate(unit):g}. Mend the "
+            "header, or leave the times out with columns (--columns)."
+        )
+    if stamp := is_stamp and STAMP.search(rows.sample[0]):
+        dated = not re.match(rb"\d\d?:", stamp[0])
+        return pace, rate, start_time(stamp[0].decode(), path, warnings) if dated else None
+    return pace, rate, plausible_start(float(times[0] * unit)) if unit and times[0] * unit > 1e8 else None
+
+
+def _stated_rate(keys: dict[str, str], lines: list[str]) -> str:
+    for key, value in keys.items():
+        if re.match(_RATE_KEYS, key) and number(value):
+            unit = time_unit(f"{key} {value}")
+            if unit and unit < 1:  # Some call the interval a rate.
+                return repr(1 / unit / (number(value) or 1))
+            return value + (" kHz" if "KHZ" in key else "")
+        if re.match(_STEP_KEYS, key) and (step := number(value)):
+            if unit := time_unit(f"{key} {value}") or (1.0 if step < 0.5 else None):
+                return f"{1 / (step * unit):.12g}"
+    found = _RATE_IN_WORDS.search(" ".join(lines).upper())
+    return found[1] if found else ""
+
+
+def _stated_start(keys: dict[str, str]) -> str:
+    day, clock = value_of(keys, r"(START(ING)?[ _]?)?DATE$"), value_of(keys, r"(START(ING)?([ _]?TIME)?|TIME)\b")
+    is_clock_only = re.fullmatch(r"[\d:.,]{0,12}", clock) and ":" in clock
+    return (day and f"{day} {clock}") if is_clock_only or not clock else clock if len(clock) > 7 else ""

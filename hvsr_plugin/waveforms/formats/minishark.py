@@ -1,0 +1,28 @@
+"""MiniShark: CityShark's keys, each behind a `#`, then the vertical and two horizontals."""
+
+from __future__ import annotations
+
+import re
+from pathlib import Path
+
+from .. import column_traces as columns
+from ..settings import ReadSettings
+from ..trace import Head, Trace
+from .cityshark import describe_shark
+
+NAME = "MiniShark"
+_SIGN = re.compile(r"^\s*#\s*(Mini\s?shark|Sample rate \(sps\))", re.IGNORECASE | re.MULTILINE)
+_ORDER = (
+    "its horizontals are read as north, then east. Accounts of MiniShark's order differ, so check it before "
+    "using results by direction; columns (--columns Z,N,E or Z,E,N) settles it."
+)
+
+samples = columns.samples
+
+
+def recognises(head: Head) -> bool:
+    return bool(_SIGN.search(head.text[:3000]))
+
+
+def describe(path: Path, settings: ReadSettings) -> list[Trace]:
+    return describe_shark(path, settings, NAME, _ORDER)
