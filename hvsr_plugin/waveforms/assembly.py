@@ -17,7 +17,7 @@ from .faults import find_faults
 from .formats import known
 from .layout import Layout, lay_out
 from .mosaic import Row, Tile, block_of
-from .recording import PIECE, Header, Recording, Source
+from .recording import Header, Recording, Source, turn_to_north
 from .settings import ReadSettings
 from .trace import Trace, Warn, no_samples
 
@@ -116,10 +116,7 @@ def _rows(layout: Layout, tiles: dict[Trace, list[Tile]]) -> list[Row]:
     return [Row(row) for row in rows]
 
 
-def _turned(block: np.ndarray, turn: np.ndarray | None) -> np.ndarray:
-    if turn is not None:
-        (a, b), (c, d) = turn
-        for start in range(0, block.shape[1], PIECE):
-            first, second = block[1:, start : start + PIECE]
-            first[:], second[:] = a * first + b * second, c * first + d * second
+def _turned(block: np.ndarray, azimuths: tuple[float, float] | None) -> np.ndarray:
+    if azimuths:
+        turn_to_north(block[1:], *azimuths)
     return block

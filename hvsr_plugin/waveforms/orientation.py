@@ -6,8 +6,6 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..errors import RecordingError
 from .labels import UNKNOWN
 from .recording import AZIMUTHS, COMPONENTS
@@ -21,13 +19,19 @@ _SQUARE_WITHIN = 10.0
 
 @dataclass(frozen=True)
 class Orientation:
-    """For each row its label, letter and azimuth as recorded. `turn` takes the last two rows to north and east."""
+    """For each row its label, letter and azimuth as recorded."""
 
     labels: tuple[str, ...]
     components: str
     azimuths: tuple[float | None, ...]
-    turn: np.ndarray | None = None
     warnings: tuple[str, ...] = ()
+
+    @property
+    def turn(self) -> tuple[float, float] | None:
+        """The azimuths of the horizontals, if these are to be turned to north."""
+        if self.components != COMPONENTS or self.azimuths[1:] == (0, 90):
+            return None
+        return self.azimuths[1] or 0.0, self.azimuths[2] or 0.0
 
 
 def is_complete(traces: Sequence[Trace]) -> bool:
@@ -42,14 +46,10 @@ def orient(traces: Sequence[Trace], name: str, settings: ReadSettings) -> Orient
         return _as_recorded(channels, name)
     first, second = next([by_role[role] for role in pair] for pair in _PAIRS if by_role.keys() >= set(pair))
     azimuths, warnings = _azimuths(first, second, name, settings)
-    turn = None
-    if azimuths != (0, 90):
-        angles = np.radians(azimuths)
-        turn = np.linalg.inv(np.column_stack([np.cos(angles), np.sin(angles)])).round(15)
     labels = (by_role["Z"].label, first.label, second.label)
     if unused := [trace.label for trace in channels if trace.label not in labels and trace.role != UNKNOWN]:
         warnings += (f"{name}: {', '.join(labels)} are used, and not {', '.join(unused)}. Set channels to choose.",)
-    return Orientation(labels, COMPONENTS, (None, *azimuths), turn, warnings)
+    return Orientation(labels, COMPONENTS, (None, *azimuths), warnings)
 
 
 def _azimuths(

@@ -123,3 +123,17 @@ class Recording:
         """The bounds of consecutive blocks that cover the recording."""
         for start in range(0, self.n_samples, PIECE):
             yield start, min(start + PIECE, self.n_samples)
+
+
+def turn_to_north(horizontals: np.ndarray, azimuth: float, second: float | None = None) -> None:
+    """Turn, in place, two rows recorded at `azimuth` and at `second` into north and east.
+
+    `second` is 90 degrees clockwise from `azimuth` unless it is given.
+    """
+    angles = np.radians([azimuth, azimuth + 90 if second is None else second])
+    (a, b), (c, d) = turn = np.linalg.inv(np.column_stack([np.cos(angles), np.sin(angles)])).round(15)
+    if np.array_equal(turn, np.eye(2)):
+        return
+    for start in range(0, horizontals.shape[1], PIECE):
+        one, other = horizontals[:, start : start + PIECE]
+        one[:], other[:] = a * one + b * other, c * one + d * other

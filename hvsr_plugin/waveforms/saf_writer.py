@@ -16,6 +16,7 @@ _CARRIED = re.compile(
     r"TIME_ACCURRACY|SENSOR_(TYPE|ID|NAME)|RESPFILE|ACQ_SYSTEM|DIGITIZER_ID|(CONV|TRANS)_FACTOR"
     r"|SENS_(EIGFREQ|DAMPING)|PROJECT_NAME|STA_COMMENT|EVT_[A-Z_]+"
 )
+_MARK = "# Written by HVSR Microzonation."
 _ROWS_AT_A_TIME = 1 << 15
 
 
@@ -38,6 +39,15 @@ def write_saf(recording: Recording, path: PathLike) -> None:
             stream.write(_rows(recording.block(start, min(start + _ROWS_AT_A_TIME, recording.n_samples))))
 
 
+def was_written_here(path: Path) -> bool:
+    """Whether a file is one that `write_saf` wrote, and so no instrument's own."""
+    try:
+        with path.open("rb") as stream:
+            return _MARK.encode() in stream.read(200)
+    except OSError:
+        return False
+
+
 def _header_text(header: Header, stem: str) -> str:
     start = header.start or EPOCH  # The key is mandatory.
     keys = {
@@ -55,6 +65,7 @@ def _header_text(header: Header, stem: str) -> str:
     }
     lines = [
         "SESAME ASCII data format (saf) v. 1   (this line must not be modified)",
+        _MARK,
         *([] if header.start else ["# The time of the first sample is not known."]),
         *(f"{key} = {value}" for key, value in keys.items()),
         # The original reader refuses keys that it does not know.

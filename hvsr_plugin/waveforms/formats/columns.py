@@ -202,9 +202,9 @@ def _stated_rate(keys: dict[str, str], lines: list[str]) -> str:
             if unit and unit < 1:  # Some call the interval a rate.
                 return repr(1 / unit / (number(value) or 1))
             return value + (" kHz" if "KHZ" in key else "")
-        if re.match(_STEP_KEYS, key) and (step := number(value)):
-            if unit := time_unit(f"{key} {value}") or (1.0 if step < 0.5 else None):
-                return f"{1 / (step * unit):.12g}"
+        step = number(value) if re.match(_STEP_KEYS, key) else None
+        if step and (unit := time_unit(f"{key} {value}") or (1.0 if step < 0.5 else None)):
+            return f"{1 / step / unit:.12g}"
     found = _RATE_IN_WORDS.search(" ".join(lines).upper())
     return found[1] if found else ""
 

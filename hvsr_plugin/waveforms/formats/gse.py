@@ -84,13 +84,17 @@ def _marks(stream: IO[bytes]) -> list[_Mark]:
         marks += [_Mark(position + found.start(), found[0][1:4]) for found in _MARK.finditer(b"\n" + text)]
         position += len(text)
     # A line of CM6 that spells STOP is followed by the checksum.
-    marks = [mark for mark, after in zip(marks, [*marks[1:], None]) if mark.word != b"STO" or not after or after.word != b"CHK"]
+    marks = [
+        mark
+        for mark, after in zip(marks, [*marks[1:], None])
+        if mark.word != b"STO" or not after or after.word != b"CHK"
+    ]
     return [*marks, _Mark(position, b"")]
 
 
 def _trace(stream: IO[bytes], path: Path, mark: _Mark, end: _Mark) -> Trace | None:
     stream.seek(mark.position)
-    lines = []
+    lines: list[str] = []
     while not (line := read_line(stream)).startswith("DAT"):
         if stream.tell() >= end.position or len(lines) > 20:
             return None  # GSE2 announces a channel that has no data in this way.

@@ -29,7 +29,9 @@ _BATCH_BYTES = 1 << 17
 
 
 def recognises(head: Head) -> bool:
-    is_volume = head.raw[:6].isdigit() and head.raw[6:8] == b"V " and head.raw[8:11].strip(b" 0") in (b"1", b"11", b"8", b"5")
+    is_volume = (
+        head.raw[:6].isdigit() and head.raw[6:8] == b"V " and head.raw[8:11].strip(b" 0") in (b"1", b"11", b"8", b"5")
+    )
     return is_volume or holds_records(head.raw)
 
 
@@ -137,7 +139,9 @@ def _decode(raw: bytes, positions: np.ndarray, batch: np.ndarray) -> tuple[np.nd
 def _units(data: np.ndarray, positions: np.ndarray, counts: np.ndarray, size: int) -> np.ndarray:
     """As rows, `counts` runs of `size` bytes from each position."""
     before = np.cumsum(counts) - counts
-    return sliding_window_view(data, size)[np.repeat(positions - before * size, counts) + np.arange(counts.sum()) * size]
+    return sliding_window_view(data, size)[
+        np.repeat(positions - before * size, counts) + np.arange(counts.sum()) * size
+    ]
 
 
 def _pieces(

@@ -160,7 +160,10 @@ def _records_2(data: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     table = np.zeros(len(positions), RECORD)
     table["position"], table["payload"], table["count"] = positions, positions + headers["payload"], headers["count"]
     factor, multiplier = headers["factor"].astype(float), headers["multiplier"].astype(float)
-    above, below = np.maximum(factor, 1) * np.maximum(multiplier, 1), np.maximum(-factor, 1) * np.maximum(-multiplier, 1)
+    above, below = (
+        np.maximum(factor, 1) * np.maximum(multiplier, 1),
+        np.maximum(-factor, 1) * np.maximum(-multiplier, 1),
+    )
     table["rate"] = np.where(factor != 0, above / below, 0)
     correction = np.where(headers["activity"] & 2, 0, headers["correction"])  # Unless it is already applied.
     table["start"] = _seconds(headers) + (headers["ticks"].astype(float) + correction) / 1e4

@@ -23,6 +23,7 @@ _HEADER_BYTES, _N_FLOATS, _N_INTEGERS = 632, 70, 40
 _UNSET = -12345
 _FLOATS = {"DELTA": 0, "SCALE": 3, "B": 5, "STLA": 31, "STLO": 32, "STEL": 33, "CMPAZ": 57, "CMPINC": 58}
 _VERSION, _NPTS, _IFTYPE, _IDEP, _LEVEN = 6, 9, 15, 16, 35
+_POSSIBLE = {_VERSION: (6, 7), _LEVEN: (0, 1, -1, _UNSET), _IFTYPE: (1, 2, 3, 4, 51, _UNSET)}
 _TEXTS = {"KSTNM": 0, "KHOLE": 24, "KCMPNM": 160, "KNETWK": 168}
 _UNITS = {6: "nm", 7: "nm/s", 8: "nm/s²", 50: "V"}
 _NUMBER = re.compile(r"[+-]?[\d.]+(?:[eE][+-]?\d+)?|nan", re.IGNORECASE)
@@ -37,7 +38,9 @@ class _Data(NamedTuple):
 
 
 def recognises(head: Head) -> bool:
-    return bool(_byte_order(head.raw) or _text_numbers([line for line in head.text[:4000].splitlines() if line.strip()]))
+    return bool(
+        _byte_order(head.raw) or _text_numbers([line for line in head.text[:4000].splitlines() if line.strip()])
+    )
 
 
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
@@ -96,9 +99,8 @@ def _values(path: Path, data: _Data) -> Iterator[np.ndarray]:
 def _byte_order(raw: bytes) -> str:
     for order in "<>" if len(raw) >= _HEADER_BYTES else "":
         integers = np.frombuffer(raw, f"{order}i4", _N_INTEGERS, 4 * _N_FLOATS)
-        if integers[_VERSION] in (6, 7) and integers[_LEVEN] in (0, 1, -1, _UNSET) and integers[_NPTS] >= 0:
-            if integers[_IFTYPE] in (_UNSET, 1, 2, 3, 4, 51):
-                return order
+        if integers[_NPTS] >= 0 and all(integers[at] in values for at, values in _POSSIBLE.items()):
+            return order
     return ""
 
 

@@ -134,7 +134,9 @@ def _told_apart(traces: list[Trace]) -> list[Trace]:
     path, start = traces[0].path, traces[0].start
     if len(traces) == 1:
         station, in_name = split_file_name(path)
-        named: dict[str, Any] = {"label": in_name, "role": role_of(in_name)} if in_name and traces[0].role == UNKNOWN else {}
+        named: dict[str, Any] = (
+            {"label": in_name, "role": role_of(in_name)} if in_name and traces[0].role == UNKNOWN else {}
+        )
         return [replace(traces[0], station=station, **named)]
     one_sensor = len(traces) == len({trace.role for trace in traces}) == 3
     found, seen = [], Counter[tuple[str, str]]()
