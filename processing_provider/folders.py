@@ -1,4 +1,4 @@
-"""The base of the algorithms that add a folder to a survey."""
+"""The bases of the algorithms that add files to a survey."""
 
 from __future__ import annotations
 
@@ -15,16 +15,8 @@ from .stations import add_station_parameters
 from .surveys import SurveyAlgorithm
 
 
-class FolderAlgorithm(SurveyAlgorithm):
-    """Adds the folder `INPUT` to the survey `OUTPUT`."""
-
-    def add_folder(self) -> None:
-        folder = QgsProcessingParameterFile.Behavior.Folder
-        self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of recordings", folder))
-        add_station_parameters(self)
-        reading = {each.name for each in options_of(ReadSettings)}
-        for each in options_of(LoadSettings):
-            add_option(self, each.name.upper(), each, unset=each.name in reading)
+class AddingAlgorithm(SurveyAlgorithm):
+    """Adds to the survey `OUTPUT`, which is made if it does not exist."""
 
     def add_survey(self) -> None:
         survey = QgsProcessingParameterFileDestination(
@@ -37,8 +29,20 @@ class FolderAlgorithm(SurveyAlgorithm):
     def locate(self, call: Call) -> Path:
         return Path(call.get(self.parameterAsFileOutput, "OUTPUT")).absolute()
 
-    def loading(self, call: Call) -> Values:
-        return given_options(call, LoadSettings)
-
     def outputs(self, call: Call) -> Values:
         return {"OUTPUT": str(self.survey), "SITES": self.shown_sites(call)}
+
+
+class FolderAlgorithm(AddingAlgorithm):
+    """Adds the folder `INPUT` to the survey `OUTPUT`."""
+
+    def add_folder(self) -> None:
+        folder = QgsProcessingParameterFile.Behavior.Folder
+        self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of recordings", folder))
+        add_station_parameters(self)
+        reading = {each.name for each in options_of(ReadSettings)}
+        for each in options_of(LoadSettings):
+            add_option(self, each.name.upper(), each, unset=each.name in reading)
+
+    def loading(self, call: Call) -> Values:
+        return given_options(call, LoadSettings)

@@ -26,7 +26,7 @@ _FILES = "Tables and points (*.csv *.txt *.tsv *.xlsx *.gpx *.kml *.kmz *.gpkg *
 _WGS84 = "EPSG:4326"
 
 
-def add_station_parameters(algorithm: Algorithm) -> None:
+def add_station_parameters(algorithm: Algorithm, also: str = "SAF's local coordinates") -> None:
     table = QgsProcessingParameterFile("STATIONS", "Station table", optional=True, fileFilter=_FILES)
     table.setHelp("Places the sites, by station code or file name. Its other columns come along.")
     layer = QgsProcessingParameterFeatureSource(
@@ -34,7 +34,7 @@ def add_station_parameters(algorithm: Algorithm) -> None:
     )
     layer.setHelp("Points in any CRS, with a field that holds the station code or the file name.")
     crs = QgsProcessingParameterCrs("CRS", "CRS of the table's x and y", optional=True)
-    crs.setHelp("Also that of SAF's local coordinates. Longitudes and latitudes need none.")
+    crs.setHelp(f"Also that of {also}. A table of longitudes and latitudes needs none.")
     for parameter in (table, layer, crs):
         algorithm.addParameter(parameter)
 

@@ -17,15 +17,13 @@ def add_loading_arguments(parser: argparse.ArgumentParser) -> None:
     add_options(parser, LoadSettings, "loading")
 
 
-def add_station_arguments(parser: argparse.ArgumentParser) -> None:
+def add_station_arguments(parser: argparse.ArgumentParser, also: str = "SAF's local coordinates") -> None:
     parser.add_argument(
         "--stations",
         metavar="TABLE",
         help="Places the sites, by station code or file name: CSV, XLSX, GPX, KML or a layer of points.",
     )
-    parser.add_argument(
-        "--crs", metavar="CRS", help="Of the table's x and y, and of SAF's local coordinates, such as EPSG:32633."
-    )
+    parser.add_argument("--crs", metavar="CRS", help=f"Of the table's x and y, and of {also}, such as EPSG:32633.")
 
 
 def station_arguments(arguments: argparse.Namespace) -> dict[str, Any]:

@@ -13,6 +13,7 @@ from ..analysis.settings import Settings
 from ..feedback import Feedback, counted
 from ..files import PathLike
 from . import geopackage
+from .imported import origin_of, rejudge
 from .model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Report, Site
 from .parallel import in_parallel
 from .placing import NO_POSITION
@@ -137,7 +138,11 @@ def _tasks_to_do(
     common = survey_settings(survey)
     for site in sites:
         task = replace(task_of(survey, site, common), **plan)
-        if not task.recordings:
+        if not task.recordings and origin_of(survey, site.id):
+            if task.compute and rejudge(survey, site):
+                report.done.append(site.name)
+                continue
+        elif not task.recordings:
             feedback.warning(f"{site.name} has no recording, so there is nothing to do for it.")
         elif task.reselect or not _is_current(survey, task):
             yield task

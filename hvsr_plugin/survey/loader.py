@@ -79,7 +79,7 @@ class Loader:
         """Returns those that are new."""
         new, left = [], {each.id for each in self._survey.recordings()}
         for each in found:
-            known = [one for one in self._rescan.known(each.source) if one.id in left]
+            known = [one for one in self._rescan.known(each) if one.id in left]
             if each.header is None:
                 new += [] if known else [each]
                 continue
@@ -137,14 +137,14 @@ class Loader:
             self._changed[recording.site] = why
 
     def _without_copies(self, found: Sequence[Found]) -> list[Found]:
-        names = {each.digest: each.source.name for each in self._survey.recordings()}
+        names = {(each.digest, each.station): each.source.name for each in self._survey.recordings()}
         new = []
         for each in found:
-            digest = self._rescan.digest(each.source) if each.header else ""
-            if digest and digest in names and self._settings.group_by != "file":
-                self._feedback.warning(f"{each.source.paths[0]} is a copy of {names[digest]}, and is not added again.")
+            key = (self._rescan.digest(each.source), each.header.station) if each.header else ("", "")
+            if each.header and key in names and self._settings.group_by != "file":
+                self._feedback.warning(f"{each.source.paths[0]} is a copy of {names[key]}, and is not added again.")
             else:
-                names.setdefault(digest, each.source.name)
+                names.setdefault(key, each.source.name)
                 new.append(each)
         return new
 

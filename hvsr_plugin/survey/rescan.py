@@ -64,10 +64,9 @@ class Rescan:
             self.refused = [why for why in self.refused if not re.match("|".join(names), why)] + again.refused
         return found
 
-    def known(self, source: Source) -> list[StoredRecording]:
-        """The survey's recordings that are this one, or part of it. One that was broken has no selector."""
-        sharing = self._sharing_files(source)
-        return [each for each in sharing if each.source.selector == source.selector or not each.digest]
+    def known(self, found: Found) -> list[StoredRecording]:
+        """The survey's recordings that are this one, or part of it."""
+        return [each for each in self._sharing_files(found.source) if _is_same(each, found)]
 
     def same_files(self, one: Source, other: Source) -> bool:
         return list(map(self._key, one.paths)) == list(map(self._key, other.paths))
@@ -103,7 +102,7 @@ class Rescan:
         """A file that is loaded by itself may be part of a recording whose other files were loaded before."""
         folders = {place.parent for place in self._places if not place.is_dir()}
         beside = [path for path in self._by_path if path.parent in folders]
-        beside += [path for each in found for known in self.known(each.source) for path in known.source.paths]
+        beside += [path for each in found for known in self.known(each) for path in known.source.paths]
         earlier = [path for path in beside if not self._was_scanned(Source((path,))) and path.is_file()]
         if not earlier:
             return found
@@ -122,6 +121,16 @@ def without_file(found: Scan, path: Path) -> Scan:
         broken=[each for each in found.broken if [file.resolve() for file in each[0].paths] != [path.resolve()]],
         skipped=[each for each in found.skipped if each.name != path.name],
     )
+
+
+def _is_same(known: StoredRecording, found: Found) -> bool:
+    """Of two recordings that share a file. A selector grows as the files read with it hold more to tell apart."""
+    if found.header is None or not known.digest:
+        return True
+    shorter, longer = sorted((known.source.selector, found.source.selector), key=len)
+    if known.station.casefold() == found.header.station.casefold():
+        return longer.startswith(shorter)
+    return not longer and known.reading.station == found.reading.station
 
 
 def _found(found: Scan, reading: ReadSettings) -> list[Found]:

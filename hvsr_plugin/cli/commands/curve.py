@@ -23,6 +23,7 @@ def register(commands: Commands) -> None:
     parser = add_command(commands, "curve", _curve)
     parser.add_argument("files", type=Path, nargs="+", metavar="FILE", help="The site's recordings.")
     parser.add_argument("--json", action="store_true", help="Print the curves and all results, as JSON.")
+    parser.add_argument("--hv", type=Path, metavar="FILE.hv", help="Also write the curve as a Geopsy .hv file.")
     add_processing_options(parser)
     add_options(parser, ReadSettings, "reading")
 
@@ -37,6 +38,10 @@ def _curve(arguments: Namespace, feedback: Feedback) -> None:
     result = compute_curve(recordings, settings)
     for note in result.notes:
         feedback.warning(note)
+    if arguments.hv:
+        from ...exchange.geopsy.hv_file import write_hv
+
+        write_hv(arguments.hv, result)
     if arguments.json:
         print_json(_as_json(result))
     else:

@@ -1,0 +1,1 @@
+"""Geopsy's curves, into and out of a survey."""
