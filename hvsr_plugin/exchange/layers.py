@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import count
 from pathlib import Path
 from typing import Any, Union
 
@@ -14,6 +15,7 @@ from shapely.geometry import Point
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import HvsrError, SettingsError
+from ..feedback import Feedback
 from ..files import PathLike
 from ..survey import geopackage
 from ..survey.connection import connected
@@ -78,12 +80,39 @@ class Layer:
         inner = (each if each is None or each.geom_type == "Point" else _inner_point(each) for each in self.geometries)
         return np.array([(math.nan,) * 2 if each is None else (each.x, each.y) for each in inner]).reshape(-1, 2)
 
-    def extended(self, name: str, columns: Mapping[str, Sequence[Any]], kinds: Mapping[str, type], style: str) -> Layer:
-        """A copy with more fields, which replace any of the same names."""
-        taken = {column.lower() for column in columns}
-        kept = {column: values for column, values in self.columns.items() if column.lower() not in taken}
-        new_kinds = {**dict.fromkeys(columns, float), **kinds}
-        return Layer(name, {**kept, **columns}, self.geometries, self.crs, style, {**self.kinds, **new_kinds})
+    def subset(self, rows: Sequence[int]) -> Layer:
+        def picked(values: Sequence[Any]) -> list[Any]:
+            return [values[row] for row in rows] if values else []
+
+        table = self.table and replace(self.table, rows=picked(self.table.rows), lines=picked(self.table.lines))
+        columns = {name: picked(values) for name, values in self.columns.items()}
+        return replace(self, columns=columns, geometries=picked(self.geometries), ids=picked(self.ids), table=table)
+
+    def without(self, dropped: Collection[str]) -> Layer:
+        return replace(self, columns={name: values for name, values in self.columns.items() if name not in dropped})
+
+    def extended(
+        self,
+        name: str,
+        columns: Mapping[str, Sequence[Any]],
+        kinds: Mapping[str, type],
+        style: str,
+        feedback: Feedback,
+        ours: Collection[str] = (),
+    ) -> Layer:
+        """A copy with more fields, which are floats unless `kinds` says otherwise.
+
+        A field that has one of their names is kept under another, unless it is among `ours`.
+        """
+        taken, kept, kept_kinds = {each.lower() for each in (*self.columns, *columns)}, {}, {}
+        for column, values in self.without(ours).columns.items():
+            new = free_name(column, taken) if column.lower() in columns else column
+            if new != column:
+                feedback.info(f"The field {column} of {self.name} is kept as {new}.")
+            kept[new] = values
+            kept_kinds.update({new: self.kinds[column]} if column in self.kinds else {})
+        all_kinds = {**kept_kinds, **dict.fromkeys(columns, float), **kinds}
+        return Layer(name, {**kept, **columns}, self.geometries, self.crs, style, all_kinds)
 
 
 LayerSource = Union[Layer, PathLike]
@@ -94,13 +123,19 @@ def nullable(values: np.ndarray, kind: type = float) -> list[Any]:
     return [kind(value) if math.isfinite(value) else None for value in values.tolist()]
 
 
-def read_layer(source: LayerSource, crs: str | None = None, *, sites: SiteChoice = None) -> Layer:
+def free_name(name: str, taken: Collection[str]) -> str:
+    """`taken` is in lower case."""
+    return next(each for n in count() if (each := f"{name}_{n}" if n else name).lower() not in taken)
+
+
+def read_layer(source: LayerSource, crs: str | None = None, *, sites: SiteChoice = None, placed: bool = True) -> Layer:
     """A survey's sites, a table with coordinates, or a GIS file, where `FILE|layername=NAME` picks a layer.
 
-    `crs` is for input that does not say its own. `sites` chooses among a survey's.
+    `crs` is for input that does not say its own. `sites` chooses among a survey's. Unless `placed`,
+    neither coordinates nor a CRS are needed.
     """
-    layer = source if isinstance(source, Layer) else _read(str(source), crs, sites)
-    if not layer.crs and not crs:
+    layer = source if isinstance(source, Layer) else _read(str(source), crs, sites, placed)
+    if placed and not layer.crs and not crs:
         raise SettingsError(
             f"{layer.name} does not say which CRS its coordinates are in. Give it, such as --crs EPSG:32633; in QGIS, "
             "set the layer's CRS."
@@ -118,7 +153,7 @@ def holds_a_survey(file: Path | None) -> bool:
         return is_survey(db)
 
 
-def _read(source: str, crs: str | None, sites: SiteChoice) -> Layer:
+def _read(source: str, crs: str | None, sites: SiteChoice, placed: bool) -> Layer:
     path, _, table = source.partition("|layername=")
     file = Path(path).absolute()
     if not file.is_file():
@@ -130,7 +165,11 @@ def _read(source: str, crs: str | None, sites: SiteChoice) -> Layer:
         raise HvsrError(f"{file} cannot be read: {error.strerror}.") from error
     if sites is not None:
         raise SettingsError(f"{file.name} is not a survey, so its sites cannot be chosen by name.")
-    return _read_table(file, crs) if file.suffix.lower() in _TABLES else _read_gis_file(file, table)
+    if file.suffix.lower() not in _TABLES:
+        return _read_gis_file(file, table)
+    text = read_table(file)
+    points, own_crs = _points_of(text, crs) if placed else ([None] * len(text), "")
+    return Layer(file.name, {name: text.values(name) for name in text.columns}, points, own_crs, file=file, table=text)
 
 
 def _read_survey(file: Path, choice: SiteChoice) -> Layer:
@@ -149,18 +188,15 @@ def _kind(declared: str) -> type:
     )
 
 
-def _read_table(file: Path, crs: str | None) -> Layer:
+def _points_of(table: Table, crs: str | None) -> tuple[list[Any], str]:
     """Longitude and latitude serve unless a CRS is given and there is an x and a y."""
-    table = read_table(file)
     lon, lat, x, y = (table.find(*usual) for usual in (names.LONGITUDE, names.LATITUDE, names.X, names.Y))
     in_degrees = bool(crs and parsed(crs).is_geographic)
     if lon and lat and (in_degrees or not (crs and x and y)):
         pairs, crs = zip(table.angles(lon), table.angles(lat)), crs if in_degrees else WGS84
     else:
         pairs = zip(table.numbers(table.require(*names.X)), table.numbers(table.require(*names.Y)))
-    points = [None if None in pair else Point(pair) for pair in pairs]
-    columns = {column: table.values(column) for column in table.columns}
-    return Layer(file.name, columns, points, crs or "", file=file, table=table)
+    return [None if None in pair else Point(pair) for pair in pairs], crs or ""
 
 
 def _read_gis_file(file: Path, table: str) -> Layer:

@@ -24,11 +24,13 @@ def checked_output(output: PathLike, endings: Collection[str]) -> Path:
 
 def check_outputs(outputs: Iterable[tuple[PathLike | None, Collection[str]]], *inputs: LayerSource | None) -> None:
     """Before any work: each output that is wanted has one of its endings, and is no survey, input or other output."""
+    refuse_overlap([checked_output(output, endings) for output, endings in outputs if output], *inputs)
+
+
+def refuse_overlap(outputs: Iterable[PathLike], *inputs: LayerSource | None) -> None:
     files = [each.file if isinstance(each, Layer) else each for each in inputs]
     taken = {Path(str(file).partition("|")[0]).resolve(): "an input" for file in files if file}
-    for output, endings in outputs:
-        if output:
-            target = checked_output(output, endings).resolve()
-            if target in taken:
-                raise SettingsError(f"{target} is {taken[target]} too, and would be lost. Choose another name.")
-            taken[target] = "another output"
+    for target in (Path(output).resolve() for output in outputs):
+        if target in taken:
+            raise SettingsError(f"{target} is {taken[target]} too, and would be lost. Choose another name.")
+        taken[target] = "another output"

@@ -8,7 +8,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ..errors import HvsrError
+from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback, counted
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE
 from ..symbology.quantities import A0_NAMES, F0_NAMES, Quantity, quantity_of
@@ -27,15 +27,13 @@ _ADVICE = {
 
 
 @dataclass(frozen=True, eq=False)
-class Points:
-    """Every feature of a layer. `states` holds USED, NO_PEAK, or why it is left out; `values` is NaN unless used."""
+class Values:
+    """A field of every feature. `states` holds USED, NO_PEAK, or why it is left out; `values` is NaN unless used."""
 
     layer: Layer
     field: str
     quantity: Quantity
     logarithmic: bool
-    crs: str
-    xy: np.ndarray
     values: np.ndarray
     states: np.ndarray
 
@@ -52,6 +50,43 @@ class Points:
         return np.where(self.used, _amplitudes(self.layer), np.nan)
 
 
+@dataclass(frozen=True, eq=False)
+class Points(Values):
+    """`crs` is metric."""
+
+    crs: str
+    xy: np.ndarray
+
+
+def read_values(
+    layer: Layer,
+    field: str | None = None,
+    *,
+    settings: PointSettings | None = None,
+    scale: str = "auto",
+    is_f0: bool = False,
+    feedback: Feedback,
+) -> Values:
+    """Read a field, F0 unless named, and say which sites are left out.
+
+    T0 and Kg are worked out where the layer lacks them. With `is_f0`, the field holds F0 whatever it is called.
+    """
+    if not len(layer):
+        raise HvsrError(f"{layer.name} has no points. Select some, or use the whole layer.")
+    field, values = _values(layer, field)
+    quantity = quantity_of(field)
+    if is_f0 and quantity.key not in ("", "f0"):
+        raise SettingsError(f"This step needs F0 in Hz, and the field {field} holds {quantity.title}. Name F0's field.")
+    quantity = quantity_of("f0") if is_f0 else quantity
+    logarithmic = quantity.logarithmic if scale == "auto" else scale == "log"
+    f0_field = field if quantity.key == "f0" else layer.find(*F0_NAMES)
+    states = _states(layer, f0_field, values, settings or PointSettings(), feedback)
+    states[(states == USED) & (values <= 0) & (logarithmic or quantity.key == "f0")] = NOT_POSITIVE
+    for state in sorted(set(states) - {USED, NO_PEAK}):
+        feedback.warning(f"Left out ({state}): {listed(layer, states == state)}.{_ADVICE.get(state, '')}")
+    return Values(layer, field, quantity, logarithmic, np.where(states == USED, values, np.nan), states)
+
+
 def read_points(
     source: LayerSource,
     field: str | None = None,
@@ -60,27 +95,17 @@ def read_points(
     settings: PointSettings | None = None,
     scale: str = "auto",
     is_f0: bool = False,
-    needs_position: bool = True,
     feedback: Feedback | None = None,
 ) -> Points:
-    """Read a field, F0 unless named, in a metric CRS, and say which sites are left out.
-
-    T0 and Kg are worked out where the layer lacks them. With `is_f0`, the field holds F0 whatever it is called.
-    """
-    settings, feedback, layer = settings or PointSettings(), feedback or Feedback(), read_layer(source, crs)
-    if not len(layer):
-        raise HvsrError(f"{layer.name} has no points. Select some, or use the whole layer.")
-    field, values = _values(layer, field)
-    quantity = quantity_of("f0" if is_f0 else field)
-    logarithmic = quantity.logarithmic if scale == "auto" else scale == "log"
-    states = _states(layer, field if quantity.key == "f0" else layer.find(*F0_NAMES), values, settings, feedback)
-    states[(states == USED) & (values <= 0) & logarithmic] = NOT_POSITIVE
-    metric, xy = _in_metres(layer, needs_position, feedback)
-    if needs_position:
-        states[np.isin(states, [USED, NO_PEAK]) & np.isnan(xy[:, 0])] = NO_POSITION
-    for state in sorted(set(states) - {USED, NO_PEAK}):
-        feedback.warning(f"Left out ({state}): {listed(layer, states == state)}.{_ADVICE.get(state, '')}")
-    return Points(layer, field, quantity, logarithmic, metric, xy, np.where(states == USED, values, np.nan), states)
+    """As `read_values`, from any source, and with the positions in a metric CRS."""
+    feedback, layer = feedback or Feedback(), read_layer(source, crs)
+    read = read_values(layer, field, settings=settings, scale=scale, is_f0=is_f0, feedback=feedback)
+    metric, xy = _in_metres(layer, feedback)
+    lost = (read.used | read.no_peak) & np.isnan(xy).any(axis=1)
+    if lost.any():
+        feedback.warning(f"Left out ({NO_POSITION}): {listed(layer, lost)}.")
+    values, states = np.where(lost, np.nan, read.values), np.where(lost, NO_POSITION, read.states)
+    return Points(layer, read.field, read.quantity, read.logarithmic, values, states, metric, xy)
 
 
 def listed(layer: Layer, chosen: np.ndarray | Sequence[bool], noun: str = "site") -> str:
@@ -135,17 +160,15 @@ def _states(
     return states
 
 
-def _in_metres(layer: Layer, needed: bool, feedback: Feedback) -> tuple[str, np.ndarray]:
+def _in_metres(layer: Layer, feedback: Feedback) -> tuple[str, np.ndarray]:
     xy = layer.positions()
     placed = xy[np.isfinite(xy).all(axis=1)]
     if not len(placed):
-        if needed:
-            raise HvsrError(f"No site of {layer.name} has a position. Place them first.")
-        return layer.crs, xy
+        raise HvsrError(f"No site of {layer.name} has a position. Place them first.")
     system = parsed(layer.crs)
     if not system.is_geographic and (np.abs(placed) <= (180, 90)).all() and np.ptp(placed, axis=0).max() < 2:
         raise HvsrError(f"The coordinates of {layer.name} look like degrees, not {system.name}. Give EPSG:4326.")
     metric = metric_crs(placed, layer.crs)
-    if metric != layer.crs and needed:
+    if metric != layer.crs:
         feedback.info(f"Distances are measured in {parsed(metric).name}.")
     return metric, moved(xy, layer.crs, metric)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import numbers
 import warnings
-from collections.abc import Mapping, Sequence
-from itertools import count
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +15,7 @@ from ..survey.connection import connected, transaction
 from ..survey.styles import save_style
 from ..text import names
 from .crs import WGS84, moved_shapes, parsed
-from .layers import Layer
+from .layers import Layer, free_name
 from .outputs import checked_output
 from .spreadsheet import write_csv
 
@@ -102,16 +101,11 @@ def _frame(layer: Layer, crs: str) -> Any:
         kind = _kind(layer, name)
         plain = int if kind is bool else kind
         series = pandas.Series([None if each is None else plain(each) for each in values], dtype=_DTYPES[kind])
-        columns[_free_name(name, columns)] = series
+        columns[free_name(name, {*_RESERVED, *map(str.lower, columns)})] = series
     shapes = pandas.Series(index=range(len(layer)), dtype=object)
     for row, shape in enumerate(moved_shapes(list(layer.geometries), layer.crs, crs)):
         shapes.array[row] = shape
     return geopandas.GeoDataFrame(columns, geometry=geopandas.GeoSeries(shapes), crs=parsed(crs))
-
-
-def _free_name(name: str, taken: Mapping[str, Any]) -> str:
-    used = {*_RESERVED, *(each.lower() for each in taken)}
-    return next(each for n in count() if (each := f"{name}_{n}" if n else name).lower() not in used)
 
 
 def _kind(layer: Layer, column: str) -> type:

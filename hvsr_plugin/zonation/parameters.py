@@ -51,6 +51,10 @@ class FittedLaw(ThicknessLaw):
     def f0_range(self) -> tuple[float, float]:
         return float(self.f0.min()), float(self.f0.max())
 
+    def figures(self) -> dict[str, float]:
+        fit = {"a": self.a, "b": self.b, "ln_sd": self.ln_sd, "r_squared": self.r_squared, "count": len(self.f0)}
+        return {**fit, "f0_min": self.f0_range[0], "f0_max": self.f0_range[1]}
+
     def bounds(self, f0: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """95 % of new boreholes should find a thickness between these."""
         known, count = np.log(self.f0), len(self.f0)

@@ -62,7 +62,7 @@ def interpolate_at(
     columns = {name: nullable(values) for name, values in estimate._asdict().items()}
     style = value_style("value", sites.quantity, Classes.fitted_to(columns["value"]), {}, labelled=False)
     result = layer.extended(
-        "estimates", {**columns, "note": [note or None for note in notes.tolist()]}, {"note": str}, style
+        "estimates", {**columns, "note": [note or None for note in notes.tolist()]}, {"note": str}, style, feedback
     )
     if output:
         feedback.info(f"Wrote {counted(len(result), 'target')} to {write_layer(result, output)}.")

@@ -1,0 +1,48 @@
+from __future__ import annotations
+
+from ...hvsr_plugin.feedback import Feedback
+from ...hvsr_plugin.zonation.settings import ZoneSettings
+from ..algorithm import Call, Values
+from ..points import Kind, PointsAlgorithm
+
+
+class MakeZones(PointsAlgorithm):
+    """Cuts the surveyed area into zones, by classes of F0 or period, or by the shape of the sites' curves.
+
+    The zones are polygons with no gaps or overlaps. Ground with no peak is a class of its own, and a zone below the
+    minimum area joins a neighbour. Each has its area, its number of sites, and their area-weighted lognormal F0 and
+    A0. The zones of a survey also have mean curves.
+
+    Stale and failed sites are left out, and so are unreliable ones unless you let them in.
+    """
+
+    ID = "makezones"
+    TITLE = "Make zones"
+    ICON = "zones"
+    SETTINGS = ZoneSettings
+
+    def define(self) -> None:
+        self.add_points()
+        self.add_settings()
+        self.add_raster()
+        self.add_area()
+        self.add_layer_output("OUTPUT", "Zones", Kind.TypeVectorPolygon)
+        self.add_file_output("CURVES", "Table of the zones' mean curves", "CSV (*.csv)")
+        self.add_file_output("PLOT", "Chart of the zones' mean curves")
+
+    def work(self, call: Call) -> Values:
+        from ...hvsr_plugin.exchange.mapping.zones import make_zones
+        from ...hvsr_plugin.figures.saving import save_figure
+        from ...hvsr_plugin.figures.zones import zone_curves_figure
+
+        inputs = {**self.inputs(call), "covariate": self.rasters.get("COVARIATE"), "area": self.layer("AREA")}
+
+        def job(feedback: Feedback) -> None:
+            zones = make_zones(**inputs, curves=self.files.get("CURVES"), feedback=feedback)
+            if not zones.curves:
+                self.not_written("CURVES")
+            if "PLOT" in self.files:
+                save_figure(zone_curves_figure(zones), self.files["PLOT"])
+
+        call.engine(job)
+        return self.written(call)
