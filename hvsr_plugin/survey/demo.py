@@ -15,7 +15,9 @@ from .run import run_survey
 DEMO_SEED = 1
 _CENTRE = (13.60, 42.00)
 _KM_A_DEGREE = (111.32 * math.cos(math.radians(_CENTRE[1])), 111.13)
-_HALF_AXES_KM = (2.1, 1.45)
+# The basin lies west of the survey's centre, so that its eastern flank and the rock beyond are well sampled.
+_BASIN_EAST_KM = -0.55
+_HALF_AXES_KM = (1.9, 2.3)
 _GRID = (8, 5)
 _SPACING_KM = (0.52, 0.56)
 _F0_AT_CENTRE, _F0_AT_EDGE = 0.8, 7.0
@@ -27,7 +29,7 @@ _RECORDED_TWICE = (10, 20, 29)
 def true_f0(lon: float, lat: float) -> float | None:
     """The basin's F0 in Hz. It rises from the centre to the edge; beyond that is rock, which has none."""
     east, north = ((value - centre) * km for value, centre, km in zip((lon, lat), _CENTRE, _KM_A_DEGREE))
-    outwards = (east / _HALF_AXES_KM[0]) ** 2 + ((north - 0.12 * east) / _HALF_AXES_KM[1]) ** 2
+    outwards = ((east - _BASIN_EAST_KM + 0.15 * north) / _HALF_AXES_KM[0]) ** 2 + (north / _HALF_AXES_KM[1]) ** 2
     return _F0_AT_CENTRE * (_F0_AT_EDGE / _F0_AT_CENTRE) ** outwards if outwards < 1 else None
 
 

@@ -184,7 +184,14 @@ def interpolators(
 
 
 def memberships(xy: np.ndarray, labels: np.ndarray, targets: np.ndarray) -> np.ndarray:
-    """How far each target belongs to each label of the sites around it: a row a label, from 0 to 1."""
-    distances, sites = nearest(KDTree(xy), targets, 13)
-    weights, around = tapered_weights(distances, 2, 12), labels[sites]
-    return np.array([(weights * (around == label)).sum(axis=1) for label in range(labels.max() + 1)])
+    """How far each target belongs to each label of the sites, a row a label: about 0 to 1, and 1 in sum.
+
+    It is indicator kriging, with a variogram that is linear over the survey and so has nothing to fit.
+    """
+    extent = max(float(np.hypot(*np.ptp(xy, axis=0))), 1.0)
+    variogram, constant = Variogram("exponential", 4 * extent, 1.0, 1e-5), np.ones((len(xy), 1))
+    models = (Kriging(xy, 1.0 * (labels == label), constant, variogram) for label in range(1, labels.max() + 1))
+    shares = np.array([model.estimate(targets, np.ones((len(targets), 1))) for model in models]).reshape(
+        -1, len(targets)
+    )
+    return np.vstack([1 - shares.sum(axis=0), shares])

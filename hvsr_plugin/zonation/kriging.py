@@ -43,13 +43,23 @@ class Kriging:
         for sites, chosen in self._shared_out(targets):
             whitener = self._whitener(sites)
             columns = whitener @ np.column_stack([self.drift[sites], self._residuals[sites]])
-            for part in np.array_split(chosen, 1 + len(chosen) * len(sites) // _NUMBERS_A_STEP):
+            for part in _steps(chosen, sites):
                 links = self.variogram.covariance(targets[part], self.xy[sites]) @ whitener.T
                 kriged = links @ columns
                 estimate[part] = drift[part] @ self.trend + kriged[:, -1]
                 unmet = drift[part] - kriged[:, :-1]
                 variance[part] = ((unmet @ self._trend_covariance) * unmet).sum(1) - np.einsum("ij,ij->i", links, links)
         return estimate, np.maximum(variance + self.variogram.sill, 0) + self.variogram.nugget
+
+    def estimate(self, targets: np.ndarray, drift: np.ndarray) -> np.ndarray:
+        """Without the variance, which is most of the work."""
+        estimate = drift @ self.trend
+        for sites, chosen in self._shared_out(targets):
+            whitener = self._whitener(sites)
+            weights = whitener.T @ (whitener @ self._residuals[sites])
+            for part in _steps(chosen, sites):
+                estimate[part] += self.variogram.covariance(targets[part], self.xy[sites]) @ weights
+        return estimate
 
     def left_out(self) -> tuple[np.ndarray, np.ndarray]:
         """Each site as the others predict it, in closed form (Dubrule 1983)."""
@@ -88,3 +98,7 @@ class Kriging:
         order = np.argsort(owners, kind="stable")
         shares = np.split(order, np.searchsorted(owners[order], np.arange(1, len(self._groups))))
         return ((sites, chosen) for sites, chosen in zip(self._around, shares) if len(chosen))
+
+
+def _steps(targets: np.ndarray, sites: np.ndarray) -> list[np.ndarray]:
+    return np.array_split(targets, 1 + len(targets) * len(sites) // _NUMBERS_A_STEP)

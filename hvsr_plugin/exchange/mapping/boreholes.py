@@ -60,7 +60,6 @@ def _matching(layer: Layer, condition: str) -> list[int]:
     column = layer.require(name.strip(), (), "the choice")
     values, wanted = [str(value) for value in layer.columns[column]], {word.strip() for word in text.split(",")}
     if unknown := wanted - set(values):
-        raise SettingsError(
-            f"No borehole has {column} = {', '.join(sorted(unknown))}. Choose among {', '.join(sorted(set(values))[:20])}."
-        )
+        known = ", ".join(sorted(set(values))[:20])
+        raise SettingsError(f"No borehole has {column} = {', '.join(sorted(unknown))}. Choose among {known}.")
     return [row for row, value in enumerate(values) if value in wanted]

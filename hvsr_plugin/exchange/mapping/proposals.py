@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from shapely.geometry import Point
@@ -70,7 +71,7 @@ def propose_sites(
         ground.model, places - ground.origin, None if drift is None else drift[wanted], settings.count
     )
     xy, ranks = places[chosen], list(range(1, len(chosen) + 1))
-    columns = {
+    columns: dict[str, Any] = {
         "rank": ranks,
         "name": [f"NEW{rank:02}" for rank in ranks],
         **dict(zip(("lon", "lat"), map(nullable, moved(xy, sites.crs, WGS84).T.round(6)))),

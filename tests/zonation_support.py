@@ -1,0 +1,78 @@
+"""Point tables, rasters and read-backs for the tests of zonation."""
+
+import csv
+
+import geopandas
+import numpy as np
+import rasterio
+
+from support import hvsr
+
+CRS = "EPSG:32633"
+CORNER = np.array([400_000.0, 4_650_000.0])
+
+
+def write_table(path, **columns):
+    with path.open("w", newline="", encoding="utf-8") as stream:
+        csv.writer(stream).writerows([list(columns), *zip(*columns.values())])
+    return path
+
+
+def write_points(path, xy, **columns):
+    """`xy` is in metres from `CORNER`."""
+    x, y = (np.array(xy, float) + CORNER).T.tolist()
+    plain = {name: values.tolist() if hasattr(values, "tolist") else values for name, values in columns.items()}
+    return write_table(path, x=x, y=y, **plain)
+
+
+def lattice(count=7, step=100.0):
+    return np.array([(x, y) for y in range(count) for x in range(count)]) * step
+
+
+def slope(xy):
+    """An F0 that doubles every 300 m eastwards, from 1 Hz."""
+    return 2 ** (np.array(xy, float)[:, 0] / 300)
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def column(path, name):
+    return np.array([float(row[name] or "nan") for row in rows(path)])
+
+
+def write_dem(path, height, *, size=1000, cell=10):
+    """`height` takes points in metres from `CORNER`. The raster starts 200 m south and west of it."""
+    centres = np.arange(-200, size - 200, cell) + cell / 2
+    x, y = np.meshgrid(centres, centres[::-1])
+    cells = height(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+    place = rasterio.Affine(cell, 0, CORNER[0] - 200, 0, -cell, CORNER[1] + size - 200)
+    with rasterio.open(path, "w", "GTiff", len(x), len(x), 1, CRS, place, "float32", -32768) as dataset:
+        dataset.write(np.nan_to_num(cells, nan=-32768).astype("float32"), 1)
+    return path
+
+
+def cells_at(path, xy):
+    with rasterio.open(path) as dataset:
+        values = np.array([each[0] for each in dataset.sample((np.array(xy) + CORNER).tolist())], float)
+        return np.where(values == dataset.nodata, np.nan, values)
+
+
+def write_shapes(path, shapes, crs=CRS, **columns):
+    """`shapes` are in metres from `CORNER`, and are stored in `crs`."""
+    placed = geopandas.GeoSeries(shapes, crs=CRS).translate(*CORNER).to_crs(crs)
+    geopandas.GeoDataFrame(columns, geometry=placed).to_file(path)
+    return path
+
+
+def done(command, points, output, *more, crs=CRS):
+    run = hvsr(command, points, "--output", output, *(["--crs", crs] if crs else []), *more)
+    assert run.status == 0, run.err
+    return run
+
+
+def refused(command, points, output, *more, crs=CRS):
+    run = hvsr(command, points, "--output", output, *(["--crs", crs] if crs else []), *more)
+    assert run.status in (1, 2)
+    return run.err
