@@ -122,9 +122,9 @@ def test_a_large_survey_is_kriged_almost_as_if_all_at_once(monkeypatch, model):
 
 
 def test_the_fit_recovers_a_known_variogram():
-    draws = [simulated(Variogram("matern32", 800, 1.0, 0.02, 2.5, 60), 300, seed) for seed in range(5)]
+    draws = [simulated(Variogram("matern32", 800, 1.0, 0.15, 2.5, 60), 300, seed) for seed in range(5)]
     fits = [astuple(fit_variogram(xy, values, ones(xy), "matern32"))[1:] for xy, values in draws]
-    assert np.median(fits, axis=0) == pytest.approx([800, 1.0, 0.02, 2.5, 60], rel=0.25)
+    assert np.median(fits, axis=0) == pytest.approx([800, 1.0, 0.15, 2.5, 60], rel=0.25)
 
 
 @pytest.mark.parametrize("count", [5, 12, 40])

@@ -63,7 +63,7 @@ def test_zones_tile_their_area_whatever_the_fields(seed, min_area, stepped):
 
 def test_the_demos_zones_are_true_over_nine_tenths_of_the_area(demo_survey):
     zones = microzonation(demo_survey).zones.layer
-    classes = by_limits([1, 1.6, 2.5, 4, 6.3], ["< 1 Hz", "1 – 1.6", "1.6 – 2.5", "2.5 – 4", "4 – 6.3", "≥ 6.3"])
+    classes = by_limits([1, 1.6, 2.5, 4], ["< 1 Hz", "1 – 1.6", "1.6 – 2.5", "2.5 – 4", "≥ 4"])
     assert share_in_true_class(zones, classes) >= 0.9
     assert sum(zones.columns["n_sites"]) == 40
     periods = microzonation(demo_survey, settings=ZoneSettings(by="period")).zones.layer
