@@ -2,6 +2,9 @@
 
 import zlib
 
+import numpy as np
+import pytest
+
 from hvsr_microzonation import load_stations, read_sites
 from support import Log, noise, write_saf
 
@@ -47,3 +50,20 @@ class Field:
             name: None if site.lon is None else (round(site.lon, 6), round(site.lat, 6))
             for name, site in self.sites.items()
         }
+
+
+def write_traces(path, file_format, stations=("A",), channels="ZNE", start=0, seconds=100):
+    """Through ObsPy: seconds `start` onwards of each station's endless noise, which peaks at 2 Hz, 4 Hz and so on."""
+    obspy = pytest.importorskip("obspy")
+    traces = [
+        obspy.Trace(
+            np.rint(samples[start * 50 : (start + seconds) * 50]).astype(np.int32),
+            {"station": station, "channel": f"EH{channel}", "sampling_rate": 50, "starttime": 1.7e9 + start},
+        )
+        for index, station in enumerate(stations, 1)
+        for channel, samples in zip("ZNE", noise(2.0 * index, seed=index))
+        if channel in channels
+    ]
+    path.parent.mkdir(parents=True, exist_ok=True)
+    obspy.Stream(traces).write(str(path), format=file_format)
+    return path

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 
-from .numbers import MINUS_SIGNS
+from .numbers import TO_ASCII
 
 _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _PARTS = re.compile(rf"{_NUMBER}(?:[\s:_-]+{_NUMBER}(?:[\s:_-]+{_NUMBER})?)?\s*")
@@ -47,7 +47,7 @@ def axis_of(text: str) -> str | None:
 
 
 def _plain(text: str) -> str:
-    upper = text.translate(MINUS_SIGNS).upper().replace("Â", "")
+    upper = text.translate(TO_ASCII).upper().replace("Â", "")
     # Surveyors put the mark before the decimals: 15".25.
     upper = re.sub(r"(?<=\d)(['\"°]+)([.,]\d+)", r"\2\1", upper)
     return _MARKS.sub(" ", _SECONDS_LETTER.sub(r"\1 ", upper)).strip()

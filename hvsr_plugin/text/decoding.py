@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import codecs
 import re
+from contextlib import suppress
 from pathlib import Path
 
 from ..errors import HvsrError
@@ -16,6 +17,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+_DECLARED = re.compile(rb"""<\?xml[^>]*encoding=["']([\w-]+)""")
+_STRAY = re.compile("[\udc80-\udcff]")
 LARGEST_FILE = 200 << 20
 
 
@@ -29,9 +32,8 @@ def decode(raw: bytes) -> str:
         return raw.decode(encoding, "replace").lstrip("\ufeff")
     try:
         return raw.decode("utf-8")
-    except UnicodeDecodeError as error:
-        cut_in_a_letter = error.reason == "unexpected end of data" and not raw[: error.start].isascii()
-        return raw[: error.start].decode("utf-8") if cut_in_a_letter else raw.decode("cp1252", "replace")
+    except UnicodeDecodeError:
+        return _not_quite_utf8(raw)
 
 
 def read_bytes(path: Path) -> bytes:
@@ -45,8 +47,20 @@ def read_bytes(path: Path) -> bytes:
 
 
 def read_lines(path: Path) -> list[str]:
-    """A text file's lines, numbered as an editor numbers them, without the end-of-file mark of DOS."""
-    return re.split(r"\r*\n|\r", decode(read_bytes(path)).rstrip("\x1a\0"))
+    """A text file's lines, numbered as an editor numbers them, without NULs or the end-of-file mark of DOS."""
+    return re.split(r"\r*\n|\r", re.sub("[\x1a\0\ufeff]", "", decode(read_bytes(path))))
+
+
+def _not_quite_utf8(raw: bytes) -> str:
+    """By the encoding that XML declares; as UTF-8 if only stray bytes, or a cut, say otherwise; else Windows-1252."""
+    if declared := _DECLARED.match(raw):
+        with suppress(LookupError, ValueError):
+            return raw.decode(declared[1].decode())
+    text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(raw)
+    n_strays = len(_STRAY.findall(text))
+    if len(text) - len(text.encode("ascii", "ignore")) - n_strays <= n_strays:
+        return raw.decode("cp1252", "replace")
+    return _STRAY.sub(lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
 
 
 def _bare_utf16(raw: bytes) -> str | None:

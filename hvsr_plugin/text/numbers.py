@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 import re
 
-MINUS_SIGNS = str.maketrans("−–‐‑", "----")
+# Dashes that stand for a minus, and the full-width forms of East Asian keyboards.
+TO_ASCII = str.maketrans("−–‐‑－＋．，０１２３４５６７８９", "-----+.,0123456789")
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _SPACED = re.compile(r"[+-]?\d{1,3}([\s'’]\d{3})+([.,]\d*)?")
 _GROUPED = {
@@ -17,7 +18,7 @@ _NO_VALUE = {"", "-", "--", "—", "?", "na", "n/a", "n.a.", "#n/a", "nan", "nul
 
 def is_missing(text: str) -> bool:
     """Whether a cell is empty, or says that it is."""
-    return text.strip().translate(MINUS_SIGNS).lower() in _NO_VALUE
+    return text.strip().translate(TO_ASCII).lower() in _NO_VALUE
 
 
 def readings(text: str) -> dict[str, float]:
@@ -26,7 +27,7 @@ def readings(text: str) -> dict[str, float]:
     >>> readings("1,5"), readings("1,234"), readings("1.234,5"), readings("many")
     ({',': 1.5}, {'.': 1234.0, ',': 1.234}, {',': 1234.5}, {})
     """
-    plain = re.sub(r"(?<=[\d.])[dD](?=[+-]\d)", "e", text.strip().translate(MINUS_SIGNS))
+    plain = re.sub(r"(?<=[\d.])[dD](?=[+-]\d)", "e", text.strip().translate(TO_ASCII))
     if _SPACED.fullmatch(plain):
         plain = re.sub(r"[\s'’]", "", plain)
     found = {}

@@ -24,6 +24,7 @@ Value = Union[str, int, float, None]
 
 _HEADER_WITHIN = 60
 _UNIT = re.compile(r"[(\[].*[)\]]||-+|=+|°\s*[nsew]?|deg\w*|dd|dms|k?m|m a\.?s\.?l\.?|ft|hz|s|m/s", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(total|totale|totaal|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -99,9 +100,9 @@ class Table:
         if len(set(found.values())) == 1:
             return next(iter(found.values()))
         own = min(found, key=lambda mark: abs(found[mark]))
-        if own in marks or (not marks and (own == "." or self._has_decimal_commas)):
+        if own in marks or (not marks and own not in self._grouping_marks and (own == "." or self._has_decimal_commas)):
             return found[own]
-        if any("." in cell and "," in cell for cell in self.texts(column)):
+        if self._grouping_marks == {own}:
             return max(found.values(), key=abs)
         raise self._refusal(
             column, row, f"may be {found['.']:g} or {found[',']:g}. Save the table without marks between thousands"
@@ -111,6 +112,12 @@ class Table:
     def _has_decimal_commas(self) -> bool:
         marks = {mark for row in self.rows for cell in row if len(found := readings(cell)) == 1 for mark in found}
         return "," in marks or (self.delimiter != "," and not marks) or self.delimiter == ";"
+
+    @cached_property
+    def _grouping_marks(self) -> set[str]:
+        """The marks between the thousands, in the numbers that have a decimal mark too."""
+        both = (readings(cell) for row in self.rows for cell in row if "." in cell and "," in cell)
+        return {"," if mark == "." else "." for found in both for mark in found}
 
     def _refusal(self, column: str, row: int, why: str) -> HvsrError:
         return HvsrError(f"{self.where(row)}: {self.texts(column)[row][:40]!r} in the column {column} {why}.")
@@ -154,7 +161,7 @@ def _cell(value: object) -> str:
 
 
 def _text_layout(text: str, name: str) -> _Layout | None:
-    if "\0" in text[:2000].rstrip("\0"):
+    if len(re.findall("[\x01-\x08\x0e-\x19]", text[:2000])) > 2:
         raise HvsrError(f"{name} is not a table. Save it as CSV or XLSX.")
     text = cleaned(text)
     start = "\n".join(text.split("\n", 4 * _HEADER_WITHIN)[:-1] or [text]) if len(text) > 50_000 else text
@@ -194,6 +201,8 @@ def _table(layout: _Layout, name: str) -> Table:
         units = [unit.strip("()[]-=") for unit in _padded(body.pop(0)[1], len(names))]
         names = [f"{each} ({unit})" if unit else each for each, unit in zip(names, units)]
     body = [(line, cells) for line, cells in body if cells != header and not _is_remark(cells)]
+    if body[1:] and _TOTAL.fullmatch(body[-1][1][0]):
+        body.pop()
     for line, cells in body if layout.delimiter else []:
         if len(cells) > len(names) and layout.delimiter in ", ":
             raise HvsrError(
@@ -207,7 +216,7 @@ def _table(layout: _Layout, name: str) -> Table:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return cells[0].startswith("#") and (len(cells) == 1 or not re.match(r"#\d|#N/A", cells[0]))
+    return cells[0].startswith(("#", "```")) and (len(cells) == 1 or not re.match(r"#\d|#N/A", cells[0]))
 
 
 def _readings(cell: str) -> dict[str, float]:

@@ -7,6 +7,7 @@ import pytest
 
 from hvsr_microzonation import compute_hv, read_recordings, read_result, read_sites
 from hvsr_microzonation.hvsr_plugin.exchange.hvproc.window_list import read_window_list
+from loading_support import write_traces
 from support import algorithm, hvsr, query
 
 SPANS = [(100, 120), (10.5, 30.5), (200, 215)]
@@ -152,3 +153,33 @@ def test_a_parameter_file_alone_sets_the_whole_survey(survey, folder):
     compute_hv(survey)
     assert len(read_result(survey, "B").curve.hv) == 50
     assert hvsr("import-hvproc", survey).status == 2
+
+
+def test_gse_labels_choose_the_station_and_the_channels(tmp_path):
+    write_traces(tmp_path / "two.gse", "GSE2", stations="ZA", seconds=400)
+    spans, tables = [(start, start + 30) for start in range(0, 390, 30)], {}
+    for labels, f0 in (("EHZ EHN EHE", 2), ("EHZ EHN EHE A", 4), ("EHZ EHE EHN a", 4), ("", 2)):
+        assert hvproc(tmp_path, listed("two.gse", spans, f"1 {labels}")).status == 0
+        assert float(header_of(tmp_path / "r.out")["f0"]) == pytest.approx(f0, rel=0.05)
+        tables[labels] = np.loadtxt(tmp_path / "r.out")
+    np.testing.assert_allclose(tables["EHZ EHN EHE A"][:, 2], tables["EHZ EHE EHN a"][:, 3], rtol=1e-6)
+    assert "has no station X" in hvproc(tmp_path, listed("two.gse", spans, "1 EHZ EHN EHE X")).err
+
+
+def test_gse_labels_survive_a_survey(tmp_path):
+    write_traces(tmp_path / "two.gse", "GSE2", stations="ZA")
+    hvsr("load", tmp_path / "s.gpkg", tmp_path / "two.gse")
+    (tmp_path / "w.win").write_text("two.gse 0 30 1\ntwo.gse 40 70 1 EHZ EHN EHE A\n")
+    assert hvsr("import-hvproc", tmp_path / "s.gpkg", tmp_path / "w.win").status == 0
+    assert hvsr("export-hvproc", tmp_path / "s.gpkg", tmp_path).status == 0
+    lists = [(tmp_path / f"{name}.win").read_text() for name in "ZA"]
+    assert lists == ["two.gse 0 30 1 EHZ EHN EHE Z\n", "two.gse 40 70 1 EHZ EHN EHE A\n"]
+    assert compute_hv(tmp_path / "s.gpkg").done == ["Z", "A"]
+
+
+def test_gse_and_cityshark_give_the_curve_of_the_same_samples_in_saf(data, tmp_path):
+    curves = []
+    for file, rest in (("clean.saf", "2"), ("three_channels.gse", "1"), ("230504_2103.001", "3")):
+        assert hvproc(tmp_path, listed(data / "dialects" / file, [(0, 30), (40, 70)], rest)).status == 0
+        curves.append(np.loadtxt(tmp_path / "r.out"))
+    np.testing.assert_allclose(curves[1:], [curves[0]] * 2, rtol=1e-3)

@@ -60,6 +60,18 @@ def test_the_hemisphere_may_stand_apart_from_the_number(pair, table):
     assert pair.places["A"] == (-70.5, -33.5)
 
 
+def test_a_table_among_the_recordings_is_not_taken_for_one(pair):
+    rows = "".join(f"{number},{15 + number / 1e4},42.5,{number % 7}\n" for number in range(300))
+    table = pair.table(f"site,x,y,z\n{rows}A,15,42.5,1\n", "field/stations.csv")
+    assert "Skipped" not in pair.load(table)
+    assert (pair.places, pair.report.failures) == ({"A": (15, 42.5), "B": None}, [])
+
+
+def test_text_in_another_code_page_is_pointed_out(pair):
+    (pair.root / "t.csv").write_bytes("site,lon,lat,soil\nA,15,42,глина\n".encode("cp1251"))
+    assert "save it as UTF-8" in pair.load(pair.root / "t.csv")
+
+
 def test_gpx_kml_and_layers_place_the_sites(pair):
     import geopandas
 
@@ -121,6 +133,13 @@ def test_a_code_in_a_files_name_or_folder_matches_but_never_a_longer_code(field)
         field.add(name, code)
     field.load("site,lon,lat\nS1,15,42\nS2,15,42.01\nS3,15,42.02\n5,15,42.03\n")
     assert field.places == {"S1": (15, 42), "S2": (15, 42.01), "S3": (15, 42.02), "S2_R": None, "S20": None}
+
+
+def test_what_follows_a_files_own_code_is_not_a_site(field):
+    field.add("UT.STN12.A2", "STN12")
+    field.add("P1_STN12", "STN12")
+    assert "P1_STN12.saf is P1" in field.load("site,lon,lat\nA2,15,42\nP1,15,42.01\n")
+    assert field.places == {"P1": (15, 42.01), "STN12": None}
 
 
 def test_one_code_at_two_places_is_not_guessed(pair):

@@ -27,6 +27,7 @@ def table_from(tmp_path, text, encoding="utf-8"):
         "sep=|\nname|lat|lon\nCittà|45.125|7.5\n\nB|46|-8.25\n\x1a",
         "Survey, site list, north;;\nDate:;4;\n;;\nSite;Latitude (°);Longitude (°)\nCittà;45,125;7,5\nB;46;-8,25",
         "Station name and lat lon\n\nLON_DD\tStation code\tLat. WGS84\n7.5\tCittà\t45.125\n-8.25\tB\t46\n",
+        "```\nname,lat,lon\nCittà\0,45.125,7.5\nB,46,-8.25\nTotal,91.125,-0.75\n```",
         "# made by hand\n# name  lat     lon\n  Città  45.125  7.5\n# a remark\n  B      46     -8.25\n",
         ",,,\n,name,lat,lon,\n,,[deg],[deg],\n,Città,45.125,7.5,\n,name,lat,lon,\n, B , 46 , -8.25 ,\n",
         'name,lat,lon,note\nCittà,45.125,7.5,"a; b; c; d\ne, ""f"""\nB,46,-8.25\n',
@@ -73,6 +74,10 @@ def test_a_fault_is_named_with_its_line(tmp_path, text, said):
     with pytest.raises(HvsrError, match=said):
         table = table_from(tmp_path, text)
         table.numbers(table.require("x"))
+
+
+def test_other_columns_can_settle_it_too(tmp_path):
+    assert table_from(tmp_path, "x;z\n151.025,1;1.100\n").numbers("z") == [1100]
 
 
 def test_codes_that_look_like_numbers_stay_text(tmp_path):

@@ -16,6 +16,11 @@ def test_every_usual_encoding_gives_the_same_text(encoding):
     assert decode(text.encode(encoding)) == text
 
 
+def test_a_stray_byte_or_a_declared_encoding_does_not_garble_the_rest():
+    assert decode("Città è ".encode() + b"\xb0 x") == "Città è ° x"
+    assert decode('<?xml encoding="windows-1251"?>Рано'.encode("cp1251")).endswith("Рано")
+
+
 def test_the_start_of_a_file_may_end_inside_a_letter():
     assert decode("Città è".encode()[:-1]) == "Città "
 

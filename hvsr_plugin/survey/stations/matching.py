@@ -55,6 +55,7 @@ def match_rows(stations: StationTable, candidates: Sequence[Candidate], radius: 
     """
     table = stations.table
     files = table.find(*names.FILE)
+    candidates = _without_shared_files(candidates)
     codes, found = _best_column(stations, files, candidates)
     rows = [_one_row(stations, each, own, radius, feedback) for each, own in zip(candidates, found)]
     stations = _turned_if_swapped(stations, candidates, rows, feedback)
@@ -64,6 +65,10 @@ def match_rows(stations: StationTable, candidates: Sequence[Candidate], radius: 
     keys = [each for each in dict.fromkeys((codes, files)) if each]
     if any(found):
         feedback.info(f"Matched {sum(map(bool, matches))} of {len(matches)} to {table.name}, by {' and '.join(keys)}.")
+    if renamed := [
+        f"{each.name} is {match.label}" for each, match in zip(candidates, matches) if match and _is_news(each, match)
+    ]:
+        feedback.info(f"By {table.name}, {_listed(renamed)}.")
     if left := [each.name for each, own in zip(candidates, found) if not own]:
         feedback.warning(f"Not in {table.name}, by station code or file name: {_listed(left)}.")
     taken = {row for own in found for row in own}
@@ -72,6 +77,21 @@ def match_rows(stations: StationTable, candidates: Sequence[Candidate], radius: 
         feedback.warning(f"{counted(len(unused), 'row')} of {table.name} matched nothing: {_listed(shown, unused)}.")
     _warn_of_disagreement(stations, candidates, rows, radius, feedback)
     return Matching(stations, matches, [each for each in stations.others if each not in keys])
+
+
+def _is_news(candidate: Candidate, match: Match) -> bool:
+    return _key(match.label) not in map(
+        _key, (candidate.code, candidate.site, *(path.stem for path in candidate.paths))
+    )
+
+
+def _without_shared_files(candidates: Sequence[Candidate]) -> list[Candidate]:
+    """The name of a file that holds several stations says nothing of any one of them."""
+    codes = defaultdict(set)
+    for each in candidates:
+        for path in each.paths:
+            codes[path].add(each.code)
+    return [each._replace(paths=[path for path in each.paths if len(codes[path]) == 1]) for each in candidates]
 
 
 class _Index:
@@ -91,12 +111,14 @@ class _Index:
 
     def by_file(self, paths: Sequence[Path]) -> list[int]:
         """Of several rows with a file's name, those whose folders agree furthest with its own."""
+        found: list[int] = []
         for path in paths:
-            if rows := self._by_file.get(_key(path.name)) or self._by_file.get(_key(path.stem)):
-                own = [_key(part) for part in path.parts[-2::-1]]
-                depths = [_shared_start(folders, own) for folders, _ in rows]
-                return [row for (_, row), depth in zip(rows, depths) if depth == max(depths)]
-        return []
+            rows = self._by_file.get(_key(path.name)) or self._by_file.get(_key(path.stem), [])
+            own = [_key(part) for part in path.parts[-2::-1]]
+            depths = [_shared_start(folders, own) for folders, _ in rows]
+            deepest = max(depths, default=0)
+            found += [row for (_, row), depth in zip(rows, depths) if depth == deepest]
+        return list(dict.fromkeys(found))
 
     def by_code(self, code: str, loosely: bool) -> list[int]:
         """Loosely, S-01 is S1, as long as the table has only one such code."""
@@ -139,8 +161,10 @@ def _rows_of(candidate: Candidate, index: _Index, loosely: bool) -> list[int]:
 def _codes_of(candidate: Candidate) -> Iterator[str]:
     """What a recording may be called in a table, the surest first."""
     yield from (candidate.code, candidate.site, *(path.stem for path in candidate.paths))
-    if candidate.paths and not _is_in_file_name(candidate):
-        stem = candidate.paths[0].stem
+    if candidate.paths and not _begins_file_name(candidate):
+        # What follows the recording's own code is a location, a channel or a date.
+        own = rf"(?<![^\W_]){re.escape(_key(candidate.code) or '/')}(?![^\W_])"
+        stem = re.split(own, _key(candidate.paths[0].stem))[0]
         words = list(re.finditer(r"[^\W_]+", stem))[:12]
         for first, word in enumerate(words):
             # A number further on is more likely a date or a count than a code.
@@ -149,9 +173,10 @@ def _codes_of(candidate: Candidate) -> Iterator[str]:
         yield candidate.paths[0].parent.name
 
 
-def _is_in_file_name(candidate: Candidate) -> bool:
+def _begins_file_name(candidate: Candidate) -> bool:
     """Then the code is the site's own, and no other part of the name can be."""
-    return bool(candidate.code and candidate.paths and _key(candidate.paths[0].name).startswith(_key(candidate.code)))
+    own = _loose(_key(candidate.code))
+    return bool(candidate.code and candidate.paths and _loose(_key(candidate.paths[0].name))[: len(own)] == own)
 
 
 def _one_row(
@@ -166,7 +191,8 @@ def _one_row(
             return list(placed)[distances.argmin()]
     feedback.warning(
         f"{candidate.name} matches lines {_listed([str(stations.table.lines[row]) for row in placed])} of "
-        f"{stations.table.name}, which are at different places, so none is used. Add a column of file names."
+        f"{stations.table.name}, which are at different places, so none is used. Keep one row for it, or tell "
+        "the recordings apart with a column of file names."
     )
     return None
 
@@ -182,7 +208,7 @@ def _labels(
             code = "" if any(_key(path.name) in _key(codes[row]) for path in each.paths) else str(codes[row])
             labels[index] = each.code if _key(code) in ("", _key(each.code)) else code
             groups[_key(labels[index])].append((index, row))
-            tolerances[_key(labels[index])] = radius if code or _is_in_file_name(each) else SAME_POINT
+            tolerances[_key(labels[index])] = radius if code or _begins_file_name(each) else SAME_POINT
     taken = set(groups)
     for key, members in groups.items():
         if key and _spread(filter(None, (stations.positions[row] for _, row in members))) <= tolerances[key]:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Union
@@ -20,6 +21,8 @@ from .positions import Positions
 Stations = Union[PathLike, Points, Table]
 
 _FOOT = 0.3048
+# What Cyrillic, Greek or Chinese in a legacy code page looks like when it is read as Windows-1252.
+_GARBLED = re.compile("[\xa1-\xff]{4}")
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,8 @@ def read_stations(source: Stations, crs: Crs | None, feedback: Feedback) -> Stat
     feedback.info(f"Read {counted(len(table), 'row')} of {table.name}, with {reader.how}.")
     for warning in reader.warnings:
         feedback.warning(warning)
+    if garbled := next((cell for row in table.rows for cell in row if _GARBLED.search(cell)), None):
+        feedback.warning(f"{table.name} has text such as {garbled[:20]!r}. If that is garbled, save it as UTF-8.")
     column, elevations = _elevations(table, feedback)
     others = [each for each in table.columns if each not in (*reader.used, column) and any(table.texts(each))]
     return StationTable(table, positions, elevations, others)
