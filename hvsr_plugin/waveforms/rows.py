@@ -13,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import RecordingError
+from .decimal_rows import parse_decimal_rows
 from .dialect import Dialect, is_row
 from .integer_rows import parse_integer_rows
 from .textfile import blocks, bytes_left, open_text, plain_numbers, read_line
@@ -152,7 +153,7 @@ class _Reader:
 
     def _parse_clean(self, text: bytes) -> np.ndarray | None:
         width = self._rows.width
-        block = None if b"." in text else parse_integer_rows(text, width)
+        block = (parse_decimal_rows if b"." in text else parse_integer_rows)(text, width)
         if block is not None:
             return block
         if text.isspace():
