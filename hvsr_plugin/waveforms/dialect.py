@@ -16,13 +16,16 @@ _AROUND_THE_CLOCK = re.compile(rb"%s[T_ \t;,\"]+(?=%s)|Z|[+-]\d\d:\d\d| ?[AP]M" 
 _BETWEEN_CELLS = re.compile(rb"[\s;,|\"]+")
 _NUMBER = re.compile(rb"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|nan|inf)", re.IGNORECASE)
 _ONE_COMMA_NUMBER = re.compile(rb"[+-]?\d*,?\d+(?:[eE][+-]?\d+)?|nan|[\d:/.T-]+:\d\d(?:,\d+)?", re.IGNORECASE)
+_TEXT_CELL = re.compile(rb'"?[A-Za-z][\w.-]*"?[;,\t]')
 _QUOTED = re.compile(rb'"[^"]*"')
 
 
 def is_row(line: bytes) -> bool:
-    """Whether a line holds only numbers and time stamps, or begins with three of them."""
+    """Whether a line holds only numbers and time stamps, or has three of them first or after one cell of text."""
     plain = plain_numbers(STAMP.sub(b"0", line) if b":" in line else line)
     cells = [cell for cell in _BETWEEN_CELLS.split(plain) if cell]
+    if len(cells) > 3 and _TEXT_CELL.match(plain) and all(map(_NUMBER.fullmatch, cells[1:4])):
+        return True
     return bool(cells) and all(map(_NUMBER.fullmatch, cells[:3]))
 
 

@@ -16,7 +16,7 @@ from .trace import Place
 
 _NUMBER = re.compile(r"([+-]?(?:\d+(?:[.,]\d*)?|[.,]\d+)(?:[ED][+-]?\d+)?)\s*(?:[#;!%(\[°].*|[^\d.,]*)", re.IGNORECASE)
 _COUNT = re.compile(r"\d{1,3}(?:[.,' \xa0\u202f]\d{3})+")
-_KEY_AND_VALUE = re.compile(r"[#%/*!\s\"]*([^:=\t;]*[^\W\d][^:=\t;]*)[:=\t;](.*)")
+_KEY_AND_VALUE = re.compile(r"[^\w:=;]{0,40}([^\W\d][^:=\t;]{0,80})[:=\t;](.*)")
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _ZONE = re.compile(r"(?<=:\d\d)(?:[.,]\d+)?\s*(?:UTC|GMT)?(([+-])(\d\d?):?(\d\d)?)\s*$")
 _PACKED_DATE = re.compile(r"^(\d{4})(\d\d)(\d\d)")
@@ -56,8 +56,8 @@ def sample_rate(text: str, path: Path, settings: ReadSettings, line: str, warnin
 
 def keys_of(lines: Iterable[str]) -> dict[str, str]:
     """`Key: value` and `key = value` lines, with the keys in upper case."""
-    found = (_KEY_AND_VALUE.fullmatch(line) for line in lines)
-    return {" ".join(each[1].upper().split()): each[2].strip(' \t;,:="\xa0') for each in found if each}
+    found = (_KEY_AND_VALUE.fullmatch(line) or _KEY_AND_VALUE.fullmatch(line.replace(",", ";", 1)) for line in lines)
+    return {" ".join(each[1].upper().strip('"').split()): each[2].strip(' \t;,:="\xa0') for each in found if each}
 
 
 def value_of(keys: dict[str, str], pattern: str) -> str:

@@ -6,9 +6,12 @@ A role is Z, N or E; "1", "2" or "3" for a numbered horizontal; X or Y; or `UNKN
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 from pathlib import Path
 
 UNKNOWN = "?"
+# The roles of a first horizontal and of the one 90 degrees clockwise from it, the surest first.
+PAIRS = ("NE", "12", "23", "YX")
 
 _WORDS = {
     "Z": "Z V U UD DU UP DN DWN DOWN UPDOWN VER VRT VERT VERTICAL VERTICALE VERTIKAL",
@@ -22,7 +25,7 @@ _WORDS = {
 _ROLES = {word: role for role, words in _WORDS.items() for word in words.split()}
 _LAST_LETTERS = {**{each: each for each in "ZNE123XY"}, "V": "Z", "R": "1", "T": "2"}
 # A SEED code of a seismometer, an accelerometer or a geophone, or a short one such as GSE1's "SZ" or a table's "ax".
-_SEISMIC_CODE = re.compile(r"[A-Z?][HLNP][ZNE123XY]|[ABELSV][ZNEXY]")
+_SEISMIC_CODE = re.compile(r"(?!CH\d)[A-Z?][HLNP][ZNE123XY]|[ABELSV][ZNEXY]")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _NAME_PARTS = re.compile(r"[^\W_]+")
 
@@ -50,6 +53,17 @@ def split_code(label: str) -> tuple[str, str]:
     if code in _ROLES or not 0 < len(code) <= 3:
         return "", role_of(label)
     return code[:-1], _LAST_LETTERS.get(code[-1], UNKNOWN)
+
+
+def tell_three_apart(roles: Iterable[str]) -> bool:
+    """Whether there are a vertical and a pair of horizontals."""
+    found = set(roles)
+    return "Z" in found and any(found.issuperset(pair) for pair in PAIRS)
+
+
+def role_at(azimuth: float) -> str:
+    """The role of a horizontal that is known only by its azimuth. The two of a pair never have the same."""
+    return "1" if (azimuth + 45) % 180 < 90 else "2"
 
 
 def split_file_name(path: Path) -> tuple[str, str]:

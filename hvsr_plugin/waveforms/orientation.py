@@ -7,13 +7,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..errors import RecordingError
-from .labels import UNKNOWN
+from .labels import PAIRS, UNKNOWN, tell_three_apart
 from .recording import AZIMUTHS, COMPONENTS
 from .settings import ReadSettings
 from .trace import Trace
 
-# The roles of a first horizontal and of the one 90 degrees clockwise from it, the surest first.
-_PAIRS = ("NE", "12", "23", "YX")
 _SQUARE_WITHIN = 10.0
 
 
@@ -35,8 +33,7 @@ class Orientation:
 
 
 def is_complete(traces: Sequence[Trace]) -> bool:
-    roles = {trace.role for trace in traces}
-    return "Z" in roles and any(roles.issuperset(pair) for pair in _PAIRS)
+    return tell_three_apart(trace.role for trace in traces)
 
 
 def orient(traces: Sequence[Trace], name: str, settings: ReadSettings) -> Orientation:
@@ -44,7 +41,7 @@ def orient(traces: Sequence[Trace], name: str, settings: ReadSettings) -> Orient
     by_role = {trace.role: trace for trace in reversed(channels)}
     if not is_complete(channels):
         return _as_recorded(channels, name)
-    first, second = next([by_role[role] for role in pair] for pair in _PAIRS if by_role.keys() >= set(pair))
+    first, second = next([by_role[role] for role in pair] for pair in PAIRS if by_role.keys() >= set(pair))
     azimuths, warnings = _azimuths(first, second, name, settings)
     labels = (by_role["Z"].label, first.label, second.label)
     if unused := [trace.label for trace in channels if trace.label not in labels and trace.role != UNKNOWN]:

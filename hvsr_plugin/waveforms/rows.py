@@ -31,7 +31,7 @@ _IN_THOUSANDS = re.compile(rb"[+-]?[1-9]\d{0,2}(?:\.\d{3})+")
 class Rows:
     """Where a file's rows begin and how they are spelled. `sample` holds the first few.
 
-    With `ragged`, a row may go on beyond its `width` cells.
+    Where only some cells are `used`, the others may hold anything, and any that follow them may be missing.
     """
 
     path: Path
@@ -41,11 +41,11 @@ class Rows:
     dialect: Dialect
     sample: Sequence[bytes]
     n_bytes: int
-    ragged: bool = False
+    used: tuple[int, ...] = ()
 
 
-def split_text(path: Path) -> tuple[list[str], Rows]:
-    """A file's header lines, and its rows."""
+def split_text(path: Path, *, ragged: bool = False) -> tuple[list[str], Rows]:
+    """A file's header lines, and its rows. Of `ragged` ones, only the first three cells count."""
     with open_text(path) as stream:
         lines: list[str] = []
         rows: dict[int, bytes] = {}
@@ -60,12 +60,12 @@ def split_text(path: Path) -> tuple[list[str], Rows]:
         if not rows:
             raise no_samples(path)
         dialect = Dialect.of(list(rows.values()))
-        widths = {index: len(dialect.cells(row)) for index, row in rows.items()}
+        widths = {index: len(dialect.cells(row)[: 3 if ragged else None]) for index, row in rows.items()}
         width = Counter(widths.values()).most_common(1)[0][0]
         first = _first_row(lines, widths, width)
         stream.seek(positions[first])
         sample = [row for index, row in rows.items() if index >= first]
-        found = Rows(path, positions[first], first + 1, width, dialect, sample, bytes_left(stream))
+        found = Rows(path, positions[first], first + 1, width, dialect, sample, bytes_left(stream), (0, 1, 2) * ragged)
     _refuse_thousands(found)
     return lines[:first], found
 
@@ -89,11 +89,11 @@ def read_rows(rows: Rows, warn: Warn, declared: int = 0) -> Generator[np.ndarray
 
 def _first_row(lines: list[str], widths: dict[int, int], width: int) -> int:
     """Lines of numbers are part of the header if they are of another width, or if more text follows at once."""
-    fitting = [index for index, own in widths.items() if own == width or own > width >= 3]
+    fitting = [index for index, own in widths.items() if own == width]
     for index in fitting:
         following = next((each for each in range(index + 1, len(lines)) if lines[each].strip()), index)
         marked = index > 0 and lines[index - 1].startswith("####")
-        if (following in widths or marked) and widths[index] <= width + 1:
+        if following in widths or marked:
             return index
     return fitting[0]
 
@@ -137,8 +137,7 @@ class _Reader:
         if not text:
             return
         dialect = self._rows.dialect
-        plain = dialect.plain(text)
-        block = self._parse_clean(dialect.blank_separated(plain))
+        block = self._parse_clean(dialect.plain(text))
         if block is None:
             block = self._parse_lines(text)
         elif len(block) and self._n_waiting:
@@ -151,21 +150,28 @@ class _Reader:
     def _count_lines(text: bytes) -> int:
         return np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))
 
-    def _parse_clean(self, text: bytes) -> np.ndarray | None:
-        width = self._rows.width
+    def _parse_clean(self, plain: bytes) -> np.ndarray | None:
+        width, text = self._rows.width, self._rows.dialect.blank_separated(plain)
         block = (parse_decimal_rows if b"." in text else parse_integer_rows)(text, width)
         if block is not None:
             return block
         if text.isspace():
             return None
+        used: Any = self._rows.used or None
+        separator = self._rows.dialect.separator.decode()
         try:
-            columns: Any = range(width) if self._rows.ragged else None
-            block = np.loadtxt(io.BytesIO(text), ndmin=2, comments=None, encoding="latin-1", usecols=columns)
+            # With cells that may hold anything, only the separator tells them apart.
+            lines, delimiter = (plain, separator or None) if used else (text, None)
+            block = np.loadtxt(io.BytesIO(lines), float, None, delimiter, usecols=used, ndmin=2, encoding="latin-1")
         except (ValueError, IndexError):
             return None
         if self._rows.dialect.separator.strip() and len(block) != self._count_lines(text):
             return None  # A row of empty cells is a gap.
-        return block if block.shape[1] == width else None
+        if not used:
+            return block if block.shape[1] == width else None
+        spread = np.zeros((len(block), width))
+        spread[:, used] = block
+        return spread
 
     def _parse_lines(self, text: bytes) -> np.ndarray:
         found: list[Sequence[float]] = []
@@ -186,18 +192,22 @@ class _Reader:
     def _parse_line(self, line: bytes) -> list[float] | None:
         """The line's numbers, none where all its cells are empty, or None where it cannot be read."""
         dialect, width = self._rows.dialect, self._rows.width
+        used = self._rows.used or range(width)
         plain = plain_numbers(dialect.plain(line))
         cells = dialect.blank_separated(plain).split()
         if not cells:
             return []
-        if len(cells) < width and dialect.separator:
+        if len(cells) != width and dialect.separator and plain.count(dialect.separator) >= max(used):
             cells = [cell.strip() for cell in plain.split(dialect.separator)]
-        if len(cells) < width or (any(cells[width:]) and not self._rows.ragged):
+        if any(cells[width:]) and not self._rows.used:
             return None
+        row = [0.0] * width
         try:
-            return [np.nan if cell.upper() in _MISSING else float(cell) for cell in cells[:width]]
-        except ValueError:
+            for index in used:
+                row[index] = np.nan if cells[index].upper() in _MISSING else float(cells[index])
+        except (ValueError, IndexError):
             return None
+        return row
 
     def _gap(self) -> np.ndarray:
         gap = np.full((self._n_waiting, self._rows.width), np.nan)

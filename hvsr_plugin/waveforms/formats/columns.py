@@ -18,7 +18,7 @@ from ...feedback import counted
 from .. import column_traces
 from ..dialect import STAMP, is_row
 from ..header_values import count, keys_of, number, place_in, plausible_start, sample_rate, start_time, value_of
-from ..labels import UNKNOWN, role_of, split_file_name
+from ..labels import UNKNOWN, role_of, split_file_name, tell_three_apart
 from ..rows import Rows, count_rows, read_rows, split_text
 from ..settings import TIME, UNUSED, ReadSettings
 from ..trace import Head, Piece, Trace, Warn, check_count
@@ -69,9 +69,8 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
         raise RecordingError(f"{path.name} holds a curve or a table of places, not a recording. Check the path.")
     warnings: list[str] = []
     roles = _roles(rows, labels, settings, warnings)
-    # What lies beyond the last column in use need not be numbers.
-    width = max(index for index, role in enumerate(roles) if role != UNUSED) + 1
-    rows = replace(rows, width=width, ragged=width < rows.width)
+    if UNUSED in roles:
+        rows = replace(rows, used=tuple(index for index, role in enumerate(roles) if role != UNUSED))
     start = start_time(_stated_start(keys), path, warnings)
     stated, pace = _stated_rate(keys, lines), None
     if TIME in roles:
@@ -138,7 +137,7 @@ def _roles(rows: Rows, labels: list[str], settings: ReadSettings, warnings: list
     if len(others) == 3 and not named and rows.path.suffix.lower() == ".zen":
         warnings.append(f"{name}: its columns are taken as Z, E and N, from its ending. If not, set columns.")
         return [TIME] * (rows.width - 3) + list("ZEN")
-    if len(named) == len(set(named)) >= min(len(others), 3) and len(others) > 1:
+    if len(named) == len(set(named)) > 1 and (len(others) == 2 or tell_three_apart(named)):
         return [UNUSED if role == UNKNOWN else role for role in own]
     example = [TIME] * (TIME in own) + list("ZNE")
     raise RecordingError(
@@ -190,8 +189,10 @@ def _timing(
             "header, or leave the times out with columns (--columns)."
         )
     if stamp := is_stamp and STAMP.search(rows.sample[0]):
-        dated = not re.match(rb"\d\d?:", stamp[0])
-        return pace, rate, start_time(stamp[0].decode(), path, warnings) if dated else None
+        text = stamp[0].decode()
+        text = re.sub(r"(:\d\d),\d+$", r"\1", text) if rows.dialect.separator == b"," else text
+        dated = not re.match(r"\d\d?:", text)
+        return pace, rate, start_time(text, path, warnings) if dated else None
     return pace, rate, plausible_start(float(times[0] * unit)) if unit and times[0] * unit > 1e8 else None
 
 

@@ -29,7 +29,7 @@ def recognises(head: Head) -> bool:
 
 
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
-    lines, rows = split_text(path)
+    lines, rows = split_text(path, ragged=True)  # Time marks or further sensors may follow.
     keys = keys_of(lines)
     if any(re.search(r"\bH/V\b.*\t|^\s*freq(uency|\.)?\s*[\[(]?Hz", line, re.IGNORECASE) for line in lines[-3:]):
         raise RecordingError(f"{path.name} holds Grilla's results, not a recording. Export the trace itself as ASCII.")
@@ -40,7 +40,7 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     place = place_in(keys, path, warnings)
     units = re.search(r"\[(.*?)\]", " ".join(lines[-4:]))
     traces = columns.column_traces(
-        replace(rows, width=3, ragged=True),  # Time marks or further sensors may follow.
+        rows,
         _roles(lines),
         format=NAME,
         rate=rate,

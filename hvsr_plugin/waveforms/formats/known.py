@@ -79,10 +79,14 @@ def _describe(module: ModuleType, path: Path, head: Head, settings: ReadSettings
         why = str(error)
     if module is columns:
         # Some of ObsPy's formats are columns too, below a header that only it understands.
+        if (
+            re.match(r"[A-Za-z_ .]+:|Origin Time", head.text)
+            and through_obspy.may_recognise(head)
+            and through_obspy.format_of(path)
+        ):
+            return _describe(through_obspy, path, head, settings)
         if columns.is_another_table(path, head):
             raise NotARecordingError(why)
-        if through_obspy.may_recognise(head) and through_obspy.format_of(path):
-            return _describe(through_obspy, path, head, settings)
     broken = BrokenFileError(why)
     broken.format = module.NAME
     raise broken

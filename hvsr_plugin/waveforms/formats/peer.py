@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ...errors import RecordingError
 from ..header_values import number
-from ..labels import UNKNOWN, split_code
+from ..labels import UNKNOWN, role_at, split_code
 from ..settings import ReadSettings
 from ..textfile import bytes_left, open_text, read_line, read_values
 from ..trace import Head, Piece, Trace, Warn, check_count
@@ -81,11 +81,11 @@ def _title_parts(title: str) -> tuple[str, str, str]:
 
 
 def _direction(label: str) -> tuple[str, float | None]:
-    """Horizontals in even quadrants are the first of a pair and the others the second, which parts any true pair."""
+    """The role and azimuth in a label such as UP, 090, N45W or HNE."""
     azimuth = float(label) if re.fullmatch(r"[0-9]{1,3}", label) else _POINTS.get(label.upper())
     if bearing := _BEARING.fullmatch(label.upper()):
         clockwise = bearing[1] + bearing[3] in ("NE", "SW")
         azimuth = (180.0 if bearing[1] == "S" else 0.0) + int(bearing[2]) * (1 if clockwise else -1)
     if azimuth is None:
         return split_code(label)[1], None
-    return "12"[int(azimuth % 180 >= 90)], azimuth % 360
+    return role_at(azimuth), azimuth % 360

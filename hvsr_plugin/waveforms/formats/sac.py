@@ -12,7 +12,7 @@ import numpy as np
 
 from ...errors import RecordingError
 from ..header_values import day_of_year, place_at, plausible_start
-from ..labels import UNKNOWN, split_code, split_file_name
+from ..labels import UNKNOWN, role_at, split_code, split_file_name
 from ..recording import PIECE
 from ..settings import ReadSettings
 from ..textfile import bytes_left, open_text, read_line, read_values
@@ -152,7 +152,7 @@ def _direction(
     if incidence in (0, 180) and (role in "?3" or not label):
         by_angle = "Z"
     elif incidence == 90 and azimuth is not None and role == UNKNOWN:
-        by_angle = "12"[int(azimuth % 180 >= 90)]
+        by_angle = role_at(azimuth)
     # Some writers leave both angles at 0 on every component, so a name counts for more.
     if role == UNKNOWN and in_name:
         label, (band, role) = in_name, split_code(in_name)

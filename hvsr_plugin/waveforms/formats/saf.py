@@ -91,7 +91,8 @@ def _roles(keys: dict[str, str], width: int, path: Path, warnings: list[str]) ->
                 "V, N and E in lines such as 'CH0_ID = V', counting columns from 0."
             )
         return [UNUSED if role == UNKNOWN else role for role in roles]
-    if any(roles.count(each) > 1 for each in "ZNE"):
+    numbered = "Z" not in roles and labels[0][-1:] == "1" and roles[0] != UNKNOWN  # 1 may as well be the vertical.
+    if numbered or any(roles.count(each) > 1 for each in "ZNE"):
         warnings.append(f"{path.name}: its channels are labelled {', '.join(labels)}, and are read as V, N and E.")
         return list("ZNE")
     if {"X", "Y"} <= set(map(role_of, labels)):
