@@ -10,7 +10,7 @@ import numpy as np
 
 from .digits import Digits
 
-_EXACT_DIGITS = 15
+_LARGEST_EXACT = 2.0**53
 _EXACT_POWERS = 10.0 ** np.arange(23)
 
 
@@ -21,45 +21,47 @@ def parse_decimal_rows(text: bytes, n_columns: int) -> np.ndarray | None:
     [[1.5, -0.25], [300.0, 4.125]]
     """
     digits = Digits(text)
-    chars, n_runs = digits.chars, 3 if b"e" in text or b"E" in text else 2
-    edges = np.flatnonzero(digits.is_digit[1:] != digits.is_digit[:-1])
-    if not text.endswith(b"\n") or not len(edges) or len(edges) % (2 * n_runs * n_columns):
+    is_digit, n_runs = digits.is_digit, 3 if b"e" in text or b"E" in text else 2
+    ends = np.flatnonzero(is_digit[:-1] > is_digit[1:])
+    if not text.endswith(b"\n") or not len(ends) or len(ends) % (n_runs * n_columns):
         return None
-    before, whole_end, point, end, *exponent = edges.reshape(-1, 2 * n_runs).T.copy()
-    if not ((point - whole_end == 1).all() and (chars.take(point) == ord(".")).all()):
-        return None
-    n_whole, n_decimals, signs = whole_end - before, end - point, chars.take(before)
-    negative = signs == ord("-")
-    signed = negative | (signs == ord("+"))
-    last = exponent[1] if exponent else end
-    if (
-        (n_whole + n_decimals).max() > _EXACT_DIGITS
-        or (chars[1:].take(last) > ord(" ")).any()
-        or not digits.only_blanks_beside(np.count_nonzero(signed) + len(point) * (3 if exponent else 1))
-        or not digits.one_row_a_line(before[::n_columns], last[n_columns - 1 :: n_columns])
+    runs = ends.reshape(-1, n_runs)
+    if not _well_formed(digits, runs) or not digits.one_row_a_line(
+        runs[::n_columns, 0], runs[n_columns - 1 :: n_columns, -1]
     ):
         return None
-
+    if not (found := digits.values(ends)):
+        return None
+    sizes, signs = (each.reshape(-1, n_runs) for each in found)
+    n_decimals = runs[:, 1] - runs[:, 0] - 1
     scales = _EXACT_POWERS.take(n_decimals)
-    values = digits.value(whole_end, n_whole, int(n_whole.max())) * scales
-    values += digits.value(end, n_decimals, int(n_decimals.max()))
-    if exponent:
-        powers = _exponents(digits, end, *exponent)
-        if powers is None or np.abs(powers := powers - n_decimals).max() >= len(_EXACT_POWERS):
+    values = sizes[:, 0] * scales + sizes[:, 1]
+    if values.max() >= _LARGEST_EXACT:
+        return None
+    if n_runs == 3:
+        powers = sizes[:, 2] * signs[:, 2] - n_decimals
+        if np.abs(powers).max() >= len(_EXACT_POWERS):
             return None
         scales = _EXACT_POWERS.take(-powers, mode="clip")
         if powers.max() > 0:
             values *= _EXACT_POWERS.take(powers, mode="clip")
     values /= scales
-    values *= 1 - 2 * negative.view(np.int8)
+    values *= signs[:, 0]
     return values.reshape(-1, n_columns)
 
 
-def _exponents(digits: Digits, end: np.ndarray, sign: np.ndarray, last: np.ndarray) -> np.ndarray | None:
-    """None unless each mantissa's `end` is followed by an e, a sign and up to three digits."""
-    signs, lengths = digits.chars.take(sign), last - sign
-    negative = signs == ord("-")
-    lettered = (sign - end == 2).all() and (digits.chars[1:].take(end) | 32 == ord("e")).all()
-    if not lettered or not (negative | (signs == ord("+"))).all() or lengths.max() > 3:
-        return None
-    return digits.value(last, lengths, int(lengths.max())) * (1 - 2 * negative.view(np.int8))
+def _well_formed(digits: Digits, runs: np.ndarray) -> bool:
+    """Whether each row of `runs` has the ends of one number's parts, and nothing else is in the text."""
+    chars, is_digit = digits.chars, digits.is_digit
+    after = chars[1:].take(runs)
+    before_digit = is_digit[2:]
+    is_sign = (digits.is_minus | (chars == ord("+")))[1:-1] & before_digit
+    is_point = (chars[1:-1] == ord(".")) & before_digit
+    n_marks = np.count_nonzero(is_sign & (chars[:-2] <= ord(" "))) + len(runs)
+    formed = (
+        np.count_nonzero(is_point) == len(runs) and (after[:, 0] == ord(".")).all() and after[:, -1].max() <= ord(" ")
+    )
+    if formed and runs.shape[1] == 3:
+        is_exponent = is_sign & (chars[:-2] | 32 == ord("e"))
+        formed, n_marks = is_exponent[1:].take(runs[:, 1], mode="clip").all(), n_marks + 2 * len(runs)
+    return bool(formed) and digits.only_blanks_beside(n_marks)

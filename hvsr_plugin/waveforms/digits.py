@@ -1,32 +1,29 @@
 """Runs of ASCII digits as numbers, for the fast parsers of rows.
 
-A run's last eight bytes are fetched as one 64-bit word, and its digits are combined within the word. That takes a
-few array operations, all of which release the interpreter's lock.
+At every byte, the number that the last four digits spell is worked out from shifted copies of the text. Operations
+on whole arrays of bytes are the cheapest that there are, and they release the interpreter's lock. Only the ends of
+the runs are then looked up.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-_WORD = 8
-LONGEST_RUN = 2 * _WORD
-# For a count of digits, the mask that keeps their low halves: the value of an ASCII digit.
-_DIGIT_MASKS = np.array([0x0F0F0F0F0F0F0F0F >> 8 * (8 - n) << 8 * (8 - n) for n in range(9)], dtype=np.uint64)
-_FOLDS = [
-    (np.uint64(10**digits * 2 ** (8 * digits) + 1), np.uint64(8 * digits), np.uint64(mask))
-    for digits, mask in ((1, 0x00FF00FF00FF00FF), (2, 0x0000FFFF0000FFFF), (4, 0xFFFFFFFF))
-]
+_GROUP = 4
+_MOST_GROUPS = 4
+_PAD = _GROUP * _MOST_GROUPS
+_VALUE, _NEGATIVE, _GOES_ON = 0x3FFF, 0x4000, 0x8000
 
 
 class Digits:
-    """Some text, behind enough blanks for any word to be fetched. Positions are those in `chars`."""
+    """Some lines of text. Positions are those in `chars`."""
 
     def __init__(self, text: bytes) -> None:
-        padded = b" " * LONGEST_RUN + text
-        self.chars = np.frombuffer(padded, np.uint8)
-        self.is_digit = (self.chars - np.uint8(ord("0"))) < 10
+        self.chars = np.frombuffer(b" " * _PAD + text, np.uint8)
+        self._digits = self.chars - np.uint8(ord("0"))
+        self.is_digit = self._digits < 10
+        self.is_minus = self.chars == ord("-")
         self._is_line_end = self.chars == ord("\n")
-        self._words: np.ndarray = np.ndarray(len(padded) - _WORD + 1, "<u8", padded, strides=(1,))
 
     def only_blanks_beside(self, n_marks: int) -> bool:
         """Whether all but `n_marks` of the bytes are digits or blanks."""
@@ -36,32 +33,49 @@ class Digits:
                 left -= np.count_nonzero(self.chars == blank)
         return left == 0
 
-    def one_row_a_line(self, before_rows: np.ndarray, row_ends: np.ndarray) -> bool:
-        if np.count_nonzero(self._is_line_end) != len(row_ends):
+    def one_row_a_line(self, firsts: np.ndarray, lasts: np.ndarray) -> bool:
+        """Given where each row's first and last numbers end."""
+        if np.count_nonzero(self._is_line_end) != len(lasts):
             return False
-        ended = self._is_line_end[1:].take(row_ends)
-        if ended.all() or self._is_line_end[2:].take(row_ends, mode="clip").all():
+        if self._is_line_end[1:].take(lasts).all():
             return True
         line_ends = np.flatnonzero(self._is_line_end)
-        return bool((row_ends < line_ends).all() and (line_ends[:-1] <= before_rows[1:]).all())
+        return bool((lasts < line_ends).all() and (line_ends[:-1] < firsts[1:]).all())
 
-    def value(self, last: np.ndarray, lengths: np.ndarray | int, longest: int) -> np.ndarray:
-        """The numbers that runs of some `lengths`, which end at the positions `last`, spell."""
-        values = _fold(self._words[last - (_WORD - 1)], lengths, longest)
-        if longest > _WORD:
-            values += _fold(self._words[last - (2 * _WORD - 1)], lengths - _WORD, longest - _WORD) * 10**_WORD
-        return values
+    def values(self, ends: np.ndarray) -> tuple[np.ndarray, np.ndarray] | None:
+        """The size of each run that has its last digit at `ends`, and -1 or 1 for its sign. None if one is too long.
 
+        Every minus must be known to stand right before a digit.
+        """
+        groups, places = self._groups(), ends - _GROUP
+        found = groups.take(places)
+        values, flags = (found & _VALUE).astype(np.int32), found
+        for count in range(1, _MOST_GROUPS + 1):
+            goes_on = found >= _GOES_ON
+            if not goes_on.any():
+                return values, 1 - (flags >> 13 & 2).view(np.int16)
+            places -= _GROUP
+            found = groups.take(places, mode="clip") * goes_on
+            kind = np.int32 if count == 1 else np.int64
+            values = values + (found & _VALUE).astype(kind) * 10 ** (_GROUP * count)
+            flags = flags | found
+        return None
 
-def _fold(words: np.ndarray, n_digits: np.ndarray | int, longest: int) -> np.ndarray:
-    """The number that the last `n_digits` bytes of each word spell."""
-    words &= _DIGIT_MASKS.take(n_digits, mode="clip")
-    for done, (factor, shift, mask) in enumerate(_FOLDS):
-        if longest <= 2**done:  # The highest lane already holds it all.
-            words >>= np.uint64(64 - 8 * 2**done)
-            break
-        words *= factor
-        words >>= shift
-        if shift < 32:
-            words &= mask
-    return words.view(np.int64)
+    def _groups(self) -> np.ndarray:
+        """From the fifth byte on: the last four digits' value, and whether a minus or a fifth digit precedes them."""
+        digit, minus = self.is_digit, self.is_minus
+        ones = self._digits * digit.view(np.uint8)
+        pairs = ones[1:-1] * np.uint8(10)
+        pairs += ones[2:]
+        threes = digit[2:] & digit[1:-1]
+        threes &= digit[:-2]
+        signed = minus[1:-1] | minus[:-2]
+        flags = (threes[2:] & threes[:-2]).view(np.uint8)
+        flags += flags
+        flags += (signed[2:] | (signed[:-2] & threes[2:])).view(np.uint8)
+
+        groups = (pairs[:-2] * threes[2:].view(np.uint8)).astype(np.uint16)
+        groups *= np.uint16(100)
+        groups += pairs[2:]
+        groups += flags.astype(np.uint16) * np.uint16(_NEGATIVE)
+        return groups

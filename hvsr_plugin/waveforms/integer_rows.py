@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from .digits import LONGEST_RUN, Digits
+from .digits import Digits
 
 
 def parse_integer_rows(text: bytes, n_columns: int) -> np.ndarray | None:
@@ -14,19 +14,17 @@ def parse_integer_rows(text: bytes, n_columns: int) -> np.ndarray | None:
     [[1, -20], [300, 4]]
     """
     digits = Digits(text)
-    edges = np.flatnonzero(digits.is_digit[1:] != digits.is_digit[:-1])
-    if not text.endswith(b"\n") or not len(edges) or len(edges) % (2 * n_columns):
+    is_digit = digits.is_digit
+    ends = np.flatnonzero(is_digit[:-1] > is_digit[1:])
+    if not text.endswith(b"\n") or not len(ends) or len(ends) % n_columns:
         return None
-    before, last = edges[::2], edges[1::2]
-    lengths = last - before
-    longest = int(lengths.max())
-    negative = digits.chars.take(before) == ord("-")
-    if longest > LONGEST_RUN or not digits.only_blanks_beside(np.count_nonzero(negative)):
+    n_signs = np.count_nonzero(digits.is_minus[1:-1] & (is_digit[2:] > is_digit[:-2]))
+    if not digits.only_blanks_beside(n_signs):
         return None
-    if (digits.is_digit[:-1] & (digits.chars[1:] == ord("-"))).any():
+    if not digits.one_row_a_line(ends[::n_columns], ends[n_columns - 1 :: n_columns]):
         return None
-    if not digits.one_row_a_line(before[::n_columns], last[n_columns - 1 :: n_columns]):
+    if not (found := digits.values(ends)):
         return None
-    values = digits.value(last, lengths, longest)
-    values *= 1 - 2 * negative.view(np.int8)
+    values, signs = found
+    values *= signs
     return values.reshape(-1, n_columns)

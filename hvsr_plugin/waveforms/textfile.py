@@ -17,7 +17,7 @@ from ..errors import RecordingError
 from ..text.decoding import decode
 
 # Small enough that a parser's arrays stay in the processor's cache.
-BLOCK_BYTES = 1 << 18
+BLOCK_BYTES = 1 << 17
 LONGEST_LINE = 1 << 16
 
 _BOM = "\ufeff"

@@ -150,7 +150,7 @@ def _roles(rows: Rows, labels: list[str], settings: ReadSettings, warnings: list
 
 def _first_times(rows: Rows, number: int) -> np.ndarray:
     with closing(read_rows(rows, lambda _: None)) as blocks:
-        return np.concatenate([np.empty(0), *(block[:, number] for block in islice(blocks, 2))])
+        return np.concatenate([np.empty(0), *(block[:, number] for block in islice(blocks, 3))])
 
 
 def _holds_times(rows: Rows) -> bool:

@@ -17,14 +17,14 @@ from ..settings import UNUSED, ReadSettings
 from ..trace import Head, Piece, Place, Trace, Warn
 
 NAME = "SAF"
-_SIGNS = re.compile(r"\A.{0,200}SESAME\s+ASCII|^\s*SAMP_FREQ\s*=", re.IGNORECASE | re.MULTILINE | re.DOTALL)
+_SIGNS = re.compile(r"SESAME\s+ASCII|\nSAMP_FREQ\s*=")
 _KEY = re.compile(r"\s*([^#=:][^=:]*)[=:](.*)")
 _ORDER_NOTE = "SAF coordinates were read with STA_X as the {} and STA_Y as the {}. coordinate_order changes that."
 _HIGHEST_KM = 9
 
 
 def recognises(head: Head) -> bool:
-    return bool(_SIGNS.search(head.text)) and "\0" not in head.text[:200]
+    return "\0" not in head.text[:200] and bool(_SIGNS.search("\n" + head.text[:4000].upper()))
 
 
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 FRAME_BYTES = 64
-MOST_IN_A_FRAME = 15 * 7
+_MOST_IN_A_WORD = 7
+MOST_IN_A_FRAME = 15 * _MOST_IN_A_WORD
 
 # By a word's two bits and, in Steim 2, its own highest two: how many differences it holds, and their width in bits.
 _STEIM1 = [(0, 0)] * 4 + [(4, 8)] * 4 + [(2, 16)] * 4 + [(1, 32)] * 4
@@ -50,11 +51,12 @@ def decode_steim(frames: np.ndarray, n_frames: np.ndarray, counts: np.ndarray, l
     codes[heads + 1] = codes[heads + 2] = 0
     codes = codes.astype(np.intp)
     places = np.zeros(len(words) + 1, np.intp)
-    np.cumsum(packing.counts.take(codes), out=places[1:])
+    in_words = packing.counts.take(codes)
+    np.cumsum(in_words, out=places[1:])
     held = np.diff(places[heads], append=places[-1])
     whole = held >= counts
 
-    differences = _differences(words, codes, places, packing)
+    differences = _differences(words, codes, in_words, places, packing)
     wanted = np.where(whole, counts, 0)
     if (spare := held - wanted).any():
         keep = np.ones(len(differences), bool)
@@ -84,14 +86,20 @@ def _words(frames: np.ndarray, level: int, big: bool) -> tuple[np.ndarray, np.nd
     return words, codes
 
 
-def _differences(words: np.ndarray, codes: np.ndarray, places: np.ndarray, packing: _Packing) -> np.ndarray:
-    """Every word gives as many as the fullest. Those beyond its own count are then overwritten by later words'."""
-    used = np.flatnonzero(places[1:] != places[:-1])
-    codes, starts = codes.take(used), places.take(used)
-    widths = packing.widths.take(codes)
-    words, down = words.take(used) << packing.unused_bits.take(codes), 32 - widths
-    most = int(packing.counts[packing.widths >= widths.min(initial=32)].max())
-    differences = np.empty(places[-1] + most, np.int32)
-    for slot in reversed(range(most)):
-        differences[slot:][starts] = (words << widths * slot if slot else words) >> down
+def _differences(
+    words: np.ndarray, codes: np.ndarray, counts: np.ndarray, places: np.ndarray, packing: _Packing
+) -> np.ndarray:
+    """Words are unpacked slot by slot, from the last. What a word gives beyond its count, later words overwrite."""
+    differences = np.empty(places[-1] + _MOST_IN_A_WORD, np.int32)
+    widths, starts = packing.widths.take(codes), places[:-1]
+    if packing.unused_bits.any():
+        words = words << packing.unused_bits.take(codes)
+    most = int(counts.max())
+    usual = next((each for each in range(1, most) if np.count_nonzero(counts > each) < len(counts) / 3), most)
+    fuller = np.flatnonzero(counts > usual)
+    for rows, slots in ((fuller, range(usual, most)), (slice(None), range(usual))):
+        own, own_widths, own_starts = words[rows], widths[rows], starts[rows]
+        down = 32 - own_widths
+        for slot in reversed(slots):
+            differences[slot:][own_starts] = (own << own_widths * slot if slot else own) >> down
     return differences[: places[-1]]
