@@ -67,7 +67,7 @@ def grilla(samples, marks=lambda index: ""):
     lines = rows([samples[1], samples[2], samples[0]]).splitlines()
     return (
         f"Site ID:\tTown, P7\nInstrument:\tTEP-1\nSampling rate:\t{RATE} Hz\nStart recording:\t09/03/24\t10:20:30\n"
-        "Latitude:\t45°30.0000 N\nLongitude:\t007°15.0000 W\nAny words at all\n12\n\nNS  EW  Z\n[mm/s] [mm/s] [mm/s]\n\n"
+        "Latitude:\t45°30.0000 N\nLongitude:\t007°15.0000 W\nAny words\n12\n\nNS  EW  Z\n[mm/s] [mm/s] [mm/s]\n\n"
     ) + "".join(f"{line}{marks(index)}\n" for index, line in enumerate(lines))
 
 

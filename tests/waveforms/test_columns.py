@@ -2,11 +2,11 @@ from datetime import timedelta
 
 import numpy as np
 import pytest
-from waveforms_support import START, cityshark, counts, grilla, minishark, put, read, rows, table, warned
 
 from hvsr_microzonation import HvsrError, ReadSettings
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
 from support import hvsr
+from waveforms_support import START, cityshark, counts, grilla, minishark, put, read, rows, table, warned
 
 A = counts()
 SECONDS = np.arange(600) / 100

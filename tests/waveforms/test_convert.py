@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from waveforms_support import START, along, cityshark, counts, gse, miniseed, put, read, sac, saf, three
 
 from support import algorithm, hvsr
+from waveforms_support import START, along, cityshark, counts, gse, miniseed, put, read, sac, saf, three
 
 A = counts()
 

@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from waveforms_support import counts, miniseed, put, read, saf, three
 
 from hvsr_microzonation import HvsrError, compute_curve, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms import spool
+from waveforms_support import counts, miniseed, put, read, saf, three
 
 A = counts(30_000)
 
@@ -49,5 +49,5 @@ def test_a_temporary_folder_that_cannot_be_written_is_named(with_a_gap, monkeypa
     monkeypatch.setattr(spool, "IN_MEMORY", 1000)
     monkeypatch.setattr(spool, "_FILES", {})
     monkeypatch.setattr(tempfile, "tempdir", str(with_a_gap.parent / "absent"))
-    with pytest.raises(HvsrError, match="temporary folder.*TMPDIR"):
+    with pytest.raises(HvsrError, match=r"temporary folder.*TMPDIR"):
         read(with_a_gap)

@@ -6,12 +6,12 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from waveforms_support import RATE, TEXT_FORMATS, WRITERS, counts, put, read
 
 from hvsr_microzonation import HvsrError, Recording, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms.decimal_rows import parse_decimal_rows
 from hvsr_microzonation.hvsr_plugin.waveforms.integer_rows import parse_integer_rows
 from hvsr_microzonation.hvsr_plugin.waveforms.saf_writer import write_saf
+from waveforms_support import RATE, TEXT_FORMATS, WRITERS, counts, put, read
 
 REAL_FILES = [
     "miniseed/two_channels.mseed",

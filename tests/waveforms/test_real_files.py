@@ -1,10 +1,10 @@
 import numpy as np
 import pytest
-from waveforms_support import read, warned
 
 from hvsr_microzonation import HvsrError, ReadSettings, Settings, compute_curve, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
 from support import hvsr
+from waveforms_support import read, warned
 
 
 def curves(path):
@@ -81,7 +81,7 @@ def test_uff_equals_pyuffs(data, name):
 
 
 def test_a_uff_spectrum_is_not_taken_for_a_recording(data):
-    with pytest.raises(HvsrError, match="non_ascii_header.uff holds no evenly spaced time history"):
+    with pytest.raises(HvsrError, match=r"non_ascii_header\.uff holds no evenly spaced time history"):
         read(data / "formats/uff/non_ascii_header.uff")
 
 

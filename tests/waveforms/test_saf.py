@@ -3,10 +3,10 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from waveforms_support import START, along, counts, put, read, rows, saf, warned
 
 from hvsr_microzonation import HvsrError, ReadSettings, compute_curve
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
+from waveforms_support import START, along, counts, put, read, rows, saf, warned
 
 A = counts()
 
