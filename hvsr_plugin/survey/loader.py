@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import filecmp
 import json
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from datetime import datetime
 from typing import Any
 
 from ..feedback import Feedback, counted
+from ..waveforms.recording import Source
 from . import geopackage
 from .grouping import Grouping, Member
 from .model import FAILED, Report, StoredRecording
@@ -137,15 +139,15 @@ class Loader:
             self._changed[recording.site] = why
 
     def _without_copies(self, found: Sequence[Found]) -> list[Found]:
-        names = {(each.digest, each.station): each.source.name for each in self._survey.recordings()}
+        originals = {(each.digest, each.station): each.source for each in self._survey.recordings()}
         new = []
         for each in found:
-            key = (self._rescan.digest(each.source), each.header.station) if each.header else ("", "")
-            if each.header and key in names and self._settings.group_by != "file":
-                self._feedback.warning(f"{each.source.paths[0]} is a copy of {names[key]}, and is not added again.")
-            else:
-                names.setdefault(key, each.source.name)
-                new.append(each)
+            if each.header and self._settings.group_by != "file":
+                original = originals.setdefault((self._rescan.digest(each.source), each.header.station), each.source)
+                if original is not each.source and _same_bytes(original, each.source):
+                    self._feedback.warning(f"{each.source.paths[0]} is a copy of {original.name}, and is not added.")
+                    continue
+            new.append(each)
         return new
 
     def _remove_empty_sites(self) -> None:
@@ -260,3 +262,11 @@ class Loader:
             "duration": header.duration,
             "digest": self._rescan.digest(source),
         }
+
+
+def _same_bytes(one: Source, other: Source) -> bool:
+    """A digest only samples a file, so it is not reason enough to leave one out."""
+    try:
+        return all(filecmp.cmp(*pair, shallow=False) for pair in zip(one.paths, other.paths))
+    except OSError:
+        return False

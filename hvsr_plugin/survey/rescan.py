@@ -125,10 +125,8 @@ def without_file(found: Scan, path: Path) -> Scan:
 
 def _is_same(known: StoredRecording, found: Found) -> bool:
     """Of two recordings that share a file. A selector grows as the files read with it hold more to tell apart."""
-    if found.header is None or not known.digest:
-        return True
     shorter, longer = sorted((known.source.selector, found.source.selector), key=len)
-    if known.station.casefold() == found.header.station.casefold():
+    if found.header is None or not known.digest or known.station.casefold() == found.header.station.casefold():
         return longer.startswith(shorter)
     return not longer and known.reading.station == found.reading.station
 

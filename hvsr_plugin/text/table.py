@@ -85,7 +85,7 @@ class Table:
         """Whole numbers, numbers or text, whichever all the cells are. Codes such as 007 stay text."""
         cells = self.texts(column)
         as_text: list[Value] = [str(cell) or None for cell in cells]
-        if any(re.match(r"0\d|\+?\d{16}", cell) for cell in cells) or all(map(is_missing, cells)):
+        if any(re.match(r"0\d|[+-]?\d{16}", cell) for cell in cells) or all(map(is_missing, cells)):
             return as_text
         try:
             numbers = self.numbers(column)

@@ -56,6 +56,13 @@ def test_loading_again_adds_only_what_is_new_even_to_a_site_that_was_renamed_and
     assert (spread.report.done, spread.counts["School"], spread.places["School"]) == (["School"], 2, (8, 46))
 
 
+def test_a_file_that_differs_in_one_sample_is_no_copy(field):
+    text = field.add("a", "A", seconds=200).read_text()
+    (field.folder / "b.saf").write_text(text[:3000] + text[3000:].replace("1", "2", 1))
+    field.load()
+    assert field.counts == {"A": 2}
+
+
 def test_a_survey_moved_with_its_recordings_is_still_current(survey, tmp_path_factory):
     moved = tmp_path_factory.mktemp("elsewhere") / "copy"
     shutil.move(survey.parent, moved)

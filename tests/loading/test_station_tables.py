@@ -91,10 +91,8 @@ def test_gpx_kml_and_layers_place_the_sites(pair):
         pair.survey = pair.root / f"{name}-survey.gpkg"
         pair.load(pair.root / name)
         assert pair.places == PLACES, name
-        assert [site.fields.get("depth") for site in pair.sites.values()] == [
-            None if "k" in name[2] or "x" in name else 3.5,
-            None,
-        ]
+        depths = [site.fields.get("depth") for site in pair.sites.values()]
+        assert depths == [None if name in ("t.kmz", "t.gpx") else 3.5, None]
     assert pair.sites["A"].fields["elevation"] == 12
 
 
@@ -113,6 +111,10 @@ def test_a_table_that_cannot_be_used_is_refused_before_anything_is_written(pair,
     with pytest.raises(HvsrError, match=said):
         pair.load(table, crs=crs)
     assert not pair.survey.exists()
+
+
+def test_x_and_y_are_not_taken_as_degrees_in_silence(pair):
+    assert "x and y are taken as degrees" in pair.load("site,x,y\nA,10,20\n")
 
 
 def test_what_did_not_match_is_named_on_both_sides(pair):

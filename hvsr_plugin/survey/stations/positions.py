@@ -49,6 +49,10 @@ class Positions:
             pairs = zip(table.numbers(lon), table.numbers(lat))
             xy = [None if a is None or b is None else (a * scale, b * scale) for a, b in pairs]
             return self._from_projected(xy, f"{lon} and {lat}")
+        if lon == x and self._crs is None and not self._in_dms(lon):
+            self.warnings.append(
+                f"{table.name}: {lon} and {lat} are taken as degrees. If they are not, give their CRS."
+            )
         self.how = f"{lon} as the longitude and {lat} as the latitude"
         return self._from_degrees(self._degrees(lon, lat))
 
