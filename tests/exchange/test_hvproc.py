@@ -51,6 +51,7 @@ def test_an_empty_section_gives_hvprocs_defaults_and_the_header_tells_all(folder
     assert float(header["f0 - 1 sd"]) < float(header["f0"]) == pytest.approx(2, rel=0.05)
     for line in ("A.saf 360 390 2", "freq_spacing:fft", "offset_rem:r_mean:all", "smooth:konno-ohmachi:40"):
         assert f"# {line}\n" in text
+    assert "window_length" not in text
     assert [path.name for path in folder.glob("r.*")] == ["r.out"]
 
 

@@ -10,11 +10,12 @@ import numpy as np
 
 from ...analysis.hv import averaged_windows, site_spectra, summarise
 from ...analysis.result import Result
-from ...analysis.settings import Settings
+from ...analysis.settings import Settings, WindowSettings
 from ...analysis.spectra import WindowSpectra
 from ...errors import RecordingError, SettingsError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike, written_whole
+from ...options import options_of
 from ...version import VERSION
 from ...waveforms.reading import read_source
 from ...waveforms.recording import Recording
@@ -79,12 +80,20 @@ def _header(result: Result, windows: Sequence[tuple[ListedWindow, str]], outputs
         "Windows used:",
         *(list_line(*each) for each in windows),
         "Parameters used:",
-        *filter(None, parfile_lines(result.settings, target.parent, outputs)),
+        *_parameter_lines(result.settings, outputs, target.parent),
         f"Number of windows: {result.n_windows}",
         f"Number of frequencies: {len(result.curve.frequency)}",
         *(f"{label}: {'none' if value is None else format(value, '.7g')}" for label, value in zip(labels, peak)),
         *(f"Note: {' '.join(note.split())}" for note in (*result.notes, *lone)),
     ]
+
+
+def _parameter_lines(settings: Settings, outputs: Outputs, folder: Path) -> list[str]:
+    """HVPROC's options, and those of our own settings that were changed. None of them chose the windows."""
+    usual = {line for line in parfile_lines(Settings(), folder) if " = " in line}
+    selection = {each.name for each in options_of(WindowSettings)}
+    lines = [line for line in parfile_lines(settings, folder, outputs) if line and not line.startswith("#")]
+    return [line for line in lines if line not in usual and line.split()[0] not in selection]
 
 
 def _average_ratios(result: Result, outputs: Outputs) -> dict[str, np.ndarray]:
