@@ -9,15 +9,16 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
+from matplotlib.ticker import LogLocator
 
-from ..signals.table import Series, Table
+from ..signals.table import Table
 from .axes import Scale, add_legend, dress, literal
 from .look import PLAIN, Look
 from .signal_curves import axis_scale, colour_of, draw_curves, labelled, panels_of, plot_thinned, value_scale
 
-_FACTS_SHOWN = 9
 _MOST_VECTORS = 1200
 _MOST_POINTS_OF_A_PATH = 50_000
+_INCHES_A_DECADE, _INCHES_A_LETTER = 0.9, 0.06
 
 
 def signal_figure(table: Table, look: Look = PLAIN) -> Figure:
@@ -27,27 +28,39 @@ def signal_figure(table: Table, look: Look = PLAIN) -> Figure:
     return figure
 
 
-def draw_table(figure: Figure, table: Table, look: Look = PLAIN) -> None:
-    """Fill an empty figure, under a title that holds the table's single values."""
+def draw_table(figure: Figure, table: Table, look: Look = PLAIN, *, titled: bool = True) -> None:
+    """Fill an empty figure. The title also holds the table's single values."""
     figure.set_facecolor(look.paper)
     _LAYOUTS.get(table.layout, _draw_panels)(figure, table, look)
-    width = int(figure.get_figwidth() * 110 / look.frame.font_size)
-    facts = ",  ".join(fact_text(each).replace(" ", "\xa0") for each in table.facts[:_FACTS_SHOWN])
-    lines = [*textwrap.wrap(table.title, width, max_lines=2), *textwrap.wrap(facts, width, max_lines=3)]
-    figure.suptitle(literal("\n".join(lines)), **look.lettering())
+    _fit_lettering(figure)
+    if titled:
+        width = int(figure.get_figwidth() * 110 / look.frame.font_size)
+        lines = [line for text in (table.title, facts_text(table)) for line in textwrap.wrap(text, width, max_lines=3)]
+        figure.suptitle(literal("\n".join(lines)), **look.lettering())
 
 
-def fact_text(fact: Series) -> str:
-    value = f"{fact.values:.4g} {fact.unit}" if np.isfinite(fact.values) else "none"
-    return f"{fact.quantity.replace('_', ' ')} {fact.part}".strip() + f" = {value}".rstrip()
+def facts_text(table: Table) -> str:
+    """The single values on one line, as in "pga (g): N 0.16, E 0.0957; damping: 0.05"."""
+    grouped: dict[str, list[str]] = {}
+    for fact in table.facts:
+        value = f"{fact.values:.4g}" if np.isfinite(fact.values) else "none"
+        name = labelled(fact.quantity.replace("_", " "), fact.unit)
+        grouped.setdefault(name, []).append(f"{fact.part} {value}".strip())
+    return "; ".join(f"{name}: {', '.join(values)}" for name, values in grouped.items())
+
+
+def rows_of_panels(table: Table, aspect: float) -> int:
+    """How many panels stand above each other in a figure that is `aspect` times as wide as it is high."""
+    count = len(panels_of(table))
+    if table.layout in _LAYOUTS:
+        return 2 if table.layout == "planes" else 3
+    # On a wide figure, curves against frequency or period read best side by side.
+    return 1 if table.axis.quantity in ("frequency", "period") and aspect >= 2 and count <= 3 else count
 
 
 def _draw_panels(figure: Figure, table: Table, look: Look) -> None:
     panels = panels_of(table)
-    # On a wide figure, curves against frequency or period read best side by side.
-    across = 1 if table.axis.quantity in ("time", "lag") else min(len(panels), 3)
-    if figure.get_figwidth() < 2 * figure.get_figheight() and len(panels) < 4:
-        across = 1
+    across = len(panels) // rows_of_panels(table, figure.get_figwidth() / figure.get_figheight())
     grid = _grid(figure, len(panels), across)
     for index, (axes, (panel, curves)) in enumerate(zip(grid, panels.items())):
         draw_curves(axes, table, panel, curves, look)
@@ -124,8 +137,19 @@ def _draw_vectors(figure: Figure, table: Table, look: Look) -> None:
         axes.quiver(*strokes, scale_units="y", scale=1, color=colour_of(length.part[0], look), **headless)
         label = look.tr("{0} up, {1} right").format(*length.part)
         wider = time._replace(low=time.low - room, high=time.high + room)
-        dress(axes, look, wider, Scale(labelled(label, length.unit).replace(" (", "\n("), -longest, longest))
+        dress(axes, look, wider, Scale(labelled(label, length.unit), -longest, longest))
         axes.label_outer()
+
+
+def _fit_lettering(figure: Figure) -> None:
+    """In a narrow panel only the decades are named, and in a low one the unit goes on a line of its own."""
+    for axes in figure.axes:
+        width, height = axes.get_position().size * figure.get_size_inches()
+        low, high = axes.get_xlim()
+        if axes.get_xscale() == "log" and high / low > 30 and width < _INCHES_A_DECADE * np.log10(high / low):
+            axes.xaxis.set_major_locator(LogLocator(numticks=6))
+        if height < _INCHES_A_LETTER * len(axes.get_ylabel()):
+            axes.yaxis.label.set_text("\n".join(textwrap.wrap(axes.get_ylabel(), 10, break_long_words=False)))
 
 
 def _grid(figure: Figure, count: int, across: int) -> list[Axes]:

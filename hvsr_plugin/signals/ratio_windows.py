@@ -37,7 +37,10 @@ def noise_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
     if settings.window_length * min(rate, pair.second.sample_rate) < FEWEST_SAMPLES:
         raise SettingsError(f"A window of {settings.window_length:g} s holds too few samples. Raise window_length.")
     start, end = pair.overlap(settings.start, settings.end)
-    if end - start < settings.window_length - 0.5 / rate:
+    # A time window that was chosen, and is shorter than a window, is the one window.
+    chosen = settings.end is not None and settings.start is not None and settings.end - settings.start
+    seconds = min(settings.window_length, chosen or np.inf)
+    if end - start < seconds - 0.5 / rate:
         return []
     site, reference = pair.cut(start, end, gaps=True)
     ours, theirs = (_usable(each, settings.reject) for each in (site, reference))
@@ -45,7 +48,7 @@ def noise_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
     spoilt = np.interp(site.time.values + pair.lead, reference.time.values, np.cumsum(~theirs))
     ours[1:] &= np.diff(spoilt) == 0
     ours[:-1] &= np.diff(spoilt) == 0
-    length = round(settings.window_length * rate)
+    length = min(round(seconds * rate), len(ours))
     starts = site.start + back_to_back(ours, length) / rate
     return [Event(pair, (first, first + length / rate)) for first in starts.tolist()]
 

@@ -79,7 +79,7 @@ class SignalSettings(Options):
 class SmoothingSettings(SignalSettings):
     """How a window becomes a spectrum, whichever way that is smoothed."""
 
-    f_min: float | None = _hertz(None, "Lowest frequency", "Unless set, one cycle a window.")
+    f_min: float | None = _hertz(None, "Lowest frequency", "Unless set, as low as the window allows.")
     f_max: float | None = _hertz(None, "Highest frequency", "Unless set, the Nyquist frequency.")
     taper_percent: float = _rare(5.0, "Taper width", "Of the cosine at each end of a window.", unit="%", low=0, high=50)
     bandwidth: float = _as_for_curves("bandwidth")

@@ -24,6 +24,7 @@ from .units import times_seconds
 from .window import excerpt
 
 _MOST_WINDOWS = 1000
+_FEWEST_CYCLES = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +65,14 @@ def frequency_axis(
     settings: SmoothingSettings, smoothing: str, duration: float, nyquist: float
 ) -> tuple[Series, list[str]]:
     """The frequencies of a result, and a note for each limit that had to move."""
-    low, high = settings.f_min or 1 / duration, settings.f_max or nyquist
+    spacing = "log" if smoothing in SPECTRAL_SMOOTHINGS else "fft_red"
+    # Below a few cycles a window, a log axis would only draw out the steps between the first bins.
+    high = settings.f_max or nyquist
+    low = settings.f_min or max(min(_FEWEST_CYCLES / duration if spacing == "log" else 0, high / 4), 1 / duration)
     if low >= high:
         raise SettingsError(
             f"This window holds {1 / duration:.3g} to {nyquist:g} Hz. Set f_min and f_max within that range."
         )
-    spacing = "log" if smoothing in SPECTRAL_SMOOTHINGS else "fft_red"
     curve = CurveSettings(spacing=spacing, f_min=low, f_max=high, n_frequencies=settings.n_frequencies)
     frequencies, notes = output_frequencies(curve, duration, nyquist)
     return Series("frequency", frequencies, "Hz"), notes
@@ -166,7 +169,7 @@ def spectral_energy(recording: Recording, settings: SpectralSettings | None = No
     ):
         smoothed = spectra.with_values(values).smoothed(axis.values, settings.smoothing, settings)
         curves += by_part(name, smoothed, units, parts)
-    in_band = (spectra.bins >= axis.values[0] * (1 - 1e-9)) & (spectra.bins <= axis.values[-1] * (1 + 1e-9))
+    in_band = (spectra.bins >= (settings.f_min or 0)) & (spectra.bins <= (settings.f_max or np.inf))
     in_band[0] = False
     facts = by_part("kinetic_energy", density[:, in_band].sum(axis=1) * rate / length, "J/kg", parts)
     return Table(window.title, axis, tuple(curves), tuple(facts), (*window.notes, *notes))

@@ -21,6 +21,8 @@ from .units import Unit, times_seconds
 # A peak needs this many cycles in an earthquake's window, which holds all of the motion, as one of noise does not.
 _CYCLES_AN_EVENT = 3.0
 _FEW_WINDOWS = 10
+# No site amplifies, or weakens, a whole band by this much.
+_PLAUSIBLE = 20.0
 
 
 def standard_spectral_ratio(
@@ -41,6 +43,10 @@ def standard_spectral_ratio(
         notes.append(f"Left out {counted(left_out, 'recording')} of the site, with none of the reference to match.")
     recordings = [each for pair in pairs for each in (pair.first, pair.second)]
     components = _common_components(recordings)
+    if len({tuple(channel.azimuth for channel in each.header.channels) for each in recordings}) > 1 and (
+        components in ("1", "2")
+    ):
+        notes.append("The horizontals that are compared point different ways. Give both horizontals of each site.")
     notes += [*_check_units(recordings), *(note for each in recordings for note in each.header.warnings)]
 
     duration = max(end - start for _, (start, end), _ in events)
@@ -64,7 +70,7 @@ def standard_spectral_ratio(
     table = Table("", axis, tuple(curves))
     facts, said = _peak(table, main, duration, len(events), settings)
     title = f"{_named(sites)} over {_named(references)}"
-    return Table(title, axis, table.curves, facts, tuple(dict.fromkeys([*notes, *moved, *said])))
+    return Table(title, axis, table.curves, facts, tuple(dict.fromkeys([*said, *notes, *moved])))
 
 
 class _Measure:
@@ -171,6 +177,12 @@ def _peak(
     trusted = (2 * count >= count.max()) & (frequency * duration >= cycles)
     candidates = np.flatnonzero(local_maxima(ratio) & trusted & (ratio >= settings.min_amplification))
     values, notes = [np.nan] * 3, []
+    usual = np.nanmedian(ratio)
+    if not 1 / _PLAUSIBLE < usual < _PLAUSIBLE:
+        notes.append(
+            f"The ratio is about {usual:.3g} at most frequencies, which the ground does not explain. The sensors or "
+            "their gains differ: calibrate each recording, and do not use this amplification."
+        )
     if len(candidates):
         index = candidates[ratio[candidates].argmax()]
         values = [float(each[index]) for each in (frequency, ratio, spread)]

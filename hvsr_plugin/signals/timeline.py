@@ -48,6 +48,16 @@ def moved(start: float, end: float, old: list[Stretch], new: list[Stretch]) -> t
     return None
 
 
+def time_after(time: float, stretches: list[Stretch]) -> float:
+    """Where an instant of the file lies after the steps. One that they cut out lies at the cut."""
+    return sum(min(max(time - each.delay, each.start), each.end) - each.start for each in stretches)
+
+
+def time_before(time: float, stretches: list[Stretch]) -> float:
+    """Where an instant after the steps lay in the file."""
+    return time + next((each for each in stretches if time < each.end), stretches[-1]).delay
+
+
 def _holds(stretch: Stretch, start: float, end: float) -> bool:
     return stretch.start - _ROUNDING <= start and end <= stretch.end + _ROUNDING
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ..errors import SettingsError
+from ..errors import RecordingError, SettingsError
 from ..options import Options
 from . import settings as declared
 
@@ -53,7 +53,10 @@ class Tool:
         module, name = self.function.split(".")
         function = getattr(importlib.import_module(f".{module}", __package__), name)
         given = [inputs, seconds] if self.second else [inputs]
-        return function(*(next(iter(each), None) if self.takes == RECORDING else each for each in given), settings)
+        try:
+            return function(*(next(iter(each), None) if self.takes == RECORDING else each for each in given), settings)
+        except MemoryError:
+            raise RecordingError("This needs more memory than is free. Choose a shorter time window.") from None
 
 
 _IMPULSE = Second("other", "Second recording, in place of a response")

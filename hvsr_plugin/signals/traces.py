@@ -8,9 +8,9 @@ import numpy as np
 
 from ..waveforms.recording import Recording
 from .settings import SignalSettings
-from .steps import Delete, Trim, format_steps, parse_steps
+from .steps import format_steps, parse_steps
 from .table import Table, by_part
-from .timeline import timeline
+from .timeline import time_before, timeline
 from .units import GRAVITY, Unit
 from .window import cut, excerpt, prepared
 
@@ -21,10 +21,8 @@ def preprocess(recording: Recording, settings: SignalSettings | None = None) -> 
     steps, after = parse_steps(settings.steps), excerpt(recording, settings, gaps=True)
     before = None
     if steps:
-        start, end = settings.start, settings.end
-        if any(isinstance(step, (Trim, Delete)) for step in steps) and (start or end):
-            delays = [stretch.delay for stretch in timeline(recording.header, steps)]
-            start, end = (start or 0) + delays[0], end and end + delays[-1]
+        stretches = timeline(recording.header, steps)
+        start, end = (time and time_before(time, stretches) for time in (settings.start, settings.end))
         named = prepared(recording, SignalSettings(units=settings.units))
         before = cut(named, start, end, gaps=True).traces()
     peaks = by_part("peak", np.fmax.reduce(np.abs(after.samples), axis=1), after.units, after.components)
@@ -40,12 +38,12 @@ def squared_amplitude(recording: Recording, settings: SignalSettings | None = No
     window = excerpt(recording, settings or SignalSettings())
     squares, parts, time = np.square(window.centred), window.components, window.time
     sums = np.cumsum(squares, axis=1) / window.recording.sample_rate
-    squared = f"({window.units})²" if window.units else ""
+    squared = window.units and (f"{window.units}²" if window.units.isalpha() else f"({window.units})²")
     summed = squared and f"{squared}·s"
     durations = [
         np.ptp(np.interp([0.05 * row[-1], 0.95 * row[-1]], row, time.values)) if row[-1] else np.nan for row in sums
     ]
-    facts = [*by_part("total", sums[:, -1], summed, parts), *by_part("duration_5_95", durations, "s", parts)]
+    facts = [*by_part("total", sums[:, -1], summed, parts), *by_part("significant_duration", durations, "s", parts)]
     unit = Unit.parse(window.units)
     if unit.physical and unit.derivative == 2:
         facts += by_part("arias_intensity", np.pi / (2 * GRAVITY) * unit.scale**2 * sums[:, -1], "m/s", parts)

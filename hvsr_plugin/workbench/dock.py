@@ -21,6 +21,7 @@ from .map_link import MapLink
 from .remembered import remember_survey
 from .result_tabs import ResultTabs
 from .session import Session
+from .signal_tab import SignalTab
 from .status_line import StatusLine
 from .traces_view import TracesView
 from .tree import dropped_paths
@@ -44,6 +45,8 @@ class Workbench(QgsDockWidget):
         self.headline = Headline(self.current)
         self.traces = TracesView(self.current)
         self.tabs = ResultTabs(self.current)
+        self.signal = SignalTab(self.current)
+        self.tabs.setTabToolTip(self.tabs.addTab(self.signal, tr("Signal")), tr("The signal toolbox"))
         self.status = StatusLine(self.session)
         self._lay_out()
 
@@ -64,6 +67,7 @@ class Workbench(QgsDockWidget):
         """Let go of the survey, the project and the map, before the dock is deleted."""
         self.session.release()
         self.current.background.stop()
+        self.signal.release()
         self.hover.release()
         self.link.release()
 

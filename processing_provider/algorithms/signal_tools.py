@@ -2,9 +2,16 @@
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFileDestination, QgsProcessingParameterMultipleLayers
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputHtml,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingParameterMultipleLayers,
+    QgsProcessingUtils,
+)
 
 from ...hvsr_plugin.errors import SettingsError
 from ...hvsr_plugin.signals.tools import RECORDING, RECORDINGS, RESULTS, TOOLS, Tool
@@ -37,6 +44,7 @@ class _SignalAlgorithm(Algorithm):
         destination = QgsProcessingParameterFileDestination
         self.addParameter(destination("OUTPUT", "Numbers", "CSV (*.csv)", optional=True))
         self.addParameter(destination("FIGURE", "Figure", "PNG (*.png);;SVG (*.svg);;PDF (*.pdf)", optional=True))
+        self.addOutput(QgsProcessingOutputHtml("VIEW", f"{tool.title}: figure"))
         if tool.gives_recording:
             self.addParameter(destination("SAF", "New recording", "SAF (*.saf)", optional=True, createByDefault=False))
 
@@ -57,7 +65,7 @@ class _SignalAlgorithm(Algorithm):
         for fact in table.facts:
             call.feedback.info(f"{fact.heading}: {fact.values:.5g}")
         call.feedback.progress(1, 1, tool.title)
-        return paths
+        return {**paths, "VIEW": paths["FIGURE"] and _page_with(Path(paths["FIGURE"]))}
 
     def _add_files(self, name: str, label: str, required: bool) -> None:
         kind = QgsProcessing.SourceType.TypeFile
@@ -65,6 +73,14 @@ class _SignalAlgorithm(Algorithm):
 
     def _files(self, call: Call, name: str) -> list[str]:
         return [path for path in call.get(self.parameterAsFileList, name) if path]
+
+
+def _page_with(figure: Path) -> str:
+    """A page that shows the figure, since the results viewer opens only pages."""
+    page, address = QgsProcessingUtils.generateTempFilename("figure.html"), figure.absolute().as_uri()
+    text = f'<!DOCTYPE html><a href="{address}"><img src="{address}" alt="Open the figure" width="100%"></a>'
+    Path(page).write_text(text, encoding="ascii")
+    return page
 
 
 def _algorithm_of(tool: Tool) -> type:

@@ -98,6 +98,11 @@ def test_recordings_that_do_not_overlap_can_be_aligned_by_hand():
         assert_recovers(ratio(site, reference, source="earthquakes", **by_hand), LAYERS[1])
 
 
+def test_unlike_gains_are_pointed_out():
+    rock = white(100)
+    assert "do not use this amplification" in ratio(record(250 * rock), record(rock)).notes[0]
+
+
 def test_a_site_on_rock_has_no_peak():
     table = ratio(record(white(1200, seed=1)), record(white(1200, seed=2)))
     assert np.isnan(table.get("peak_frequency"))

@@ -68,7 +68,7 @@ def test_the_running_sum_gives_duration_and_arias_intensity():
     assert np.allclose(table.get("squared"), 0.04 * sine(5, 20) ** 2)
     assert table.get("time")[0] == 10
     assert table.get("running_sum")[-1] == table.get("total") == pytest.approx(0.04 * 20 / 2)
-    assert table.get("duration_5_95") == pytest.approx(18, abs=0.02)
+    assert table.get("significant_duration") == pytest.approx(18, abs=0.02)
     assert table.get("arias_intensity") == pytest.approx(np.pi / 2 * 9.80665 * 0.4)
 
 
