@@ -6,7 +6,9 @@ The first column is the axis, and each later one a curve, headed `quantity part 
 
 from __future__ import annotations
 
+import csv
 import re
+from contextlib import suppress
 from itertools import zip_longest
 from pathlib import Path
 
@@ -16,10 +18,14 @@ from ..errors import HvsrError
 from ..files import PathLike, written_whole
 from ..signals.table import Series, Table
 from ..text import table as text
+from ..text.decoding import decode, read_bytes
+from ..text.delimited import cleaned, possible_delimiters, split_rows
 from .spreadsheet import write_csv
 
 _SOURCE = "source"
 _AXES = ("time", "frequency", "period", "lag")
+_AXIS = re.compile(rf"({'|'.join(_AXES)}) ?\(\w+\)", re.IGNORECASE)
+_HEADER_WITHIN = 60
 _HEADING = re.compile(r"(\w+)(?: ([ZNEH12?]{1,2}))?(?: ?\[(.*)\])?(?: ?\((.*)\))?")
 
 
@@ -34,11 +40,11 @@ def write_signal_table(table: Table, path: PathLike) -> None:
 
 def read_signal_table(path: PathLike) -> Table:
     """The curves that `write_signal_table` wrote, also after a spreadsheet has saved them again."""
-    cells = text.read_table(path)
+    cells = _cells(Path(path))
     names = [name.lower() for name in cells.columns]
     columns = cells.columns[: names.index(_SOURCE)] if _SOURCE in names else cells.columns
     # A spreadsheet can add columns with no name, for the rows' numbers or for nothing.
-    columns = tuple(name for name in columns if not re.fullmatch(r"column \d+", name))
+    columns = tuple(name for name in columns if not re.fullmatch(r"(column \d+)?", name))
     headings = [found for name in columns if (found := _HEADING.fullmatch(_in_usual_case(name)))]
     if len(headings) < max(len(columns), 2) or headings[0][1] not in _AXES or not len(cells):
         raise HvsrError(
@@ -51,9 +57,32 @@ def read_signal_table(path: PathLike) -> Table:
     )
     if np.isnan(axis.values).any():
         raise HvsrError(f"{cells.where(int(np.isnan(axis.values).argmax()))} has no {axis.quantity}. Mend that row.")
-    said = cells.texts(cells.columns[-1]) if names[-1] == "warnings" else []
+    said = cells.texts(cells.columns[names.index("warnings")]) if "warnings" in names else []
     notes = tuple(f"{cells.name}: {note}" for note in said if note)
     return Table(Path(path).stem, axis, tuple(curves), notes=notes)
+
+
+def _cells(path: Path) -> text.Table:
+    """The header is known by its axis, since the rows below it can be too empty to tell it by."""
+    raw = read_bytes(path)
+    content = "" if raw.startswith(b"PK") else cleaned(decode(raw))
+    for delimiter in possible_delimiters(content) if content else []:
+        with suppress(csv.Error):
+            rows = [(line, cells) for line, cells in split_rows(content, delimiter) if any(cells)]
+            for index, (_, header) in enumerate(rows[:_HEADER_WITHIN]):
+                if len(header) > 1 and any(_AXIS.fullmatch(cell) for cell in header[:2]):
+                    return _below(header, rows[index + 1 :], path.name, delimiter)
+    return text.read_table(path)
+
+
+def _below(header: list[str], rows: list[tuple[int, list[str]]], name: str, delimiter: str) -> text.Table:
+    remarks = {line for line, cells in rows if cells[0].startswith("#") and not any(cells[1:])}
+    body = [(line, cells) for line, cells in rows if cells != header and line not in remarks]
+    for line, cells in body:
+        if any(cells[len(header) :]):
+            raise HvsrError(f"{name}, line {line} has more values than there are column names. Mend that line.")
+    padded = [[*cells, *[""] * (len(header) - len(cells))] for _, cells in body]
+    return text.Table(name, tuple(header), padded, [line for line, _ in body], delimiter)
 
 
 def _in_usual_case(heading: str) -> str:

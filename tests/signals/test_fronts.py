@@ -120,6 +120,15 @@ def test_a_result_reloads_after_a_spreadsheet_saved_it_with_decimal_commas(spect
     assert np.array_equal(read_signal_table(spectra[0]).get("amplitude", "N"), before.get("amplitude", "N"))
 
 
+def test_a_result_that_is_mostly_empty_reloads(tmp_path):
+    dead = saved(tmp_path / "dead.saf", white(30, 50) * [[0], [0], [1]])
+    hvsr("correlate", dead, "--output", tmp_path / "lags.csv")
+    table = read_signal_table(tmp_path / "lags.csv")
+    assert np.isnan(table.get("correlation", "Z")).all()
+    assert table.get("correlation", "E").max() == pytest.approx(1)
+    assert "Z does not move" in table.notes[0]
+
+
 def test_unlike_results_are_not_averaged(spectra, files, tmp_path):
     assert "in one unit" in hvsr("average", spectra[0], files["saved"]).err
     hvsr("correlate", files["top"], "--output", tmp_path / "lags.csv")
