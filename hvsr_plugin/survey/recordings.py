@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import hashlib
 import os
+from collections.abc import Sequence
 from pathlib import Path
 
 from ..errors import RecordingError, SettingsError
+from ..feedback import Feedback, counted
 from ..signals.steps import Step, decode_steps
 from ..waveforms.reading import read_source
-from ..waveforms.recording import Recording, Source
-from .model import StoredRecording
+from ..waveforms.recording import Header, Recording, Source
+from .model import StoredRecording, Window
 
 _PROBES = 16
 _PROBE_BYTES = 2048
@@ -35,6 +37,27 @@ def steps_of(stored: StoredRecording) -> list[Step]:
             f"The pre-processing steps of {stored.source.name} cannot be read: {error} Set them again or, if a "
             "later release wrote them, update the plugin."
         ) from error
+
+
+def file_header(stored: StoredRecording) -> Header:
+    """The rate and the length of a recording before its steps, as the survey has them."""
+    rate = stored.rate or 1.0
+    return Header(rate, round((stored.duration or 0) * rate), stored.source)
+
+
+def windows_across_steps(
+    stored: StoredRecording, windows: Sequence[Window], feedback: Feedback, *, to_file: bool = False
+) -> list[Window]:
+    """Windows from the seconds of a recording's files to those after its steps, or back `to_file`."""
+    if not stored.steps:
+        return list(windows)
+    from ..signals.timeline import moved, timeline
+
+    old, new = (timeline(file_header(stored), steps) for steps in ([], steps_of(stored)))
+    spans = [moved(*window[:2], *((new, old) if to_file else (old, new))) for window in windows]
+    if cut := spans.count(None):
+        feedback.warning(f"{stored.source.name}: left out {counted(cut, 'window')} that its steps cut into.")
+    return [window._replace(start=span[0], end=span[1]) for window, span in zip(windows, spans) if span]
 
 
 def open_original(stored: StoredRecording) -> Recording:

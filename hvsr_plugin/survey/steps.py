@@ -11,11 +11,10 @@ from ..files import PathLike
 from ..signals.preprocessing import apply_steps
 from ..signals.steps import Step, encode_steps, format_steps, parse_steps
 from ..signals.timeline import moved, timeline
-from ..waveforms.recording import Header
 from . import geopackage
 from .model import AUTOMATIC, IN_USE, Report, StoredRecording
 from .ratio_results import mark_ratios_stale
-from .recordings import open_original, steps_of
+from .recordings import file_header, open_original, steps_of
 from .store import SiteChoice, Survey, open_survey
 
 _CHANGED = "The pre-processing changed."
@@ -79,7 +78,7 @@ def _change(survey: Survey, stored: StoredRecording, steps: Sequence[Step], feed
     encoded = encode_steps(steps)
     if encoded == list(stored.steps):
         return False
-    header = Header(stored.rate or 1.0, round((stored.duration or 0) * (stored.rate or 1.0)), stored.source)
+    header = file_header(stored)
     if steps or all(path.is_file() for path in stored.source.paths):
         original = open_original(stored)
         header = original.header
