@@ -5,6 +5,8 @@ import numpy as np
 import pytest
 
 from hvsr_microzonation import compute_hv, read_sites, run_survey
+from hvsr_microzonation.hvsr_plugin.exchange.hvproc.exporting import export_hvproc
+from hvsr_microzonation.hvsr_plugin.exchange.hvproc.importing import import_hvproc
 from hvsr_microzonation.hvsr_plugin.survey.model import IN_USE, MANUAL, Window
 from hvsr_microzonation.hvsr_plugin.survey.ratio_results import read_spectral_ratios
 from hvsr_microzonation.hvsr_plugin.survey.recordings import open_recording
@@ -64,6 +66,17 @@ def test_windows_follow_their_samples_and_a_cut_one_is_dropped_aloud(survey):
     assert query(survey, "SELECT start_s FROM windows WHERE recording = 1 ORDER BY 1") == [(50,), (200,)]
     compute_hv(survey)
     assert sites_of(survey)["A"].f0 == pytest.approx(2, rel=0.05)
+
+
+def test_a_window_list_is_in_the_files_seconds_whatever_the_steps(survey, tmp_path):
+    export_hvproc(survey, tmp_path / "before", sites="A")
+    import_hvproc(survey, tmp_path / "before" / "A.win")
+    original = windowed_samples(survey)
+    set_steps(survey, "trim 20", sites="A")
+    export_hvproc(survey, tmp_path / "after", sites="A")
+    for folder in ("before", "after"):
+        import_hvproc(survey, tmp_path / folder / "A.win")
+        assert np.array_equal(windowed_samples(survey), original[1:])
 
 
 def test_steps_that_a_recording_cannot_take_change_nothing(survey):

@@ -9,6 +9,7 @@ from ...errors import HvsrError, SurveyError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
 from ...survey.model import Report, StoredRecording
+from ...survey.recordings import windows_across_steps
 from ...survey.site_settings import settings_of
 from ...survey.site_task import spans_in_use
 from ...survey.store import SiteChoice, Survey, open_survey
@@ -48,7 +49,8 @@ def export_hvproc(
 
 
 def _lines(survey: Survey, recording: StoredRecording, folder: Path, feedback: Feedback) -> list[str]:
-    spans, source = spans_in_use(survey.windows(recording.id)).tolist(), recording.source
+    windows = windows_across_steps(recording, survey.windows(recording.id), feedback, to_file=True)
+    spans, source = spans_in_use(windows).tolist(), recording.source
     if not spans:
         return []
     code, path = code_of(source.format), source.paths[0]

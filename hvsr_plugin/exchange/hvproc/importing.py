@@ -13,6 +13,7 @@ from ...files import PathLike
 from ...survey import geopackage
 from ...survey.load import load_stations
 from ...survey.model import MANUAL, NEW, Report, StoredRecording, Window
+from ...survey.recordings import windows_across_steps
 from ...survey.site_settings import change_settings
 from ...survey.site_task import spans_in_use
 from ...survey.store import Survey, open_survey
@@ -103,7 +104,7 @@ def _set_windows(survey: Survey, lists: _Lists, report: Report, feedback: Feedba
             except HvsrError as error:
                 report.failures.append(str(error))
                 continue
-            if inside := _windows_inside(recording, own, offset, feedback):
+            if inside := windows_across_steps(recording, _windows_inside(recording, own, offset, feedback), feedback):
                 windows[recording.id] += inside
                 sites[winfile].add(recording.site or 0)
 
