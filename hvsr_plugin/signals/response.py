@@ -23,7 +23,8 @@ from .window import excerpt
 _USUAL_PERIODS = np.array([float(f"{period:.3g}") for period in np.geomspace(0.01, 10, 121)])
 # An oscillator that is stiffer than this many points to a sample would show only follows the ground.
 _MOST_POINTS_A_SAMPLE = 32
-_LARGE_OFFSET = 0.02
+# As shares of the peak acceleration.
+_LARGE_OFFSET, _LOUD_END = 0.02, 0.1
 _ANGLES = np.radians(np.arange(180))
 _DIRECTIONS = np.column_stack([np.cos(_ANGLES), np.sin(_ANGLES)])
 
@@ -53,6 +54,11 @@ def response_spectra(recording: Recording, settings: ResponseSettings | None = N
     pga = np.abs(samples).max(axis=1)
     if (np.abs(samples.mean(axis=1)) > _LARGE_OFFSET * pga).any():
         notes.append(f"{ground.name} has an offset, which swells the long periods. Add the step 'offset' to remove it.")
+    elif _is_cut_short(samples, pga):
+        notes.append(
+            f"{window.title} starts or ends in mid-motion, which distorts the long periods. Take in the whole event, "
+            "or fade it with the steps 'trim START END; offset; taper'."
+        )
     if rotated and (turned := ground.header.north_rotation) % 90:
         notes.append(
             f"N and E are not the sensor's axes. For the spectra as recorded, add the step 'rotate {turned:g}'."
@@ -61,6 +67,12 @@ def response_spectra(recording: Recording, settings: ResponseSettings | None = N
         notes.append("The horizontals are not at right angles, so there is no RotD50.")
     facts = (*by_part("pga", pga, units, parts), Series("damping", settings.damping))
     return Table(window.title, Series("period", periods, "s"), tuple(curves), facts, (*window.notes, *notes))
+
+
+def _is_cut_short(samples: np.ndarray, pga: np.ndarray) -> bool:
+    count = 1 + samples.shape[1] // 200
+    ends = np.array([samples[:, :count], samples[:, -count:]])
+    return bool((np.sqrt(np.square(ends).mean(axis=2)) > _LOUD_END * pga).any())
 
 
 def _as_acceleration(recording: Recording) -> tuple[Recording, list[str]]:

@@ -145,6 +145,7 @@ def test_response_spectra_match_peers(data):
     options = ("--damping", 0.05, "--periods", ",".join(map(str, periods)), "--json")
     for file, expected in zip(files, (north, east)):
         printed = hvsr("response-spectrum", file, *options).json
+        assert not printed["warnings"]
         assert printed["period"] == periods.tolist()
         assert printed["psa"] == pytest.approx(expected, rel=1e-3)
     assert hvsr("response-spectrum", *files, *options).json["rotd50"] == pytest.approx(rotd50, rel=1e-3)

@@ -112,6 +112,14 @@ def test_rotd50_of_motion_along_a_line_does_not_depend_on_the_sensors_axes():
     assert table.get("psa", "1") == pytest.approx(0.6 * alone)
 
 
+@pytest.mark.parametrize(
+    ("steps", "offset", "doubt"), [("", 0, "mid-motion"), ("", 1, "has an offset"), ("offset; taper", 1, None)]
+)
+def test_what_distorts_the_long_periods_is_pointed_out(steps, offset, doubt):
+    notes = run("response-spectrum", record(offset + white(20), units="g"), steps=steps, periods="1").notes
+    assert doubt in notes[0] if doubt else not notes
+
+
 def test_a_velocity_gives_the_spectrum_of_its_acceleration():
     fade = signal.windows.hann(4000)
     table = run("response-spectrum", record(fade * sine(20), units="cm/s"), periods="0")
