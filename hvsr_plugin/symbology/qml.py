@@ -87,7 +87,7 @@ def point_labels(expression: str, distance: str) -> str:
             None,
             element(
                 "text-style",
-                {**text, "textColor": "30,30,30,255", "textOpacity": 1, "multilineHeight": 1},
+                {**text, "fontWeight": 50, "textColor": "30,30,30,255", "textOpacity": 1, "multilineHeight": 1},
                 element("text-buffer", {**halo, "bufferOpacity": 0.85, "bufferJoinStyle": 128}),
             ),
             element("text-format", {"multilineAlign": 3}),
