@@ -39,7 +39,7 @@ def write_layer(layer: Layer, output: PathLike, *tables: Layer) -> Path:
     return target
 
 
-def add_layer(layer: Layer, path: Path) -> None:
+def add_layer(layer: Layer, path: Path, *, geojson_crs: str = WGS84) -> None:
     """Write in place: a GeoPackage keeps its other layers and holds the style, and other formats get a .qml."""
     ending = path.suffix.lower()
     if ending == ".csv":
@@ -49,7 +49,7 @@ def add_layer(layer: Layer, path: Path) -> None:
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            frame = _frame(layer, WGS84 if ending == ".geojson" else layer.crs)
+            frame = _frame(layer, geojson_crs if ending == ".geojson" else layer.crs)
             frame.to_file(path, driver=VECTOR_FORMATS[ending], index=False, **options)
     except (RuntimeError, ValueError) as error:
         raise HvsrError(f"{path.name} could not be written: {error}. Check the disk, or write a .gpkg.") from error
