@@ -5,8 +5,9 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
+from ...exchange.deliverable_settings import ExportSettings
 from ...feedback import Feedback
-from ..arguments import Commands, add_command, add_survey
+from ..arguments import Commands, add_command, add_options, add_survey, given_options
 
 ORDER = 20
 
@@ -16,10 +17,17 @@ def register(commands: Commands) -> None:
     add_survey(parser, sites=True)
     parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .gpkg, .shp, .geojson, .kml or .csv file.")
     parser.add_argument("--crs", metavar="CRS", help="Such as EPSG:32633. Default: WGS 84.")
+    parser.add_argument("--area", metavar="FILE", help="Polygons to which the surface and zones are clipped.")
+    add_options(parser, ExportSettings, "surface and zones, for a GeoPackage")
 
 
 def _export(arguments: Namespace, feedback: Feedback) -> None:
-    """Export a survey's sites to a GIS format."""
+    """Export a survey's sites to a GIS format.
+
+    A GeoPackage also gets the zones, contours, styles and settings, with rasters and a QGIS project beside it.
+    """
     from ...exchange.export import export_survey
 
-    export_survey(arguments.survey, arguments.output, sites=arguments.sites, crs=arguments.crs, feedback=feedback)
+    given = {name: getattr(arguments, name) for name in ("sites", "crs", "area")}
+    settings = ExportSettings(**given_options(arguments, ExportSettings))
+    export_survey(arguments.survey, arguments.output, settings=settings, feedback=feedback, **given)
