@@ -8,42 +8,65 @@ from typing import Any
 
 from headless_qgis import start_qgis
 
+_TITLE = "Synthetic basin"
+_SUBTITLE = "Synthetic data, made from random numbers. Nothing was measured here."
+_RESULTS = {
+    "synthetic-map.png": "the map, as printed from the layout",
+    "synthetic-report.pdf": "the report",
+    "synthetic-survey.qgz": "a QGIS project, with the layout",
+    "synthetic-survey.gpkg": "the survey",
+    "synthetic-microzonation.gpkg": "sites, zones and contours, with their rasters and project beside them",
+}
+
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="DIR")
     folder = parser.parse_args().folder.absolute()
     start_qgis()
-    import processing
-    from qgis.core import QgsCoordinateReferenceSystem, QgsProject
+    from qgis.core import QgsProcessingException
 
-    from hvsr_microzonation import ProgressBar
-    from hvsr_microzonation.hvsr_plugin.maps.layers import show_sites
+    from hvsr_microzonation import HvsrError
+
+    try:
+        make_results(folder)
+    except (HvsrError, QgsProcessingException) as error:
+        raise SystemExit(f"error: {error}") from None
+    print(f"In {folder}, all synthetic:")
+    for name, what in _RESULTS.items():
+        print(f"  {name:30}{what}")
+
+
+def make_results(folder: Path) -> None:
+    from qgis.core import QgsProject
+
     from hvsr_microzonation.hvsr_plugin.survey.demo import write_demo_recordings
 
-    survey = folder / "synthetic-survey.gpkg"
-    recordings = write_demo_recordings(folder, feedback=ProgressBar())
-    processing.run("hvsr:runsurvey", {"INPUT": str(recordings), "OUTPUT": str(survey)})
+    picture, report, saved, survey, export = (str(folder / name) for name in _RESULTS)
+    print("Making synthetic recordings", flush=True)
+    sites = run("runsurvey", INPUT=str(write_demo_recordings(folder)), OUTPUT=survey)["SITES"]
+    exported = run("exportmicrozonation", SITES=sites, CRS="EPSG:32633", OUTPUT=export)
+
+    # The exported project, with the survey itself in place of the copy of its sites.
     project = QgsProject.instance()
-    project.setCrs(QgsCoordinateReferenceSystem("EPSG:32633"))
-    draw(show_sites(survey, project), folder / "synthetic-map.png")
-    project.write(str(folder / "synthetic-survey.qgz"))
+    project.read(exported["PROJECT"])
+    (layer,) = project.mapLayersByName("Sites")
+    layer.setDataSource(sites, "Synthetic sites", "ogr", layer.dataProvider().ProviderOptions())
+    layer.setCrs(layer.dataProvider().crs())
+    run("printlayout", INPUT=layer, TITLE=f"{_TITLE}: F0 zones", SUBTITLE=_SUBTITLE, OUTPUT=picture)
+    project.setTitle(_TITLE)
+    if not project.write(saved):
+        raise SystemExit(f"error: {project.error()}")
+    run("writereport", INPUT=layer, TITLE=f"{_TITLE}: H/V report", SUBTITLE=_SUBTITLE, OUTPUT=report)
     project.clear()
 
 
-def draw(layer: Any, path: Path) -> None:
-    from qgis.core import QgsMapRendererSequentialJob, QgsMapSettings, QgsProject
-    from qgis.PyQt.QtCore import QSize
+def run(name: str, **parameters: Any) -> dict[str, Any]:
+    import processing
+    from qgis.core import QgsApplication
 
-    settings = QgsMapSettings()
-    settings.setLayers([layer])
-    settings.setDestinationCrs(QgsProject.instance().crs())
-    settings.setOutputSize(QSize(1200, 800))
-    settings.setExtent(settings.fullExtent().buffered(300))
-    job = QgsMapRendererSequentialJob(settings)
-    job.start()
-    job.waitForFinished()
-    job.renderedImage().save(str(path))
+    print(QgsApplication.processingRegistry().algorithmById(f"hvsr:{name}").displayName(), flush=True)
+    return processing.run(f"hvsr:{name}", parameters)
 
 
 if __name__ == "__main__":

@@ -1,0 +1,63 @@
+"""What goes to the client: the report, a section, and the Italian standard's tables."""
+
+from __future__ import annotations
+
+from argparse import Namespace
+from pathlib import Path
+
+from ...exchange.deliverable_settings import ItalianSettings, ReportSettings, SectionSettings
+from ...feedback import Feedback
+from ..arguments import Commands, add_command, add_options, add_survey, given_options
+
+ORDER = 45
+
+
+def register(commands: Commands) -> None:
+    parser = add_command(commands, "report", _report)
+    parser.add_argument("points", metavar="SURVEY", help="A survey, or any file of points with an F0 field.")
+    parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .pdf file.")
+    parser.add_argument("--site", action="append", dest="sites", metavar="NAME", help="Only this site; repeatable.")
+    parser.add_argument("--field", metavar="NAME", help="The field that holds F0, if its name is not a usual one.")
+    parser.add_argument("--crs", metavar="CRS", help="Of points whose file does not say it.")
+    parser.add_argument("--area", metavar="FILE", help="Polygons to which the zones are clipped.")
+    add_options(parser, ReportSettings, "report settings")
+
+    parser = add_command(commands, "section", _section)
+    add_survey(parser, sites=True)
+    parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .png, .svg, .pdf or .csv file.")
+    line = parser.add_mutually_exclusive_group(required=True)
+    line.add_argument("--through", nargs="+", metavar="SITE", help="The line goes through these sites, in order.")
+    line.add_argument("--line", metavar="FILE", help="A GIS file that holds one line.")
+    add_options(parser, SectionSettings, "section settings")
+
+    parser = add_command(commands, "export-italian", _italian)
+    add_survey(parser, sites=True)
+    parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .gpkg file.")
+    add_options(parser, ItalianSettings, "identifiers")
+
+
+def _report(arguments: Namespace, feedback: Feedback) -> None:
+    """Write a PDF report: the map, a summary, the method, and a page for each site."""
+    from ...figures.report.job import write_report
+
+    given = {name: getattr(arguments, name) for name in ("sites", "field", "crs", "area")}
+    settings = ReportSettings(**given_options(arguments, ReportSettings))
+    write_report(arguments.points, arguments.output, settings=settings, feedback=feedback, **given)
+
+
+def _section(arguments: Namespace, feedback: Feedback) -> None:
+    """Draw H/V along a line, against frequency or depth."""
+    from ...exchange.section import read_line
+    from ...figures.section import draw_section
+
+    settings = SectionSettings(**given_options(arguments, SectionSettings))
+    line = arguments.through or read_line(arguments.line)
+    draw_section(arguments.survey, arguments.output, line, sites=arguments.sites, settings=settings, feedback=feedback)
+
+
+def _italian(arguments: Namespace, feedback: Feedback) -> None:
+    """Export H/V results in the tables and symbols of the Italian microzonation standard."""
+    from ...exchange.italian import export_italian
+
+    settings = ItalianSettings(**given_options(arguments, ItalianSettings))
+    export_italian(arguments.survey, arguments.output, sites=arguments.sites, settings=settings, feedback=feedback)

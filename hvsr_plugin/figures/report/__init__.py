@@ -1,0 +1,1 @@
+"""The PDF report that goes to the client."""

@@ -1,0 +1,105 @@
+"""What lies behind a site's stored result: its recordings, its windows and their spectra."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...analysis.averages import mean_curve
+from ...analysis.hv import site_spectra
+from ...analysis.result import Result
+from ...analysis.spectra import WindowSpectra
+from ...errors import HvsrError
+from ...survey.model import IN_USE, REJECTED, Site, StoredRecording, Window
+from ...survey.recordings import open_recording
+from ...survey.results import load_result, stored_inputs
+from ...survey.store import Survey
+from ...waveforms.recording import Recording
+from ...waveforms.settings import ReadSettings
+
+_SAME_CURVE_WITHIN = 0.01
+
+
+class Trace(NamedTuple):
+    """`recording` is None if it cannot be read now."""
+
+    stored: StoredRecording
+    recording: Recording | None
+    windows: list[Window]
+
+
+@dataclass
+class Evidence:
+    """`spectra` is there only if it gives the stored curve again. `gaps` says what is missing, and why."""
+
+    result: Result | None
+    imported: bool = False
+    traces: list[Trace] = field(default_factory=list)
+    spectra: WindowSpectra | None = None
+    gaps: list[str] = field(default_factory=list)
+
+
+def gather(survey: Survey, site: Site) -> Evidence:
+    """The recordings are read as they were for the result, whatever has been changed in the survey since."""
+    result, inputs = load_result(survey, site.id), stored_inputs(survey, site.id).get("recordings", [])
+    evidence = Evidence(result, imported=result is not None and not inputs)
+    if result is None:
+        for stored in survey.recordings(site.id):
+            evidence.traces.append(Trace(stored, _read(stored, evidence), survey.windows(stored.id)))
+        return evidence
+
+    known = {each.id: each for each in survey.recordings(site.id)}
+    if any(each["id"] not in known for each in inputs):
+        known = {each.id: each for each in survey.recordings()}
+    for index, used in enumerate(inputs):
+        if used["id"] not in known:
+            evidence.gaps.append("A recording of this result has since been removed from the survey.")
+            continue
+        stored = replace(
+            known[used["id"]], digest=used["digest"], reading=ReadSettings(**used["reading"]), steps=(*used["steps"],)
+        )
+        windows = _windows(used["windows"], result.windows[result.windows[:, 0] == index, 1:])
+        evidence.traces.append(Trace(stored, _read(stored, evidence), windows))
+    if inputs and not evidence.gaps:
+        evidence.spectra = _spectra(evidence, result)
+    return evidence
+
+
+def _read(stored: StoredRecording, evidence: Evidence) -> Recording | None:
+    try:
+        return open_recording(stored)
+    except HvsrError as error:
+        evidence.gaps.append(str(error))
+        return None
+
+
+def _windows(offered: list[Any], averaged: np.ndarray) -> list[Window]:
+    """Those that were selected, and then left out of the average, count as rejected."""
+    return [
+        Window(start, end, state=IN_USE if np.isclose(averaged, (start, end), atol=0.1).all(1).any() else REJECTED)
+        for start, end in offered
+    ]
+
+
+def _spectra(evidence: Evidence, result: Result) -> WindowSpectra | None:
+    recordings = [trace.recording for trace in evidence.traces if trace.recording]
+    spans = [np.array([each[:2] for each in trace.windows]) for trace in evidence.traces]
+    try:
+        spectra, _ = site_spectra(recordings, result.settings, spans)
+    except HvsrError as error:
+        evidence.gaps.append(str(error))
+        return None
+    used = windows_in_use(evidence) & spectra.valid
+    if used.any() and spectra.frequency.shape == result.curve.frequency.shape:
+        again = mean_curve(spectra, used).hv
+        if np.allclose(again, result.curve.hv, rtol=_SAME_CURVE_WITHIN, equal_nan=True):
+            return spectra
+    evidence.gaps.append("The recordings no longer give the stored curve. Compute H/V again.")
+    return None
+
+
+def windows_in_use(evidence: Evidence) -> np.ndarray:
+    """For each row of the spectra, whether it is in the stored average."""
+    return np.array([each.state == IN_USE for trace in evidence.traces for each in trace.windows], dtype=bool)

@@ -1,0 +1,39 @@
+from __future__ import annotations
+
+from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFileDestination
+
+from ...hvsr_plugin.exchange.deliverable_settings import ItalianSettings
+from ..algorithm import MICROZONATION, Call, Values
+from ..parameters import add_options, given_options
+from ..surveys import SitesAlgorithm
+
+
+class ExportItalian(SitesAlgorithm):
+    """Writes the H/V results in the tables of the Italian microzonation standard, with its map symbols.
+
+    The GeoPackage has sito_puntuale (EPSG:32633), indagini_puntuali, parametri_puntuali, curve and hvsr, with
+    the fields and identifiers of CNR-IGAG's MzS Tools, and the layer valori_hvsr in the standard's colours and
+    sizes. Sites with no position, and stale or failed ones, are left out.
+
+    The fields that need your judgement, such as a measurement's quality class, are left empty.
+    """
+
+    ID = "exportitalian"
+    TITLE = "Export to the Italian standard (MS)"
+    GROUP = MICROZONATION
+    ICON = "export"
+
+    def define(self) -> None:
+        self.add_sites(returned=False)
+        add_options(self, ItalianSettings)
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Tables", "GeoPackage (*.gpkg)"))
+        self.addOutput(QgsProcessingOutputVectorLayer("MAP", "H/V values"))
+
+    def work(self, call: Call) -> Values:
+        from ...hvsr_plugin.exchange.italian import MAP_LAYER, export_italian
+
+        output = call.get(self.parameterAsFileOutput, "OUTPUT")
+        settings = ItalianSettings(**given_options(call, ItalianSettings))
+        call.engine(lambda log: export_italian(self.survey, output, sites=self.sites, settings=settings, feedback=log))
+        call.feedback.progress(1, 1, "Exporting")
+        return {"OUTPUT": output, "MAP": f"{output}|layername={MAP_LAYER}"}

@@ -1,0 +1,198 @@
+"""The PDF report, read back by poppler."""
+
+import re
+import shutil
+
+import pytest
+
+from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages
+from hvsr_microzonation import Feedback, HvsrError, compute_hv, read_result, read_sites
+from hvsr_microzonation.hvsr_plugin.figures.report.evidence import gather
+from hvsr_microzonation.hvsr_plugin.figures.report.job import write_report
+from hvsr_microzonation.hvsr_plugin.figures.report.site_page import without_folders
+from hvsr_microzonation.hvsr_plugin.survey.model import Window
+from hvsr_microzonation.hvsr_plugin.survey.site_settings import change_settings
+from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from support import algorithm, hvsr, query
+
+
+@pytest.fixture
+def mixed(tmp_path):
+    return mixed_survey(tmp_path)
+
+
+@pytest.fixture(scope="module")
+def whole(tmp_path_factory):
+    survey = mixed_survey(tmp_path_factory.mktemp("report"))
+    run = hvsr("report", survey, survey.with_suffix(".pdf"), "--title", TITLE, "--subtitle", "For <i>you</i>")
+    assert run.status == 0, run.err
+    return survey, pdf_pages(survey.with_suffix(".pdf"))
+
+
+def page_of(pages, name):
+    (page,) = [page for page in pages if page.startswith(f"Site {name} ")]
+    return page
+
+
+def report_on(survey, *names):
+    run = hvsr("report", survey, survey.with_suffix(".pdf"), *(f"--site={name}" for name in names))
+    assert run.status == 0, run.err
+    return pdf_pages(survey.with_suffix(".pdf")), run.err
+
+
+def test_the_first_pages_have_the_map_the_counts_and_the_method(whole):
+    _, pages = whole
+    for text in (TITLE, "For <i>you</i>", "covers 11 sites", "At 7 of them", "reliable at 6", *HOSTILE):
+        assert text in pages[0]
+    for text in ("No peak: 1 site", "computed again: 1 site", "Failed: 1 site", "not on the map: 1 site", "zone 33N"):
+        assert text in pages[0]
+    front = " ".join(pages[1:-11])
+    for text in ("Z1", "Window length 30 s", "Overlap 20 %", "Konno-Ohmachi b 40", "Cross-validation, kriging"):
+        assert text in front
+    assert "its bounds are rough. How to read" in front
+
+
+def test_the_table_gives_each_sites_f0_and_its_page(whole):
+    survey, pages = whole
+    front = " ".join(pages[1:-11])
+    for site in read_sites(survey):
+        name = site.name.replace("東", "[6771]")
+        f0 = f"{site.f0:.2f}" if site.f0 and site.status != "failed" else "–"
+        status = "not computed" if site.status == "new" else site.status
+        number = re.search(rf"{re.escape(name)} \S+ \S+ {f0} (?:\S+ ){{5}}{status} (\d+)", front)[1]
+        assert pages[int(number) - 1] == page_of(pages, name)
+        assert f"{TITLE} Page {number} of {len(pages)}" in page_of(pages, name)
+
+
+def test_a_sites_page_has_every_panel_and_the_stored_verdicts(whole):
+    survey, pages = whole
+    result, page = read_result(survey, "$x^$"), page_of(pages, "$x^$")
+    for text in ("S2.saf, 2024-06-01 10:00 UTC", "Time (s)", "N/Z", "Amplitude", "Azimuth (° from north)"):
+        assert text in page
+    assert f"{result.f0:.2f} Hz {result.a0:.2f} {1 / result.f0:.3f} s" in page
+    for each in result.criteria:
+        value, limit, word = re.search(rf"{each.code} {re.escape(each.description)} (\S+) (\S+) (\w+)", page).groups()
+        assert (float(value), float(limit)) == pytest.approx((each.value, each.limit), rel=0.006)
+        assert word == ("pass" if each.passed else "fail")
+
+
+def test_each_odd_site_says_what_is_odd(whole):
+    survey, pages = whole
+    said = {"ROCK": "no peak to test", "STALE": "Stale:", "FAILED": "Failed:", "NOWHERE": "No position"}
+    for name, text in {**said, "NEW": "There is no recording"}.items():
+        assert text in page_of(pages, name)
+    assert "S8.saf cannot be read" in page_of(pages, "FAILED")
+    assert not any("/tmp" in page or str(survey.parent) in page for page in pages)
+
+
+@pytest.mark.parametrize(
+    ("message", "shown"),
+    [
+        (r"C:\Users\Ann Lee\work\A.saf is cut short.", "A.saf is cut short."),
+        ("A.saf is no longer in /home/ann/work. Put it back.", "A.saf is no longer in work. Put it back."),
+        ("H/V is low from F0/4 to 2 / 3.", "H/V is low from F0/4 to 2 / 3."),
+    ],
+)
+def test_a_message_loses_its_folders(message, shown):
+    assert without_folders(message) == shown
+
+
+def test_a_stale_site_shows_the_result_windows_and_settings_that_were_stored(mixed):
+    stored = read_result(mixed, "<b>")
+    with open_survey(mixed, write=True) as survey:
+        site = survey.site("<b>")
+        change_settings(survey, {"window_length": 77, "bandwidth": 5})
+        survey.set_windows(survey.recordings(site.id)[0], [Window(0, 77)])
+        evidence = gather(survey, site)
+    assert [list(each[:2]) for each in evidence.traces[0].windows] == stored.windows[:, 1:].tolist()
+    assert (evidence.gaps, len(evidence.spectra.z)) == ([], stored.n_windows)
+    pages, _ = report_on(mixed, "<b>")
+    assert "Window length 30 s" in pages[1]
+    assert "30 s windows, konno-ohmachi 40" in page_of(pages, "<b>")
+
+
+def test_outlying_windows_show_as_rejected_and_a_sites_own_settings_are_listed(mixed):
+    compute_hv(mixed, sites=["<b>"], settings={"reject_outliers": True, "outlier_sigmas": 1})
+    with open_survey(mixed) as survey:
+        evidence = gather(survey, survey.site("<b>"))
+    states = [each.state for each in evidence.traces[0].windows]
+    assert (states.count("used"), "rejected" in states, evidence.gaps) == (evidence.result.n_windows, True, [])
+    pages, _ = report_on(mixed, "=1+1", "<b>", "../a")
+    assert "Different at <b>: Reject outlying windows yes" in " ".join(pages)
+
+
+def test_pre_processing_is_named_and_stays_as_it_was_for_the_result(mixed):
+    assert hvsr("steps", mixed, "--site", "<b>", "--set", "trim 100").status == 0
+    compute_hv(mixed, sites=["<b>"])
+    assert hvsr("steps", mixed, "--site", "<b>", "--set", "trim 200").status == 0
+    pages, said = report_on(mixed, "<b>")
+    assert "pre-processed at <b>: trim 100." in " ".join(pages)
+    assert "not complete" not in said
+
+
+@pytest.mark.parametrize("fate", ["moved", "changed", "removed"])
+def test_without_its_recording_a_page_keeps_its_curves(mixed, fate):
+    if fate == "moved":
+        shutil.rmtree(mixed.parent / "recordings")
+    elif fate == "changed":
+        shutil.copy(mixed.parent / "recordings" / "S0.saf", mixed.parent / "recordings" / "S1.saf")
+    else:
+        query(mixed, "DELETE FROM recordings")
+    pages, said = report_on(mixed, "<b>")
+    assert "The page of <b> is not complete" in said
+    assert all(text in pages[-1] for text in ("it needs the recordings", "F0 = 1.99 Hz", "C6", "Amplitude"))
+
+
+def test_an_imported_curve_is_not_credited_with_our_settings(data, tmp_path):
+    survey = tmp_path / "s.gpkg"
+    assert hvsr("import-geopsy", survey, next((data / "geopsy").rglob("*c050.hv"))).status == 0
+    pages, _ = report_on(survey)
+    assert "computed by another program" in pages[1]
+    assert "was imported" in pages[-1]
+    assert not any("onno" in page for page in pages)
+
+
+def test_hundreds_of_points_in_a_table_get_a_map_and_every_row(data, tmp_path):
+    points = data / "points" / "brussels-survey.csv"
+    run = hvsr("report", points, tmp_path / "a.pdf", "--crs", "EPSG:31370", "--no-zones")
+    assert run.status == 0, run.err
+    pages = pdf_pages(tmp_path / "a.pdf")
+    text = " ".join(pages)
+    for line in points.read_text().splitlines()[1:]:
+        name, x, y = line.split(",")[:3]
+        assert f"{name} {float(x):.0f} {float(y):.0f}" in text
+    assert "covers 303 sites" in pages[0]
+    assert "SESAME" not in text
+
+
+def test_the_toolbox_reports_on_selected_sites_and_on_any_field_of_any_layer(mixed, tmp_path, project):
+    from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
+
+    layer = project.addMapLayer(QgsVectorLayer(f"{mixed}|layername=sites", "sites", "ogr"))
+    layer.selectByExpression("name = '../a'")
+    algorithm("writereport", INPUT=QgsProcessingFeatureSourceDefinition(layer.id(), True), OUTPUT=tmp_path / "a.pdf")
+    assert [page.split()[1] for page in pdf_pages(tmp_path / "a.pdf") if page.startswith("Site ")] == ["../a"]
+
+    (tmp_path / "p.csv").write_text("name,x,y,picco\nA,335000,4652000,1.25\nB,335500,4652000,\n")
+    points = QgsVectorLayer(f"{(tmp_path / 'p.csv').as_uri()}?xField=x&yField=y&crs=EPSG:32633", "p", "delimitedtext")
+    algorithm("writereport", INPUT=points, FIELD="picco", OUTPUT=tmp_path / "b.pdf")
+    cover, tables = pdf_pages(tmp_path / "b.pdf")
+    assert "it is 1.25 Hz" in cover
+    assert "B 335500 4652000 – no peak" in tables
+
+
+def test_a_cancelled_report_leaves_the_earlier_one(mixed, tmp_path):
+    class Cancelling(Feedback):
+        pages = 0
+
+        def progress(self, done, total, stage):
+            self.pages += stage == "Writing the report"
+
+        def cancelled(self):
+            return self.pages > 0
+
+    (tmp_path / "a.pdf").write_text("earlier")
+    with pytest.raises(HvsrError, match="Cancelled"):
+        write_report(mixed, tmp_path / "a.pdf", sites=["ROCK"], feedback=Cancelling())
+    assert (tmp_path / "a.pdf").read_text() == "earlier"
+    assert {path.name for path in tmp_path.iterdir()} == {"survey", "a.pdf"}
