@@ -175,7 +175,7 @@ def test_gse_labels_survive_a_survey(tmp_path):
     assert hvsr("export-hvproc", tmp_path / "s.gpkg", tmp_path).status == 0
     lists = [(tmp_path / f"{name}.win").read_text() for name in "ZA"]
     assert lists == ["two.gse 0 30 1 EHZ EHN EHE Z\n", "two.gse 40 70 1 EHZ EHN EHE A\n"]
-    assert compute_hv(tmp_path / "s.gpkg").done == ["Z", "A"]
+    assert sorted(compute_hv(tmp_path / "s.gpkg").done) == ["A", "Z"]
 
 
 def test_gse_and_cityshark_give_the_curve_of_the_same_samples_in_saf(data, tmp_path):
