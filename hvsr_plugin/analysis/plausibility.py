@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from itertools import combinations
+
 import numpy as np
 
 from .result import Curve
@@ -15,7 +17,7 @@ _WIDE_ENOUGH = 10.0
 
 def sensor_faults(curve: Curve) -> list[str]:
     spectra = {"Z": curve.z, "N": curve.n, "E": curve.e}
-    for first, second in ("ZN", "ZE", "NE"):
+    for first, second in combinations(spectra, 2):
         if np.abs(spectra[first] / spectra[second] - 1).max() < 1e-9:
             return [f"The {first} and {second} components are the same signal. Check the file's columns."]
     if curve.frequency[-1] < _WIDE_ENOUGH * curve.frequency[0]:

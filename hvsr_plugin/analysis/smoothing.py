@@ -1,4 +1,7 @@
-"""Smoothing as one sparse matrix, from FFT bins to the output frequencies."""
+"""Smoothing as one cached sparse matrix, from FFT bins to the output frequencies.
+
+The matrix is a band, kept as dense blocks along it: those multiply four times quicker than compressed rows.
+"""
 
 from __future__ import annotations
 
@@ -6,23 +9,22 @@ from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 
-from ..errors import SettingsError
 from .settings import CurveSettings
 
 _ROUNDING = 1e-9
-_MOST_WEIGHTS = 60_000_000
-# A Parzen window of bandwidth w in Hz is sinc⁴(u·Δf / 2), with u = 280 / (151·w) seconds.
+# A Parzen window of bandwidth w in Hz is sinc⁴(π·u·Δf / 2), with u = 280 / (151·w) seconds.
 _PARZEN = 280 / 151
 _FREQUENCIES_A_BLOCK = 16
+# A larger matrix is not kept: its blocks are made as they are applied.
+_MOST_KEPT_WEIGHTS = 1 << 22
 # OpenBLAS does products up to this size on the calling thread. Sites run side by side, so its own threads would
 # only contend, and would make the last digits depend on their number.
 _LARGEST_PRODUCT = 1 << 18
 
 
 class Block(NamedTuple):
-    """A dense stretch of the matrix's band: `weights` takes its `bins` to its `frequencies`."""
+    """A dense stretch of the band: `weights` takes its `bins` to its `frequencies`."""
 
     frequencies: slice
     bins: slice
@@ -39,78 +41,58 @@ class Block(NamedTuple):
 
 
 class Smoother:
-    """The sparse matrix, applied as dense blocks along its band, which is four times quicker."""
+    """Weighted means of the first `n_bins` bins, of which the one at 0 Hz has no weight.
 
-    def __init__(self, matrix: sparse.csr_matrix) -> None:
-        self.matrix = matrix
-        self.n_frequencies, self.n_bins = matrix.shape
-        starts = range(0, self.n_frequencies, _FREQUENCIES_A_BLOCK)
-        self.blocks = [self.block(slice(start, start + _FREQUENCIES_A_BLOCK)) for start in starts]
+    Each frequency's weights sum to 1. Where its window holds no bin, the two nearest are interpolated.
+    """
 
-    def block(self, frequencies: slice) -> Block:
-        first, stop, _ = frequencies.indices(self.n_frequencies)
-        bounds = self.matrix.indptr[first : stop + 1]
-        bins = self.matrix.indices[bounds[0] : bounds[-1]]
-        weights = np.zeros((bins.max() + 1 - bins.min(), stop - first))
-        columns = np.repeat(np.arange(stop - first), np.diff(bounds))
-        weights[bins - bins.min(), columns] = self.matrix.data[bounds[0] : bounds[-1]]
-        return Block(slice(first, stop), slice(bins.min(), bins.max() + 1), weights)
+    def __init__(self, kind: str, width: float, centres: np.ndarray, bin_width: float, last_bin: int) -> None:
+        self._kind, self._width, self._centres, self._bin_width = kind, width, centres, bin_width
+        low, high = _support(kind, width, centres)
+        self._position = np.clip(centres / bin_width, 1, last_bin)
+        self._first = np.maximum(np.ceil(low / bin_width - _ROUNDING), 1).astype(np.intp)
+        self._last = np.minimum(np.floor(high / bin_width + _ROUNDING), last_bin).astype(np.intp)
+        self.n_bins = self._bins_of(slice(None)).stop
+        self._parts = [slice(at, at + _FREQUENCIES_A_BLOCK) for at in range(0, len(centres), _FREQUENCIES_A_BLOCK)]
+        size = _FREQUENCIES_A_BLOCK * sum(bins.stop - bins.start for bins in map(self._bins_of, self._parts))
+        self._kept = [self.block(part) for part in self._parts] if size <= _MOST_KEPT_WEIGHTS else None
 
     def __call__(self, amplitudes: np.ndarray) -> np.ndarray:
         """Amplitudes whose last axis is bins, at the output frequencies."""
         rows = amplitudes.reshape(-1, amplitudes.shape[-1])
-        smoothed = np.empty((len(rows), self.n_frequencies))
-        for block in self.blocks:
+        smoothed = np.empty((len(rows), len(self._centres)))
+        for block in self._kept or map(self.block, self._parts):
             smoothed[:, block.frequencies] = block.apply(rows[:, block.bins])
         return smoothed.reshape(*amplitudes.shape[:-1], -1)
 
+    def block(self, frequencies: slice) -> Block:
+        span = self._bins_of(frequencies)
+        bins = np.arange(span.start, span.stop)[:, None]
+        weights = _weights(self._kind, self._width, bins * self._bin_width, self._centres[frequencies])
+        weights = weights * ((bins >= self._first[frequencies]) & (bins <= self._last[frequencies]))
+        empty = weights.sum(axis=0) <= _ROUNDING
+        weights[:, empty] = np.maximum(1 - np.abs(bins - self._position[frequencies][empty]), 0)
+        return Block(frequencies, span, weights / weights.sum(axis=0))
 
-def smoothing_matrix(
-    settings: CurveSettings, frequencies: np.ndarray, n_samples: int, sample_rate: float
-) -> sparse.csr_matrix:
-    """Weights with a row a frequency and a column a bin of the real FFT of `n_samples`.
-
-    Each row sums to 1. The bin at 0 Hz has no weight, and the columns end at the last bin that has any. Where
-    a window holds no bin, its row interpolates between the two nearest.
-    """
-    return smoother(settings, frequencies, n_samples, sample_rate).matrix
+    def _bins_of(self, frequencies: slice) -> slice:
+        position = self._position[frequencies]
+        first = min(self._first[frequencies].min(), np.floor(position.min()))
+        return slice(int(first), int(max(self._last[frequencies].max(), np.ceil(position.max()))) + 1)
 
 
 def smoother(settings: CurveSettings, frequencies: np.ndarray, n_samples: int, sample_rate: float) -> Smoother:
+    """The smoothing of the real FFT of `n_samples`."""
     kind = settings.smoothing
     width = settings.smoothing_percent if kind.startswith("log") else settings.smoothing_width
     if kind == "konno-ohmachi":
         width = settings.bandwidth
     centres = np.asarray(frequencies, dtype=float).tobytes()
-    return _smoother(kind, width, centres, sample_rate / n_samples, n_samples // 2)
+    return _cached(kind, width, centres, sample_rate / n_samples, n_samples // 2)
 
 
-@lru_cache(maxsize=16)
-def _smoother(kind: str, width: float, packed_centres: bytes, step: float, last_bin: int) -> Smoother:
-    centres = np.frombuffer(packed_centres)
-    low, high = _support(kind, width, centres)
-    first = np.maximum(np.ceil(low / step - _ROUNDING), 1).astype(np.intp)
-    last = np.minimum(np.floor(high / step + _ROUNDING), last_bin).astype(np.intp)
-    counts = np.maximum(last - first + 1, 0)
-    if counts.sum() > _MOST_WEIGHTS:
-        raise SettingsError(
-            f"Smoothing {len(centres)} frequencies of windows this long needs too much memory. Use log "
-            "spacing with fewer frequencies, or shorter windows."
-        )
-    rows = np.repeat(np.arange(len(centres)), counts)
-    bins = np.arange(len(rows)) + np.repeat(first - (np.cumsum(counts) - counts), counts)
-    weights = _weights(kind, width, bins * step, centres[rows])
-    totals = np.bincount(rows, weights, len(centres))
-    has_bins = totals > _ROUNDING
-    weights = weights * has_bins[rows] / np.where(has_bins, totals, 1)[rows]
-
-    empty = np.flatnonzero(~has_bins)
-    position = np.clip(centres[empty] / step, 1, last_bin)
-    below = np.minimum(position.astype(np.intp), last_bin - 1)
-    rows = np.concatenate([rows, empty, empty])
-    bins = np.concatenate([bins, below, below + 1])
-    weights = np.concatenate([weights, below + 1 - position, position - below])
-    return Smoother(sparse.csr_matrix((weights, (rows, bins)), shape=(len(centres), bins.max() + 1)))
+@lru_cache(maxsize=8)
+def _cached(kind: str, width: float, packed_centres: bytes, bin_width: float, last_bin: int) -> Smoother:
+    return Smoother(kind, width, np.frombuffer(packed_centres), bin_width, last_bin)
 
 
 def _support(kind: str, width: float, centres: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -122,12 +104,13 @@ def _support(kind: str, width: float, centres: np.ndarray) -> tuple[np.ndarray, 
 
 
 def _weights(kind: str, width: float, bins: np.ndarray, centres: np.ndarray) -> np.ndarray:
+    """By bin (a column of frequencies) and centre, within the support."""
     if kind == "konno-ohmachi":
-        return np.square(np.square(np.sinc(width / np.pi * np.log10(bins / centres))))
+        return np.square(np.square(np.sinc(width / np.pi * (np.log10(bins) - np.log10(centres)))))
     if kind == "parzen":
         return np.square(np.square(np.sinc(_PARZEN / width * (bins - centres) / 2)))
     if kind == "linear-triangle":
         return np.maximum(1 - np.abs(bins - centres) / (width / 2), 0)
     if kind == "log-triangle":
         return np.maximum(1 - np.abs(np.log(bins / centres)) / np.log1p(width / 100), 0)
-    return np.ones(len(bins))
+    return np.ones((len(bins), len(centres)))

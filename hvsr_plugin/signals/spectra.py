@@ -10,7 +10,7 @@ from scipy import fft
 from ..analysis.filtering import runs_of
 from ..analysis.frequencies import output_frequencies
 from ..analysis.settings import CurveSettings
-from ..analysis.smoothing import smoothing_matrix
+from ..analysis.smoothing import smoother
 from ..analysis.spectra import AMPLITUDE_MERGES
 from ..analysis.windows import FEWEST_SAMPLES
 from ..errors import SettingsError
@@ -57,8 +57,7 @@ class Spectra:
             rows = np.array([[0, *running_mean(row[1:], settings.points, smoothing)] for row in rows])
         widths = {name: getattr(settings, name) for name in ("bandwidth", "smoothing_width", "smoothing_percent")}
         curve = CurveSettings(smoothing=smoothing if smoothing in SPECTRAL_SMOOTHINGS else "none", **widths)
-        matrix = smoothing_matrix(curve, frequencies, self.n_fft, self.rate)
-        return (matrix @ rows[:, : matrix.shape[1]].T).T.reshape(*self.values.shape[:-1], -1)
+        return smoother(curve, frequencies, self.n_fft, self.rate)(rows).reshape(*self.values.shape[:-1], -1)
 
 
 def frequency_axis(

@@ -8,7 +8,7 @@ from scipy import signal
 
 from hvsr_microzonation import HvsrError, Settings, compute_curve
 from hvsr_microzonation.hvsr_plugin.analysis import transforms
-from hvsr_microzonation.hvsr_plugin.analysis.smoothing import smoothing_matrix
+from hvsr_microzonation.hvsr_plugin.analysis.smoothing import smoother
 from hvsr_microzonation.hvsr_plugin.options import options_of
 from support import RATE, noise, recording
 
@@ -217,10 +217,16 @@ def test_working_in_small_pieces_changes_nothing(monkeypatch, settings):
 )
 def test_a_flat_spectrum_stays_flat(kind, bandwidth, width, percent, n_samples):
     settings = Settings(smoothing=kind, bandwidth=bandwidth, smoothing_width=width, smoothing_percent=percent)
-    matrix = smoothing_matrix(settings, np.geomspace(RATE / n_samples, RATE / 2, 60), n_samples, RATE)
-    flat = np.r_[1e9, np.full(matrix.shape[1] - 1, 3.0)]
-    assert matrix @ flat == pytest.approx(3.0)
-    assert matrix.min() >= 0
+    smooth = smoother(settings, np.geomspace(RATE / n_samples, RATE / 2, 60), n_samples, RATE)
+    assert smooth(np.r_[1e9, np.full(smooth.n_bins - 1, 3.0)]) == pytest.approx(3.0)
+    assert smooth.block(slice(None)).weights.min() >= 0
+
+
+def test_every_bin_of_a_long_window_is_smoothed_without_keeping_the_matrix():
+    site, window = recording(noise(2.0, seconds=300)), [[[0, 300]]]
+    every_bin = compute_curve(site, Settings(spacing="fft"), windows=window).curve
+    few = compute_curve(site, Settings(spacing="linear", f_min=1, f_max=20, n_frequencies=20), windows=window).curve
+    assert every_bin.hv[299:6000:300] == pytest.approx(few.hv, rel=1e-9)
 
 
 @given(st.integers(-30, 30), st.sampled_from([1, -1]), st.sampled_from(CHOICES["merge"]), st.integers(0, 99))
