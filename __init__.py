@@ -31,6 +31,12 @@ _HOMES = {
     "export_curves": "exchange.curve_tables",
     "CurveTableSettings": "exchange.curve_settings",
     "make_demo": "survey.demo",
+    # Other programs' files
+    "run_hvproc": "exchange.hvproc.run",
+    "import_hvproc": "exchange.hvproc.importing",
+    "export_hvproc": "exchange.hvproc.exporting",
+    "import_geopsy": "exchange.geopsy.importing",
+    "export_geopsy": "exchange.geopsy.exporting",
     # Progress and errors
     "Feedback": "feedback",
     "ProgressBar": "feedback",

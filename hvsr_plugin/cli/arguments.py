@@ -28,7 +28,7 @@ _PROCESSING = {"windows": WindowSettings, "curve": CurveSettings, "peak": PeakSe
 def add_command(commands: Commands, name: str, command: Command) -> argparse.ArgumentParser:
     """The first line of the function's docstring is the command's summary, and all of it the description."""
     description = (command.__doc__ or "").strip()
-    parser = commands.add_parser(name, help=description.splitlines()[0], description=description, allow_abbrev=False)
+    parser = commands.add_parser(name, description=description, allow_abbrev=False)
     parser.set_defaults(command=command)
     return parser
 

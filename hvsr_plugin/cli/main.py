@@ -16,21 +16,35 @@ from ..version import VERSION
 from . import commands
 
 DONE, SOME_FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
+# The help's sections, by the `ORDER` at which each begins.
+_SECTIONS = {0: "a survey", 22: "microzonation", 30: "single files, and other programs'", 90: "signal toolbox"}
 
 
 def build_parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
         prog="hvsr",
         description="H/V spectral ratios of ambient noise, from recordings to a microzonation map.",
-        epilog="Start with 'hvsr run survey.gpkg FOLDER', or try 'hvsr demo DIR'.",
+        usage="hvsr [-h] [--version] COMMAND ...",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
     )
     parser.add_argument("--version", action="version", version=f"hvsr {VERSION}")
-    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    subparsers = parser.add_subparsers(prog="hvsr", metavar="COMMAND", required=True, help=argparse.SUPPRESS)
     names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
     topics = [importlib.import_module(f".{name}", commands.__name__) for name in names]
+    sections: dict[str, list[str]] = {title: [] for title in _SECTIONS.values()}
     for topic in sorted(topics, key=lambda topic: topic.ORDER):
+        known = len(subparsers.choices)
         topic.register(subparsers)
+        title = _SECTIONS[max(start for start in _SECTIONS if start <= topic.ORDER)]
+        sections[title] += [_summary(*entry) for entry in list(subparsers.choices.items())[known:]]
+    listing = ("\n".join([f"{title}:", *lines]) for title, lines in sections.items())
+    parser.epilog = "\n\n".join([*listing, "Start with 'hvsr run survey.gpkg FOLDER', or try 'hvsr demo DIR'."])
     return parser
+
+
+def _summary(name: str, command: argparse.ArgumentParser) -> str:
+    first_sentence = (command.description or "").splitlines()[0].partition(". ")[0]
+    return f"  {name:20}{first_sentence.rstrip('.')}"
 
 
 def main(argv: Sequence[str] | None = None) -> int:

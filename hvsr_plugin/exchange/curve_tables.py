@@ -12,12 +12,13 @@ from ..analysis.azimuthal import azimuthal_curves, azimuths_every
 from ..analysis.hv import averaged_windows
 from ..errors import HvsrError
 from ..feedback import Feedback, counted, stop_if_cancelled
-from ..files import PathLike, safe_file_name, written_whole
+from ..files import PathLike, written_whole
 from ..survey.model import FAILED, STALE, Report, Site
 from ..survey.results import load_result
 from ..survey.review import stored_spectra
 from ..survey.store import SiteChoice, Survey, open_survey
 from .curve_settings import CurveTableSettings
+from .site_files import file_stems
 from .spreadsheet import write_csv
 
 
@@ -31,18 +32,16 @@ def export_curves(
 ) -> Report:
     """Write each site's curves and average spectra, and one table of all the SESAME tests and one of the peaks."""
     settings, feedback, report = settings or CurveTableSettings(), feedback or Feedback(), Report()
-    criteria, peaks, stems = [], [], set()
+    criteria, peaks = [], []
     with open_survey(survey) as opened:
-        chosen = opened.sites(sites)
+        chosen, stems = opened.sites(sites), file_stems(opened.sites())
         for done, site in enumerate(chosen, 1):
             stop_if_cancelled(feedback)
             result = load_result(opened, site.id)
             if result is None or site.status in (STALE, FAILED):
                 feedback.warning(f"{site.name} is left out: its status is '{site.status}'. Compute H/V first.")
                 continue
-            stem = safe_file_name(site.name)
-            stem = f"{stem}_{site.id}" if stem.casefold() in stems else stem
-            stems.add(stem.casefold())
+            stem = stems[site.id]
             _write_columns(Path(folder) / f"{stem}_curve.csv", asdict(result.curve))
             criteria += [(site.name, *astuple(each)) for each in result.criteria]
             peaks += [(site.name, *astuple(each), each.frequency == result.f0) for each in result.peaks]
@@ -57,7 +56,7 @@ def export_curves(
         write_csv(path, ["site", "code", "test", "value", "limit", "passed"], criteria)
     with written_whole(Path(folder) / "peaks.csv") as path:
         write_csv(path, ["site", "frequency", "amplitude", "prominence", "well_formed", "machinery", "is_f0"], peaks)
-    feedback.info(f"Wrote the curves of {counted(len(stems), 'site')} to {folder}.")
+    feedback.info(f"Wrote the curves of {counted(len(report.done), 'site')} to {folder}.")
     return report
 
 

@@ -82,6 +82,8 @@ def process_sites(
             if (done := len(report.done) + len(report.unchanged) + n_failed) < len(sites):
                 feedback.progress(done, len(sites), stage)
     feedback.progress(len(sites), len(sites), stage)
+    place = {site.name: index for index, site in enumerate(sites.values())}
+    report.done.sort(key=place.__getitem__)
     if report.done or n_failed:
         refresh_style(survey)
     feedback.info(f"{counted(len(report.done), 'site')} done, {len(report.unchanged)} unchanged, {n_failed} failed.")

@@ -9,7 +9,7 @@ from ...exchange.deliverable_settings import ItalianSettings, ReportSettings, Se
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_options, add_survey, given_options
 
-ORDER = 45
+ORDER = 25
 
 
 def register(commands: Commands) -> None:

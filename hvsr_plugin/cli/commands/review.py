@@ -55,13 +55,16 @@ def _curves(arguments: Namespace, feedback: Feedback) -> list[str]:
 
 
 def _verify(arguments: Namespace, feedback: Feedback) -> list[str]:
-    """Make each result again from the settings stored with it, and compare."""
+    """Make each result again from the settings stored with it, and compare.
+
+    Sites that were imported as curves have no recordings, and are passed over.
+    """
     from ...survey.results import read_result
     from ...survey.review import reproduce_result
     from ...survey.store import open_survey
 
     with open_survey(arguments.survey) as survey:
-        names = [site.name for site in survey.sites(arguments.sites)]
+        names = [site.name for site in survey.sites(arguments.sites) if site.fields["n_recs"]]
     rows, failed = [], []
     for name in names:
         try:
