@@ -13,7 +13,7 @@ from ..errors import RecordingError, SurveyError
 from ..waveforms.recording import Recording
 from .editing import find_recording, rename_site
 from .model import DELETED, IN_USE, MANUAL, REJECTED, Window
-from .placing import move_site
+from .placing import NO_POSITION, move_site
 from .site_settings import set_pick
 from .store import Survey
 
@@ -44,7 +44,8 @@ class Placing(Edit):
 
     def apply(self, survey: Survey) -> None:
         if self.after is None:
-            survey.update_site(self.site, geom=None)
+            message = f"{survey.site(self.site).message} {NO_POSITION}".strip()
+            survey.update_site(self.site, geom=None, message=message)
         else:
             move_site(survey, self.site, *self.after)
 

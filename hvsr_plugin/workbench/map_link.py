@@ -13,8 +13,10 @@ from qgis.core import (
     QgsRectangle,
     QgsVectorLayer,
 )
-from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool
+from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsVertexMarker
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, pyqtSignal, pyqtSlot
+
+from qgis.PyQt.QtGui import QColor
 
 from ..maps.layers import layers_of, show_sites
 from ..survey.edits import Placing
@@ -22,6 +24,7 @@ from .current import Current
 from .words import tr
 
 _REACH_PIXELS = 12
+_RING_PIXELS = 34
 _SCALE_FOR_ONE_SITE = 10_000
 
 
@@ -51,6 +54,16 @@ class MapLink(QObject):
         self.pick_tool.setCursor(Qt.CursorShape.PointingHandCursor)
         self.pick_tool.clicked.connect(self._pick)
         self.place_tool.clicked.connect(self._place)
+        # A selected site is yellow, as the highest class of F0 is, so the one that shows also has a ring.
+        self._ring = QgsVertexMarker(canvas)
+        self._ring.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
+        self._ring.setIconSize(_RING_PIXELS)
+        self._ring.setPenWidth(2)
+        self._ring.setColor(QColor("#d55e00"))
+        self._ring.hide()
+        current.changed.connect(self._move_ring)
+        canvas.destinationCrsChanged.connect(self._move_ring)
+        canvas.layersChanged.connect(self._move_ring)
         self._session.opened.connect(self._show_layer)
         self._session.listed.connect(self._zoom_to_first_sites)
         self._session.listed.connect(self._keep_selection)
@@ -64,6 +77,9 @@ class MapLink(QObject):
         self._session.project.layersAdded.disconnect(self._find_layer)
         self._session.project.layersWillBeRemoved.disconnect(self._let_go)
         self._session.project.layersRemoved.disconnect(self._find_layer)
+        self.canvas.destinationCrsChanged.disconnect(self._move_ring)
+        self.canvas.layersChanged.disconnect(self._move_ring)
+        self.canvas.scene().removeItem(self._ring)
         for tool in (self.pick_tool, self.place_tool):
             self.canvas.unsetMapTool(tool)
             tool.deleteLater()
@@ -101,7 +117,7 @@ class MapLink(QObject):
 
     def site_at(self, pixel: QPoint) -> int | None:
         """The nearest site that shows within a few pixels."""
-        if self.layer is None or self.layer not in self.canvas.layers():
+        if self.layer is None or not self._layer_shows():
             return None
         centre = self.canvas.getCoordinateTransform().toMapCoordinates(pixel.x(), pixel.y())
         around = QgsRectangle(centre, centre).buffered(_REACH_PIXELS * self.canvas.mapUnitsPerPixel())
@@ -110,6 +126,17 @@ class MapLink(QObject):
         points = {each.id(): self.map_point(each.id()) for each in near if each.id() in self._session.sites}
         distances = {site: centre.distance(point) for site, point in points.items() if point is not None}
         return min(distances, key=distances.__getitem__, default=None)
+
+    @pyqtSlot()
+    def _move_ring(self) -> None:
+        site = self._current.site
+        point = self.map_point(site.id) if site and self._layer_shows() else None
+        self._ring.setVisible(point is not None)
+        if point is not None:
+            self._ring.setCenter(point)
+
+    def _layer_shows(self) -> bool:
+        return self.layer is not None and self.layer in self.canvas.layers()
 
     def _to_map(self) -> QgsCoordinateTransform:
         degrees = QgsCoordinateReferenceSystem("EPSG:4326")

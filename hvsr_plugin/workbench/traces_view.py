@@ -77,6 +77,7 @@ class TracesView(QWidget):
         current, windows = self._current, self._current.windows
         if not windows or current.stored is None:
             return
+        self.chart.setFocus()  # In the tree, Del would be about the site.
         at = windows.index(current.window) + by if current.window else min(by, 0)
         start, end = windows[at % len(windows)][:2]
         if current.zoom and not current.zoom[0] <= (start + end) / 2 <= current.zoom[1]:

@@ -1,0 +1,146 @@
+"""The result charts: what they show, how they look, and saving them."""
+
+import csv
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from qgis.PyQt.QtCore import QPoint, QTranslator
+from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtTest import QTest
+from qgis.PyQt.QtWidgets import QApplication, QMenu, QToolButton, QWidget
+from workbench_support import Desk, answer_next_dialog, choosing, move, type_into
+
+from hvsr_microzonation import read_result, run_survey
+from hvsr_microzonation.hvsr_plugin.survey.results import save_result
+from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.workbench.chart_menu import save_chart
+
+TABS = ("H/V", "SESAME", "N, E", "Spectra", "Window", "Time", "Azimuth", "Sites")
+
+
+def choose(desk, chart, text):
+    desk.click(chart.findChild(QToolButton), QPoint(5, 5))
+    menu = chart.findChild(QMenu)
+    desk.click(menu, menu.actionGeometry(next(each for each in menu.actions() if text in each.text())).center())
+
+
+def colours(widget):
+    image = widget.grab().toImage()
+    return {image.pixelColor(x, y).name() for x in range(0, image.width(), 2) for y in range(image.height())}
+
+
+def test_every_chart_draws_reads_out_and_saves(desk, survey, tmp_path):
+    desk.open(survey, "A")
+    desk.key("Right")
+    saved = set()
+    for title in TABS:
+        desk.show_tab(title)
+        for chart in [each for each in (desk.traces, *desk.dock.tabs.charts) if each.isVisible() and each not in saved]:
+            move(chart, chart.rect().center())
+            assert (" s" if chart.name in ("traces", "time") else " Hz") in desk.dock.status.text.text()
+            for ending, mark in {".svg": b"<svg", ".csv": b","}.items():
+                save_chart(chart, tmp_path / f"chart{ending}")
+                assert mark in (tmp_path / f"chart{ending}").read_bytes()
+            saved.add(chart)
+    assert len(saved) == 9
+
+
+def test_the_saved_numbers_and_the_checklist_are_the_stored_ones(desk, survey, tmp_path):
+    desk.open(survey, "B")
+    result = read_result(survey, "B")
+    for name in ("b.csv", "b.pdf", "b", "b.doc"):
+        answer_next_dialog(choosing(tmp_path / name))
+        next(each for each in desk.curve.findChild(QMenu).actions() if "Save" in each.text()).trigger()
+    with (tmp_path / "b.csv").open() as stream:
+        assert [float(row["hv"]) for row in csv.DictReader(stream)] == result.curve.hv.tolist()
+    assert (tmp_path / "b.pdf").read_bytes().startswith(b"%PDF")
+    assert (tmp_path / "b.png").read_bytes().startswith(b"\x89PNG")
+    assert "b.doc cannot hold a chart" in desk.messages()
+
+    text = " ".join(desk.show_tab("SESAME").toPlainText().split())
+    assert f"✔ C3 A0 > 2 {result.a0:.3g} 2" in text
+    assert "Konno-Ohmachi b 40" in text
+
+
+def test_a_charts_look_is_changed_and_remembered(desk, survey):
+    desk.open(survey, "A")
+    choose(desk, desk.curve, "properties")
+    dialog = desk.dialog()
+    dialog.findChild(QWidget, "hv_colour").setColor(QColor("#ff00ff"))
+    desk.click(dialog.findChild(QWidget, "windows_shown"), QPoint(6, 8))
+    QTest.keyClicks(dialog.findChild(QWidget, "y_scale"), "log")
+    type_into(dialog, "x_min", "1")
+    type_into(dialog, "x_max", "8")
+    desk.confirm()
+
+    later = Desk()
+    later.open(survey, "B")
+    axes, seen = later.curve.canvas.axes, colours(later.curve)
+    assert (axes.get_xlim(), axes.get_yscale()) == ((1, 8), "log")
+    assert "#ff00ff" in seen
+    assert "Windows" not in [text.get_text() for text in axes.get_legend().get_texts()]
+    later.close()
+
+
+def test_charts_follow_a_dark_theme_and_are_saved_on_white(desk, survey, tmp_path):
+    desk.open(survey, "A")
+    palette = desk.dock.palette()
+    palette.setColor(QPalette.ColorRole.Window, QColor("#323232"))
+    desk.dock.setPalette(palette)
+    assert {"#323232", "#eeeeee"} <= colours(desk.curve)
+    assert "#ffffff" not in colours(desk.curve)
+    save_chart(desk.curve, tmp_path / "a.svg")
+    assert "#323232" not in (tmp_path / "a.svg").read_text()
+
+
+def test_an_imported_curve_and_broken_recordings_show_what_there_is(desk, survey, data):
+    result = read_result(survey, "A")
+    blank = {name: np.full_like(values, np.nan) for name, values in vars(result.curve).items() if name[:2] != "hv"}
+    blank.update(dict.fromkeys(("hv_ns", "hv_ew", "hv_sd"), blank["z"]), frequency=result.curve.frequency)
+    with open_survey(survey, write=True) as opened:
+        imported = replace(result, curve=replace(result.curve, **blank), windows=np.empty((0, 3)))
+        save_result(opened, opened.add_site("Imported"), imported, {})
+    run_survey(survey, [data / "refused" / name for name in ("dead_vertical.saf", "no_rate.saf")])
+    desk.open(survey)
+    shown = {}
+    for site in [each for each in desk.session.sites.values() if each.name not in ("A", "B", "ROCK")]:
+        desk.click_item(desk.item(site.name))
+        for title in TABS:
+            desk.show_tab(title)
+        shown[site.message[:30]] = (desk.traces.drawing.numbers is not None, desk.curve.drawing.numbers is not None)
+    assert sorted(shown.values()) == [(False, False), (False, True), (True, False)]
+
+
+def test_its_words_are_translated(project, survey):
+    class Shouting(QTranslator):
+        def isEmpty(self):
+            return False
+
+        def translate(self, context, text, *_):
+            return text.replace("Compute", "CALCOLA").replace("Frequency", "FREQUENZA").replace("…", "!")
+
+    translator = Shouting()
+    QApplication.installTranslator(translator)
+    desk = Desk()
+    try:
+        desk.open(survey)
+        assert (desk.action("Compute").text(), desk.action("NewSurvey").text()) == ("CALCOLA", "New survey!")
+        assert desk.curve.canvas.axes.get_xlabel() == "FREQUENZA (Hz)"
+    finally:
+        desk.close()
+        QApplication.removeTranslator(translator)
+
+
+@pytest.mark.parametrize("span", [(0, 4000), (1000.3, 1500), (1234, 1235)])
+def test_the_envelope_keeps_a_one_sample_spike_and_a_gap_at_every_zoom(span):
+    from hvsr_microzonation.hvsr_plugin.figures.envelope import Envelope
+    from support import noise, recording
+
+    samples = noise(seconds=4000, rate=100)
+    samples[0, 123450], samples[1, 123470] = 1e6, np.nan
+    times, low, high = Envelope(recording(samples, 100)).between(*span, 500)
+    assert len(times) <= 1001
+    assert high[0].max() == 1e6
+    assert times[high[0].argmax()] == pytest.approx(1234.5, abs=(span[1] - span[0]) / 500)
+    assert np.isnan(low[1]).sum() == 1

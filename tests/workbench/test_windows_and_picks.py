@@ -1,0 +1,200 @@
+"""Editing a site with the mouse and the keys."""
+
+import shutil
+from dataclasses import fields
+
+import numpy as np
+import pytest
+from workbench_support import CONTROL, LEFT, RIGHT, SHIFT, answer_next_dialog, move, press_button, wheel
+
+from hvsr_microzonation import compute_curve, compute_hv, read_recordings, read_result, run_survey
+from support import noise, query, write_saf
+
+
+def assert_same_as_compute_hv(survey, site):
+    copy = shutil.copy(survey, survey.with_name("copy.gpkg"))
+    assert compute_hv(copy).done == []
+    query(copy, "UPDATE curves SET state_key = ''")
+    assert compute_hv(copy, sites=[site]).done == [site]
+    ours, theirs = read_result(survey, site), read_result(copy, site)
+    for each in fields(ours.curve):
+        np.testing.assert_array_equal(getattr(ours.curve, each.name), getattr(theirs.curve, each.name))
+    assert query(survey, "SELECT * FROM sites") == query(copy, "SELECT * FROM sites")
+
+
+def states(survey, origin=None):
+    rows = query(survey, "SELECT start_s, end_s, origin, state FROM windows WHERE state != 'used' OR origin = 'manual'")
+    return sorted(row for row in rows if origin in (None, row[2]))
+
+
+def test_a_real_site_is_picked_on_the_map_edited_and_found_again(desk, real_survey, data):
+    desk.open(real_survey)
+    desk.press("PickSite")
+    desk.click(desk.canvas.viewport(), desk.pixel_of("EGG05"))
+    assert desk.current.site.name == "EGG05"
+    assert desk.tree.selectedItems() == [desk.item("EGG05")]
+
+    before, spans = desk.feature("EGG05").attributes(), read_result(real_survey, "EGG05").windows[:, 1:]
+    old_f0, recording = desk.feature("EGG05")["f0"], read_recordings(*data.glob("survey/EGG05*"))
+    without = [compute_curve(recording, windows=[np.delete(spans, row, 0)]).f0 for row in range(len(spans))]
+    row = next(row for row, f0 in enumerate(without) if f0 != old_f0)
+    desk.click_time(spans[row].mean())
+    desk.key("R")
+    assert desk.feature("EGG05")["f0"] == without[row]
+    assert desk.feature("EGG05")["n_windows"] == len(spans) - 1
+    assert f"F0 = {without[row]:.3g} Hz" in desk.dock.headline.title.text()
+    assert desk.dock.link.layer.selectedFeatureIds() == [desk.site("EGG05").id]
+
+    desk.key("Z", CONTROL)
+    assert desk.feature("EGG05").attributes() == before
+    desk.key("Y", CONTROL)
+    desk.project.clear()
+    assert desk.session.path is None
+
+    desk.open(real_survey, "EGG05")
+    assert desk.current.result.f0 == desk.feature("EGG05")["f0"] == without[row]
+    assert [each[:2] for each in desk.current.windows if each.state == "rejected"] == [tuple(spans[row])]
+
+
+def test_a_drag_adds_a_window_and_the_result_is_that_of_compute_hv(desk, survey):
+    desk.open(survey, "A")
+    desk.drag_times(100, 150)
+    ((start, end, _, state),) = states(survey, "manual")
+    assert (start, end, state) == (pytest.approx(100, abs=1), pytest.approx(150, abs=1), "used")
+    assert_same_as_compute_hv(survey, "A")
+    # With the longest window rejected, the others are no longer padded to its length.
+    desk.key("R")
+    assert_same_as_compute_hv(survey, "A")
+    desk.key("Delete")
+    assert states(survey) == []
+
+
+def test_fixed_length_fills_a_drag_with_whole_windows(desk, survey):
+    desk.open(survey, "A")
+    desk.press("FixedLength")
+    desk.drag_times(205, 101)
+    assert [round(end - start, 6) for start, end, *_ in states(survey, "manual")] == [30, 30, 30]
+    desk.drag_times(385, 399)
+    assert "No window fits" in desk.messages()
+    desk.press("Undo")
+    assert states(survey) == []
+
+
+def test_edits_survive_selection_unless_the_user_says_otherwise(desk, survey):
+    desk.open(survey, "A")
+    desk.key("Right")
+    desk.key("R")
+    desk.key("Right")
+    desk.key("Delete")
+    edited = states(survey)
+    assert [row[3] for row in edited] == ["rejected", "deleted"]
+    desk.press("SelectWindows")
+    assert states(survey) == edited
+    answer_next_dialog(lambda box: press_button(box, "Yes"))
+    desk.press("ResetWindows")
+    assert states(survey) == []
+    desk.key("Z", CONTROL)
+    assert "no longer fits" in desk.messages()
+    assert desk.site("A").status == "ok"
+
+
+def test_quick_edits_are_all_computed_even_if_the_survey_closes_at_once(desk, survey):
+    desk.open(survey, "A")
+    n_windows = desk.current.result.n_windows
+    for _ in range(3):
+        desk.dock.traces.step(1)
+        desk.dock.traces.toggle_window()
+    desk.dock.browser.step(1)
+    desk.project.clear()
+    assert read_result(survey, "A").n_windows == n_windows - 3
+    assert_same_as_compute_hv(survey, "A")
+
+
+def test_undo_goes_back_to_the_site_that_was_edited(desk, survey):
+    desk.open(survey, "A")
+    desk.press("NoPeak")
+    desk.key("N")
+    desk.key("Z", CONTROL)
+    assert desk.tree.selectedItems() == [desk.item("A")]
+    assert desk.current.result.f0 == pytest.approx(2, rel=0.05)
+
+
+def test_clicking_a_windows_curve_chooses_it_on_the_traces(desk, tmp_path):
+    samples = noise(2.0)
+    samples[1:, 6500:7000] += 300 * np.sin(2 * np.pi * 8 * np.arange(500) / 50)
+    run_survey(tmp_path / "s.gpkg", write_saf(tmp_path / "odd.saf", samples), settings={"reject": False})
+    desk.open(tmp_path / "s.gpkg")
+    spectra = desk.current.review.spectra
+    at = np.searchsorted(spectra.frequency, 8)
+    desk.click(desk.curve, desk.curve.point_of(spectra.frequency[at], spectra.hv[4, at]))
+    assert desk.current.time_window == (120, 150)
+    before = desk.current.result.curve.hv[at]
+    desk.press("Reject")
+    assert desk.current.result.curve.hv[at] < before
+    assert desk.action("Reject").text() == "Restore"
+
+
+def test_f0_is_picked_declared_absent_and_left_to_the_rule_again(desk, survey):
+    desk.open(survey, "A")
+    automatic = desk.site("A").f0
+    desk.key("F")
+    desk.click(desk.curve, desk.curve.point_of(2.6, 2))
+    assert desk.feature("A")["f0"] == pytest.approx(2.6, rel=0.08)
+    assert desk.feature("A")["f0_manual"]
+    assert_same_as_compute_hv(survey, "A")
+    desk.press("PickF0")
+    desk.click(desk.curve, desk.curve.point_of(automatic * 1.04, 2))
+    assert desk.site("A").f0 == automatic
+    desk.press("NoPeak")
+    assert (desk.site("A").status, desk.site("A").f0) == ("no peak", None)
+    desk.press("AutomaticF0")
+    assert (desk.site("A").f0, desk.feature("A")["f0_manual"]) == (automatic, False)
+
+
+def test_the_traces_zoom_pan_and_read_out(desk, survey, folder):
+    desk.open(survey, "A")
+    wheel(desk.traces, desk.traces.point_of(100, 2), 1)
+    assert desk.current.zoom == pytest.approx((25, 325), abs=1)
+    desk.drag_times(100, 140, LEFT, SHIFT)
+    assert desk.current.zoom == pytest.approx((100, 140), abs=1)
+    desk.drag_times(130, 120, RIGHT)
+    assert desk.current.time_window == pytest.approx((110, 150), abs=1)
+    assert desk.traces.canvas.axes.get_xlim() == desk.current.zoom
+
+    point = desk.traces.point_of(125, 2)
+    move(desk.traces, point)
+    sample = read_recordings(folder / "A.saf")[0].data[0, round(desk.traces.values_at(point)[0] * 50)]
+    assert f"Z {sample:.4g}" in desk.dock.status.text.text()
+    wheel(desk.traces, point, -20)
+    assert desk.current.zoom is None
+    assert states(survey) == []
+
+
+def test_filtered_traces_hold_only_the_band(desk, survey):
+    desk.open(survey, "ROCK")
+    desk.press("Filtered")
+    spectrum = np.abs(np.fft.rfft(desk.current.traces.envelope.recording.block(0, 5000)[0] * np.hanning(5000)))
+    assert spectrum[2000:].max() < spectrum[100:500].mean() / 100
+
+
+def test_edits_wait_for_the_layers_own_unsaved_edits(desk, survey):
+    desk.open(survey, "A")
+    layer = desk.dock.link.layer
+    layer.startEditing()
+    layer.changeAttributeValue(desk.site("B").id, layer.fields().indexOf("name"), "Mine")
+    desk.key("Right")
+    desk.key("R")
+    assert "unsaved edits" in desk.messages()
+    assert states(survey) == []
+    assert layer.commitChanges()
+    desk.settle()
+    assert desk.item("Mine").text(0) == "Mine"
+
+
+def test_a_file_that_changed_while_it_showed_gives_no_result(desk, survey, folder):
+    desk.open(survey, "A")
+    write_saf(folder / "A.saf", noise(7.0))
+    desk.key("Right")
+    desk.key("R")
+    assert desk.site("A").status == "failed"
+    assert "has changed since it was loaded" in desk.dock.headline.message.text()
