@@ -14,7 +14,7 @@ from ..processing_provider.provider import HvsrProvider
 from .errors import HvsrError
 from .maps.icons import icon
 from .packages import explain_missing_packages
-from .workbench.words import tr
+from .workbench.words import install_translator, tr
 
 _TITLE = "HVSR Microzonation"
 _MENU = "&HVSR Microzonation"
@@ -30,6 +30,7 @@ class HvsrPlugin:
         self._toolbar: Any = None
         self._actions: list[QAction] = []
         self._workbench: Any = None
+        self._translator: Any = None
 
     def initProcessing(self) -> None:
         if self._provider is None:
@@ -38,6 +39,7 @@ class HvsrPlugin:
 
     def initGui(self) -> None:
         self.initProcessing()
+        self._translator = install_translator()
         self._toolbar = self._iface.addToolBar(_TITLE)
         self._toolbar.setObjectName("hvsrToolbar")
         workbench = self._add_action("hvsrOpenWorkbench", tr("Open the workbench"), self._open_workbench)
@@ -62,6 +64,7 @@ class HvsrPlugin:
             self._iface.removePluginMenu(_MENU, action)
             action.deleteLater()
         self._actions.clear()
+        self._translator = None
         if self._toolbar is not None:
             self._iface.mainWindow().removeToolBar(self._toolbar)
             self._toolbar.deleteLater()

@@ -4,7 +4,7 @@ import time
 
 from qgis.core import QgsProject
 from qgis.gui import QgsLayerTreeMapCanvasBridge, QgsMapCanvas, QgsMessageBar
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, QMetaObject, QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QMouseEvent, QWheelEvent
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QAction, QApplication, QDialogButtonBox, QLineEdit, QMainWindow, QWidget
@@ -25,7 +25,9 @@ def wait_until(condition, seconds=60):
 
 
 def move(widget, point, held=Qt.MouseButton.NoButton, keys=PLAIN):
-    QApplication.sendEvent(widget, QMouseEvent(QEvent.Type.MouseMove, QPointF(point), Qt.MouseButton.NoButton, held, keys))
+    QApplication.sendEvent(
+        widget, QMouseEvent(QEvent.Type.MouseMove, QPointF(point), Qt.MouseButton.NoButton, held, keys)
+    )
 
 
 def drag(widget, start, end, button=LEFT, keys=PLAIN):
@@ -66,7 +68,7 @@ def answer_next_dialog(answer):
 def choosing(path):
     def answer(dialog):
         dialog.findChild(QLineEdit, "fileNameEdit").setText(str(path))
-        dialog.accept()
+        QMetaObject.invokeMethod(dialog, "accept")
 
     return answer
 

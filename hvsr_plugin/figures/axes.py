@@ -42,8 +42,11 @@ def dress(axes: Axes, look: Look, x: Scale, y: Scale) -> None:
     _set_axis(axes, "y", y, look)
     axes.set_facecolor(look.paper)
     axes.set_axisbelow(True)
-    axes.tick_params(colors=look.ink, labelsize=frame.font_size, length=3, pad=2)
-    axes.tick_params(gridOn=frame.grid, grid_color=look.ink, grid_alpha=0.15, grid_linewidth=0.6)
+    tick = axes.xaxis.majorTicks[0]
+    present = (tick.gridline.get_color(), tick.gridline.get_visible(), tick.label1.get_fontsize())
+    if present != (look.ink, frame.grid, frame.font_size):  # This is slow, and a chart that is drawn again has it.
+        grid = {"gridOn": frame.grid, "grid_color": look.ink, "grid_alpha": 0.15, "grid_linewidth": 0.6}
+        axes.tick_params(colors=look.ink, labelsize=frame.font_size, length=3, pad=2, **grid)
     for side, spine in axes.spines.items():
         spine.set_color(look.ink)
         spine.set_visible(frame.box or side in ("left", "bottom"))
@@ -71,6 +74,7 @@ def add_legend(axes: Axes, look: Look, entries: Sequence[tuple[Any, str]], place
         handletextpad=0.5,
         borderaxespad=0.2,
     )
+    legend.set_label(place)
     for text, (_, label) in zip(legend.get_texts(), shown):
         text.set(text=literal(label), color=look.ink)
 
@@ -81,11 +85,15 @@ def say(axes: Axes, look: Look, text: str) -> None:
     axes.text(0.5, 0.5, literal(text), transform=axes.transAxes, ha="center", va="center", **look.lettering())
 
 
+def drawn_on(axes: Axes) -> list[Any]:
+    legends = filter(None, [axes.get_legend()])
+    return [*axes.collections, *axes.patches, *axes.lines, *axes.texts, *axes.child_axes, *legends]
+
+
 def wipe(axes: Axes) -> None:
     """Take away what was drawn. This is many times quicker than `clear`, which makes the ticks anew."""
-    for artist in [*axes.lines, *axes.collections, *axes.patches, *axes.texts, *axes.child_axes, axes.get_legend()]:
-        if artist is not None:
-            artist.remove()
+    for artist in drawn_on(axes):
+        artist.remove()
     axes.set_axis_on()
 
 

@@ -16,6 +16,7 @@ from .look import PATTERNS, PLAIN, Look
 
 _SITE_COLOURS = ("#2b8cd6", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c8c8c", "#9a6fdf")
 _MOST_NAMED_SITES = 20
+_WINDOW_CURVES_WITHIN_PIXELS = 0.5
 
 
 def draw_hv(
@@ -40,7 +41,7 @@ def draw_hv(
         entries.append((_plot(axes, *bounds, look, "deviation"), look.line("deviation").label))
     entries += _draw_peaks(axes, result, look)
     top = _highest([curve.hv * np.fmin(np.fmax(curve.hv_sd, 1), 1.4)])
-    dress(axes, look, frequency_scale(curve.frequency, look), Scale("H/V", 0, max(1.1 * top, 3)))
+    dress(axes, look, frequency_scale(curve.frequency, look), Scale("H/V", 0, _round_top(1.1 * top)))
     add_legend(axes, look, entries + behind, _clear_corner(curve.frequency, curve.hv))
 
 
@@ -140,8 +141,11 @@ def _draw_windows(
         "chosen": hv[[] if chosen is None else [chosen]],
     }
     for name, rows in groups.items():
-        if len(rows):
-            entries.append((_plot(axes, *_joined(spectra.frequency, rows), look, name), look.line(name).label))
+        if len(rows) or (name == "rejected" and chosen is not None):  # The legend stays still as it is rejected.
+            line = _plot(axes, *_joined(spectra.frequency, rows), look, name)
+            line.set_solid_joinstyle("bevel")
+            line.get_path().simplify_threshold = _WINDOW_CURVES_WITHIN_PIXELS
+            entries.append((line, look.line(name).label))
     return entries
 
 
@@ -185,6 +189,11 @@ def _draw_plain(axes: Axes, frequency: np.ndarray, curves: Mapping[str, np.ndarr
 def _amplitudes(spectra: Sequence[np.ndarray], units: str, look: Look) -> Scale:
     label = look.tr("Amplitude") + (f" ({units}·s)" if units else "")
     return Scale(label, 0.5 / _highest([1 / each for each in spectra]), 2 * _highest(spectra), log=True)
+
+
+def _round_top(height: float) -> float:
+    """A whole number, so that the axis stays still while windows are rejected one by one."""
+    return float(np.ceil(max(height, 3)))
 
 
 def _highest(curves: Sequence[np.ndarray]) -> float:

@@ -10,6 +10,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 
+from ..analysis.filtering import runs_of
 from ..survey.model import DELETED, IN_USE, MANUAL, Window
 from ..waveforms.recording import Recording
 from .axes import Scale, dress, literal
@@ -88,7 +89,9 @@ def _draw_band(axes: Axes, times: np.ndarray, low: np.ndarray, high: np.ndarray,
     if np.array_equal(low, high, equal_nan=True):
         axes.plot(times, low, scalex=False, scaley=False, **pen)
     else:
-        axes.fill_between(times, low, high, color=pen["color"], linewidth=pen["linewidth"] / 2)
+        lower, upper = np.column_stack([times, low]), np.column_stack([times, high])
+        outlines = [np.concatenate([lower[a:b], upper[a:b][::-1]]) for a, b in runs_of(np.isfinite(low + high))]
+        axes.add_collection(PolyCollection(outlines, color=pen["color"], linewidth=pen["linewidth"] / 2), autolim=False)
 
 
 def _draw_ratio(axes: Axes, ratio: Ratio, span: tuple[float, float], columns: int, look: Look) -> None:

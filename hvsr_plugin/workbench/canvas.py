@@ -7,15 +7,17 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import QPoint, QSize
-from qgis.PyQt.QtGui import QImage, QPalette
+from qgis.PyQt.QtGui import QImage, QPainter, QPalette
 
-from ..figures.axes import wipe
+from ..figures.axes import drawn_on, wipe
 from ..figures.look import Look
 
 Draw = Callable[[Axes, Look], None]
@@ -37,6 +39,8 @@ class Canvas:
         self.axes = self._agg.figure.add_subplot()
         self._colour_bar = colour_bar
         self._height, self._density = 0, 1.0
+        self._frame: tuple[Any, Any] = (None, None)
+        self._legend: tuple[Any, QImage] = (None, QImage())
 
     def render(self, draw: Draw, look: Look, size: QSize, density: float) -> QImage:
         figure, width, height = self._agg.figure, max(size.width(), 60), max(size.height(), 60)
@@ -50,12 +54,43 @@ class Canvas:
         self.axes.set_position([left / width, bottom / height, 1 - (left + right) / width, 1 - (bottom + top) / height])
         wipe(self.axes)
         draw(self.axes, look)
-        self._agg.draw()
-        pixels = self._agg.buffer_rgba()
-        data = bytes(pixels)
-        image = QImage(data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
+        image = self._paint((width, height, density, look))
         image.setDevicePixelRatio(density)
         return image
+
+    def _paint(self, setting: Any) -> QImage:
+        """Text takes most of the time, so the axes and the legend are painted again only when they change."""
+        axes, legend = self.axes, self.axes.get_legend()
+        content = sorted([*drawn_on(axes), *(axes.spines.values() if axes.axison else ())], key=Artist.get_zorder)
+        scales = [
+            (axis.get_label_text(), axis.get_scale(), *axis.get_view_interval()) for axis in (axes.xaxis, axes.yaxis)
+        ]
+        frame = (setting, axes.axison, scales, axes.yaxis.get_major_formatter().format_ticks(axes.get_yticks()))
+        if frame != self._frame[0]:
+            for artist in content:
+                artist.set_animated(True)  # A whole drawing leaves these out.
+            self._agg.draw()
+            self._frame = (frame, self._agg.copy_from_bbox(axes.figure.bbox))
+        self._agg.restore_region(self._frame[1])
+        for artist in content:
+            if artist is not legend:
+                axes.draw_artist(artist)
+        image = self._image()
+        if legend is not None:
+            entries = (setting, legend.get_label(), [text.get_text() for text in legend.get_texts()])
+            if entries != self._legend[0]:
+                self._agg.get_renderer().clear()
+                axes.draw_artist(legend)
+                self._legend = (entries, self._image())
+            painter = QPainter(image)
+            painter.drawImage(0, 0, self._legend[1])
+            painter.end()
+        return image
+
+    def _image(self) -> QImage:
+        pixels = self._agg.buffer_rgba()
+        data = bytes(pixels)
+        return QImage(data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
 
     def values_at(self, x: float, y: float) -> tuple[float, float]:
         """From the widget's pixels to the axes' units."""

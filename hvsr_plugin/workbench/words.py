@@ -2,9 +2,21 @@
 
 from __future__ import annotations
 
-from qgis.PyQt.QtCore import QCoreApplication
+from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import QCoreApplication, QTranslator
+
+from ..version import PLUGIN_FOLDER
 
 CONTEXT = "HvsrWorkbench"
+
+
+def install_translator() -> QTranslator | None:
+    """The translation for QGIS's language, if the plugin has one. It lasts while it is referred to."""
+    translator = QTranslator()
+    if not translator.load(f"hvsr_{QgsApplication.locale()}", str(PLUGIN_FOLDER / "i18n")):
+        return None
+    QCoreApplication.installTranslator(translator)
+    return translator
 
 
 def tr(text: str) -> str:

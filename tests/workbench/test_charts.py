@@ -6,15 +6,15 @@ from dataclasses import replace
 import numpy as np
 import pytest
 from qgis.PyQt.QtCore import QPoint, QTranslator
-from qgis.PyQt.QtGui import QColor, QPalette
+from qgis.PyQt.QtGui import QColor
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMenu, QToolButton, QWidget
-from workbench_support import Desk, answer_next_dialog, choosing, move, type_into
 
 from hvsr_microzonation import read_result, run_survey
 from hvsr_microzonation.hvsr_plugin.survey.results import save_result
 from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
 from hvsr_microzonation.hvsr_plugin.workbench.chart_menu import save_chart
+from workbench_support import Desk, answer_next_dialog, choosing, move, type_into
 
 TABS = ("H/V", "SESAME", "N, E", "Spectra", "Window", "Time", "Azimuth", "Sites")
 
@@ -85,11 +85,11 @@ def test_a_charts_look_is_changed_and_remembered(desk, survey):
 
 def test_charts_follow_a_dark_theme_and_are_saved_on_white(desk, survey, tmp_path):
     desk.open(survey, "A")
-    palette = desk.dock.palette()
-    palette.setColor(QPalette.ColorRole.Window, QColor("#323232"))
-    desk.dock.setPalette(palette)
-    assert {"#323232", "#eeeeee"} <= colours(desk.curve)
-    assert "#ffffff" not in colours(desk.curve)
+    desk.window.setStyleSheet("QWidget { background-color: #323232; color: #aaaaaa }")
+    desk.settle()
+    image = desk.curve.grab().toImage()
+    assert image.pixelColor(2, image.height() - 2).name() == "#323232"
+    assert "#eeeeee" in colours(desk.curve)
     save_chart(desk.curve, tmp_path / "a.svg")
     assert "#323232" not in (tmp_path / "a.svg").read_text()
 
@@ -144,3 +144,13 @@ def test_the_envelope_keeps_a_one_sample_spike_and_a_gap_at_every_zoom(span):
     assert high[0].max() == 1e6
     assert times[high[0].argmax()] == pytest.approx(1234.5, abs=(span[1] - span[0]) / 500)
     assert np.isnan(low[1]).sum() == 1
+
+
+def test_the_translators_file_lists_buttons_settings_and_chart_labels(tmp_path):
+    from xml.etree import ElementTree
+
+    from write_translation import write_translation
+
+    write_translation(tmp_path / "hvsr_it.ts")
+    listed = {each.text for each in ElementTree.parse(tmp_path / "hvsr_it.ts").iter("source")}
+    assert {"Compute", "Window length", "Frequency (Hz)", "± 1 deviation", "Open the workbench"} <= listed

@@ -1,14 +1,14 @@
 """Organising a survey in the tree, and the tree's ties to the map."""
 
 import pytest
-from qgis.core import QgsCoordinateReferenceSystem
+from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QLineEdit
-from workbench_support import CONTROL, answer_next_dialog, choosing, files, move, press_button, type_into, wait_until
 
 from hvsr_microzonation import load_stations, read_result, read_sites
 from support import algorithm, noise, query, write_saf
+from workbench_support import CONTROL, answer_next_dialog, choosing, files, move, press_button, type_into, wait_until
 
 
 def listing(desk):
@@ -97,7 +97,10 @@ def test_removing_asks_first_and_keeps_the_files(desk, survey, folder):
         answer_next_dialog(lambda box, answer=answer: press_button(box, answer))
         desk.key("Delete", on=desk.tree)
         assert [each["name"] for each in desk.dock.link.layer.getFeatures()] == names
-    assert query(survey, "SELECT site FROM curves WHERE site = ?1 UNION SELECT site FROM recordings WHERE site = ?1", gone) == []
+    assert (
+        query(survey, "SELECT site FROM curves WHERE site = ?1 UNION SELECT site FROM recordings WHERE site = ?1", gone)
+        == []
+    )
     assert (folder / "B.saf").is_file()
 
 
@@ -119,6 +122,7 @@ def test_a_site_is_placed_by_a_click_in_the_maps_crs(desk, survey, tmp_path):
     load_stations(survey, write_saf(tmp_path / "C.saf", noise(3.0)))
     desk.open(survey, "C")
     desk.canvas.setDestinationCrs(QgsCoordinateReferenceSystem("EPSG:32632"))
+    desk.canvas.setExtent(QgsRectangle(341000, 4984000, 347000, 4988000))
     desk.press("PlaceSite")
     desk.click(desk.canvas.viewport(), desk.pixel_of("B"))
     assert (desk.site("C").lon, desk.site("C").lat) == pytest.approx((7.01, 45.01), abs=3e-4)

@@ -5,10 +5,10 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
-from workbench_support import CONTROL, LEFT, RIGHT, SHIFT, answer_next_dialog, move, press_button, wheel
 
 from hvsr_microzonation import compute_curve, compute_hv, read_recordings, read_result, run_survey
 from support import noise, query, write_saf
+from workbench_support import CONTROL, LEFT, RIGHT, SHIFT, answer_next_dialog, move, press_button, wheel
 
 
 def assert_same_as_compute_hv(survey, site):
@@ -121,7 +121,7 @@ def test_undo_goes_back_to_the_site_that_was_edited(desk, survey):
 
 def test_clicking_a_windows_curve_chooses_it_on_the_traces(desk, tmp_path):
     samples = noise(2.0)
-    samples[1:, 6500:7000] += 300 * np.sin(2 * np.pi * 8 * np.arange(500) / 50)
+    samples[1:, 6500:7000] += 5000 * np.sin(2 * np.pi * 8 * np.arange(500) / 50)
     run_survey(tmp_path / "s.gpkg", write_saf(tmp_path / "odd.saf", samples), settings={"reject": False})
     desk.open(tmp_path / "s.gpkg")
     spectra = desk.current.review.spectra
