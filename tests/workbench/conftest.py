@@ -8,6 +8,7 @@ import pytest
 def desk(project, monkeypatch):
     """An exception in a slot or in a paint fails the test."""
     from qgis.core import QgsSettings
+
     from workbench_support import Desk
 
     errors = []

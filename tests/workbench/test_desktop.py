@@ -1,7 +1,6 @@
 """The workbench in the real desktop."""
 
 from desktop_support import run_in_desktop
-
 from support import query
 
 OPENING = """
