@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
-from qgis.PyQt.QtWidgets import QAction
+from qgis.PyQt.QtWidgets import QAction, QMenu
 
 from ..processing_provider.provider import HvsrProvider
 from .errors import HvsrError
@@ -29,6 +29,7 @@ class HvsrPlugin:
         self._provider: HvsrProvider | None = None
         self._toolbar: Any = None
         self._actions: list[QAction] = []
+        self._menus: list[QMenu] = []
         self._workbench: Any = None
         self._translator: Any = None
 
@@ -50,6 +51,7 @@ class HvsrPlugin:
             action = self._add_action(f"hvsr_{name}", f"{algorithm.displayName()}…", partial(_open_dialog, name))
             action.setIcon(algorithm.icon())
             self._toolbar.addAction(action)
+        self._add_other_algorithms()
         self._add_action("hvsrOpenDemo", tr("Open demo survey"), self._open_demo).setIcon(icon("demo"))
 
     def unload(self) -> None:
@@ -63,7 +65,11 @@ class HvsrPlugin:
         for action in self._actions:
             self._iface.removePluginMenu(_MENU, action)
             action.deleteLater()
+        for menu in self._menus:
+            self._iface.removePluginMenu(_MENU, menu.menuAction())
+            menu.deleteLater()
         self._actions.clear()
+        self._menus.clear()
         self._translator = None
         if self._toolbar is not None:
             self._iface.mainWindow().removeToolBar(self._toolbar)
@@ -80,6 +86,22 @@ class HvsrPlugin:
         self._iface.addPluginToMenu(_MENU, action)
         self._actions.append(action)
         return action
+
+    def _add_other_algorithms(self) -> None:
+        """A submenu for each group of the toolbox."""
+        groups: dict[str, QMenu] = {}
+        algorithms = self._provider.algorithms() if self._provider else []
+        for algorithm in sorted(algorithms, key=lambda each: (each.group(), each.displayName())):
+            if algorithm.name() in _STEPS:
+                continue
+            if algorithm.group() not in groups:
+                menu = groups[algorithm.group()] = QMenu(algorithm.group(), self._iface.mainWindow())
+                self._iface.addPluginToMenu(_MENU, menu.menuAction())
+                menu.triggered.connect(lambda action: _open_dialog(action.data()))
+                self._menus.append(menu)
+            action = groups[algorithm.group()].addAction(algorithm.icon(), f"{algorithm.displayName()}…")
+            action.setObjectName(f"hvsr_{algorithm.name()}")
+            action.setData(algorithm.name())
 
     def _open_workbench(self) -> None:
         try:

@@ -53,18 +53,21 @@ class Tour:
         self._settle()
         QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:32616"))
         self._show("GOL05")
+        self._dock.link.layer.removeSelection()  # Its yellow would hide the colour of the site.
         self._save(self._window, "desktop")
 
         canvas, link = self._iface.mapCanvas(), self._dock.link
         at = canvas.getCoordinateTransform().transform(link.map_point(self._site("EGG02")))
         none, plain = Qt.MouseButton.NoButton, Qt.KeyboardModifier.NoModifier
-        QApplication.sendEvent(canvas.viewport(), QMouseEvent(QEvent.Type.MouseMove, QPointF(at.x(), at.y()), none, none, plain))
+        QApplication.sendEvent(
+            canvas.viewport(), QMouseEvent(QEvent.Type.MouseMove, QPointF(at.x(), at.y()), none, none, plain)
+        )
         self._save(canvas, "hover")
 
     def _edit(self) -> None:
         self._show("EGG04")
         self._dock.current.zoom_to((0.0, 420.0))
-        for key in (Qt.Key.Key_Right, Qt.Key.Key_Right, Qt.Key.Key_R, *[Qt.Key.Key_Right] * 3):
+        for key in (Qt.Key.Key_Right, Qt.Key.Key_Right, Qt.Key.Key_R, *[Qt.Key.Key_Right] * 5):
             QTest.keyClick(self._dock.traces.chart, key)
         self._save(self._dock, "windows")
         self._dock.current.zoom_to(None)

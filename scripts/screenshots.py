@@ -10,7 +10,7 @@ from pathlib import Path
 from link_package import CHECKOUT, link_package
 from PIL import Image
 
-_COLOURS = 200
+_COLOURS = 256
 
 
 def make_screenshots(recordings: Path, images: Path) -> None:
@@ -26,7 +26,9 @@ def make_screenshots(recordings: Path, images: Path) -> None:
         run_in_desktop(script + "tour.Tour(iface, wait_until).walk()", home)
         for path in sorted(home.glob("*.png")):
             with Image.open(path) as picture:
-                small = picture.convert("RGB").quantize(_COLOURS, Image.Quantize.FASTOCTREE, dither=Image.Dither.NONE)
+                small = picture.convert("RGB").quantize(
+                    _COLOURS, Image.Quantize.MAXCOVERAGE, kmeans=1, dither=Image.Dither.NONE
+                )
             small.save(images / path.name, optimize=True)
             print(images / path.name)
 

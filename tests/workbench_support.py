@@ -160,6 +160,9 @@ class Desk:
         QTest.mouseClick(widget, LEFT, keys, point)
         self.settle()
 
+    def tick(self, box):
+        self.click(box, QPoint(8, box.height() // 2))
+
     def click_item(self, item, keys=PLAIN):
         self.click(self.tree.viewport(), self.tree.visualItemRect(item).center(), keys)
 

@@ -42,6 +42,7 @@ class Browser(QWidget):
         layout.addWidget(self.filter)
         layout.addWidget(self.tree, 1)
         self.filter.currentTextChanged.connect(lambda title: self.tree.filter_by(self._filters[title]))
+        self.filter.activated.connect(lambda: self.tree.setFocus())
         self.tree.itemSelectionChanged.connect(self._follow_selection)
         self._session.opened.connect(lambda: self.filter.setCurrentIndex(0))
         self._session.edited.connect(self._select_edited)

@@ -29,8 +29,9 @@ _COLOUR_BAR = 5.0
 
 
 def themed(look: Look, palette: QPalette) -> Look:
-    window = palette.color(QPalette.ColorRole.Window)
-    return replace(look, ink="#eeeeee", paper=window.name()) if window.lightness() < 128 else look
+    """The text tells a dark theme, because QGIS's themes leave some backgrounds transparent."""
+    is_dark = palette.color(QPalette.ColorRole.WindowText).lightness() > 128
+    return replace(look, ink="#eeeeee", paper="#323232") if is_dark else look
 
 
 class Canvas:

@@ -13,7 +13,7 @@ from ..options import options_of
 from .current import Current
 from .words import tr
 
-_MARKS = {True: '<b style="color:#009e73">✔</b>', False: '<b style="color:#d55e00">✘</b>'}
+_MARKS = {None: "?", True: '<b style="color:#009e73">✔</b>', False: '<b style="color:#d55e00">✘</b>'}
 
 
 class ChecksTab(QTextBrowser):
@@ -33,7 +33,8 @@ class ChecksTab(QTextBrowser):
         parts = [_checklist(result), _readings(result)] if result else []
         if site and site.message:
             parts.append(_heading(tr("Notes")) + escape(site.message))
-        page = "".join([*parts, _settings(result.settings) if result else ""])
+        # An imported curve has no recording, and only some of the settings that made it are known.
+        page = "".join([*parts, _settings(result.settings) if result and self._current.stored else ""])
         if page != self._shown:
             self._shown = page
             self.setHtml(page)
@@ -48,7 +49,7 @@ def _checklist(result: Result) -> str:
         ("C", tr("Clear peak: {} of {}, 5 needed")),
     ):
         tests = [each for each in result.criteria if each.code.startswith(letter)]
-        holds = bool(result.reliable if letter == "R" else result.clear)
+        holds = result.reliable if letter == "R" else result.clear
         heads = (title.format(sum(each.passed for each in tests), len(tests)), tr("Value"), tr("Limit"))
         rows.append([_MARKS[holds], *(f"<b>{escape(each)}</b>" for each in heads)])
         rows += [

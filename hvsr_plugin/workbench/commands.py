@@ -72,7 +72,7 @@ class Commands:
             what += "\n" + tr("Each file is processed on its own.")
         elif node.site is not None:
             what += "\n" + tr("All go to site {}.").format(self._session.sites[node.site].name)
-        return LoadingDialog(what, partial(self._load, paths, node), self._parent).open()
+        return LoadingDialog(tr("Adding: {}").format(what), partial(self._load, paths, node), self._parent).open()
 
     def add_site(self) -> None:
         with self._session.guarded():

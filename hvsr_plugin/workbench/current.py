@@ -14,6 +14,7 @@ from ..analysis.settings import Settings
 from ..errors import SurveyError
 from ..survey.compute import save_outcome, task_of
 from ..survey.edits import Edit, WindowEdit
+from ..survey.imported import rejudge
 from ..survey.inspection import Review, Reviewer, WindowKey, is_computed
 from ..survey.model import DELETED, Site, StoredRecording, Window
 from ..survey.results import load_result
@@ -118,10 +119,10 @@ class Current(QObject):
         self.filtered = filtered
         self._load()
 
-    def require_samples(self) -> SiteTask:
+    def editable_task(self) -> SiteTask:
         """An edit is computed at once, so it is refused where that could only fail."""
-        if self.task is None or not self.task.recordings:
-            raise SurveyError(tr("This site has no recording, so its curve cannot be worked out again."))
+        if self.task is None:
+            raise SurveyError(tr("Choose a site in the tree or on the map."))
         if self.review and not self.review.live:
             raise SurveyError(" ".join(self.review.problems.values()))
         return self.task
@@ -172,6 +173,14 @@ class Current(QObject):
         self.show(edit.site, edit.recording if isinstance(edit, WindowEdit) else None)
         if not edit.outdates:
             return self.changed.emit()
+        with self.session.guarded():
+            if self.session.recordings[edit.site]:
+                return self._compute(edit)
+            with self.session.writing(edit.site) as survey:
+                rejudge(survey, survey.site(edit.site))
+        return self._reread()
+
+    def _compute(self, edit: Edit) -> None:
         with self.session.reading() as survey:
             task = self.task = task_of(survey, self.session.sites[edit.site])
         if isinstance(edit, WindowEdit):
@@ -181,7 +190,7 @@ class Current(QObject):
             superseded.cancel()
         work = partial(self._reviewer.compute, task)
         self._computing[task.site] = self.background.submit(work, partial(self._save, task))
-        return self.windows_changed.emit()
+        self.windows_changed.emit()
 
     def _save(self, task: SiteTask, future: Future[SiteOutcome]) -> None:
         if self._computing.get(task.site) is not future:

@@ -47,7 +47,8 @@ class CurveTab(QWidget):
     def _refresh(self) -> None:
         current, result = self._current, self._current.result
         self.chart.show_drawing(mean_curve(current))
-        self.settings.say(f"{result.n_windows} × {settings_line(result.settings, self.chart.look)}" if result else "")
+        made = result and current.stored and f"{result.n_windows} × {settings_line(result.settings, self.chart.look)}"
+        self.settings.say(made or "")
         pick = current.task.pick if current.task else None
         self.picking.setEnabled(result is not None)
         self.no_peak.setEnabled(result is not None and pick != NO_PEAK)
@@ -66,7 +67,7 @@ class CurveTab(QWidget):
 
     def _pick(self, pick: float | None) -> None:
         with self._current.session.guarded():
-            task = self._current.require_samples()
+            task = self._current.editable_task()
             if pick != task.pick:
                 self._current.session.edit(Picking(task.site, task.pick, pick))
 

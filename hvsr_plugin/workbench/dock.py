@@ -59,12 +59,14 @@ class Workbench(QgsDockWidget):
         self.link.selected.connect(tree.select_sites)
         for chart in (self.traces.chart, *self.tabs.charts):
             chart.pointed.connect(self.status.read_out)
+        self.visibilityChanged.connect(self.link.show_ring)
         self.session.opened.connect(self._name_survey)
         self._name_survey()
         self.current.changed.emit()
 
     def release(self) -> None:
         """Let go of the survey, the project and the map, before the dock is deleted."""
+        self.visibilityChanged.disconnect(self.link.show_ring)
         self.session.release()
         self.current.background.stop()
         self.signal.release()

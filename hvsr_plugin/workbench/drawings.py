@@ -14,6 +14,7 @@ from ..figures.look import LINES
 from .canvas import Draw
 from .chart import Drawing, words
 from .current import Current
+from .verdicts import curve_name
 from .words import tr
 
 Columns = Mapping[str, np.ndarray]
@@ -176,7 +177,7 @@ def _nearest(values: np.ndarray, value: float) -> int:
 
 
 def _name(current: Current) -> str:
-    return current.site.name if current.site else ""
+    return curve_name(current.site) if current.site else ""
 
 
 def _units(current: Current) -> str:

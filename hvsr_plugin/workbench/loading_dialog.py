@@ -35,7 +35,7 @@ class LoadingDialog(CheckedDialog):
         usual.insertRow(1, tr("CRS of its coordinates"), self.crs)
         self.body.addWidget(plain_label(what))
         self.body.addWidget(tabs)
-        self.resize(560, 340)
+        self.resize(560, 280)
         self.reset()
 
     def reset(self) -> None:

@@ -15,7 +15,6 @@ from qgis.core import (
 )
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsVertexMarker
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, pyqtSignal, pyqtSlot
-
 from qgis.PyQt.QtGui import QColor
 
 from ..maps.layers import layers_of, show_sites
@@ -61,6 +60,7 @@ class MapLink(QObject):
         self._ring.setPenWidth(2)
         self._ring.setColor(QColor("#d55e00"))
         self._ring.hide()
+        self._ringed = True
         current.changed.connect(self._move_ring)
         canvas.destinationCrsChanged.connect(self._move_ring)
         canvas.layersChanged.connect(self._move_ring)
@@ -108,6 +108,10 @@ class MapLink(QObject):
             self.canvas.setCenter(point)
             self.canvas.refresh()
 
+    def show_ring(self, shown: bool) -> None:
+        self._ringed = shown
+        self._move_ring()
+
     def map_point(self, site: int) -> QgsPointXY | None:
         stored = self._session.sites[site]
         try:
@@ -130,7 +134,7 @@ class MapLink(QObject):
     @pyqtSlot()
     def _move_ring(self) -> None:
         site = self._current.site
-        point = self.map_point(site.id) if site and self._layer_shows() else None
+        point = self.map_point(site.id) if site and self._ringed and self._layer_shows() else None
         self._ring.setVisible(point is not None)
         if point is not None:
             self._ring.setCenter(point)

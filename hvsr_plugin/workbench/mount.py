@@ -13,7 +13,7 @@ from ..maps.layers import file_and_table
 from ..survey.store import open_survey
 from .dock import Workbench
 
-_USUAL_WIDTH = 730
+_LEAST_WIDTH = 730
 
 
 class Mount:
@@ -23,9 +23,10 @@ class Mount:
         self._iface = iface
         self.dock = Workbench(QgsProject.instance(), iface.mapCanvas(), iface.messageBar())
         window = iface.mainWindow()
-        iface.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock)
+        iface.addTabifiedDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, self.dock, [], True)
         self.dock.show()
-        window.resizeDocks([self.dock], [min(_USUAL_WIDTH, window.width() * 3 // 5)], Qt.Orientation.Horizontal)
+        window.layout().activate()
+        window.resizeDocks([self.dock], [max(_LEAST_WIDTH, window.width() // 2)], Qt.Orientation.Horizontal)
         # The active layer also changes while a project is being read or cleared, and is then no choice.
         self._settled = QTimer(self.dock)
         self._settled.setSingleShot(True)

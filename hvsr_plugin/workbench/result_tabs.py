@@ -16,6 +16,7 @@ from .chart_menu import add_chart_menu
 from .checks_tab import ChecksTab
 from .current import Current
 from .curve_tab import CurveTab
+from .verdicts import curve_name
 from .words import tr
 
 _MOST_OVERLAID = 200
@@ -57,7 +58,7 @@ class ResultTabs(QTabWidget):
         for widget, title, tip in tabs:
             self.setTabToolTip(self.addTab(widget, title), tip)
         self.setDocumentMode(True)
-        self.setStyleSheet("QTabBar::tab { padding: 3px 7px; min-width: 0 }")
+        self.setStyleSheet("QTabBar::tab { padding: 3px 6px; min-width: 0 }")
         self.charts = [self.curve.chart, self.overlay, *self._makers]
         for chart in self.charts:
             add_chart_menu(chart, current.session)
@@ -96,7 +97,7 @@ class ResultTabs(QTabWidget):
             return
         if sites:
             with session.guarded(), session.reading() as survey:
-                results = [(site.name, result) for site in sites if (result := load_result(survey, site.id))]
+                results = [(curve_name(site), result) for site in sites if (result := load_result(survey, site.id))]
         self.overlay.show_drawing(drawings.overlay(results))
 
     def _choose_at_time(self, point: QPoint) -> None:

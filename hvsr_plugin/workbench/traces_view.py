@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from typing import Any
 
-from qgis.PyQt.QtCore import QPoint
-from qgis.PyQt.QtWidgets import QComboBox, QSizePolicy, QVBoxLayout, QWidget
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QVBoxLayout, QWidget
 
 from ..figures.traces import draw_traces
 from ..survey.edits import adding, deleting, manual_windows, toggling
@@ -33,21 +33,15 @@ class TracesView(QWidget):
         self.recordings.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.recordings.setMinimumContentsLength(8)
-        self.filtered = action(
-            self, "Filtered", tr("Filtered"), lambda: current.show_filtered(self.filtered.isChecked()),
-            tip=tr("Show the traces through the filter of the settings. H/V always uses the raw ones."),
-        )  # fmt: skip
-        self.fixed = action(
-            self, "FixedLength", tr("Fixed length"), lambda: None,
-            tip=tr("Fill what you drag over with windows of the set length, instead of making it one window."),
-        )  # fmt: skip
+        self.filtered, self.fixed = QCheckBox(tr("Filtered")), QCheckBox(tr("Fixed length"))
+        self.filtered.setToolTip(tr("Show the traces through the filter of the settings. H/V uses the raw ones."))
+        self.fixed.setToolTip(tr("Fill what you drag over with windows of the set length, not with one window."))
         self.reject = action(self, "Reject", tr("Reject"), self.toggle_window, "reject", tr("Reject or restore (R)"))
         self.delete = action(self, "Delete", tr("Delete window (Del)"), self.delete_window, "/mActionDeleteSelected")
         bar = toolbar()
-        bar.addWidget(self.recordings)
-        for each in (self.filtered, self.fixed):
-            each.setCheckable(True)
-            bar.addAction(each)
+        for each in (self.recordings, self.filtered, self.fixed):
+            each.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click leaves the workbench's keys working.
+            bar.addWidget(each)
         add_labelled(bar, self.reject)
         bar.addAction(self.delete)
         menu = add_chart_menu(self.chart, self._session)
@@ -59,6 +53,7 @@ class TracesView(QWidget):
         layout.addWidget(self.chart)
 
         self.recordings.activated.connect(self._show_recording)
+        self.filtered.toggled.connect(current.show_filtered)
         self.chart.clicked.connect(self._choose_at)
         self.chart.menu_wanted.connect(self._choose_at)
         self.chart.dragged.connect(self._add)
@@ -90,14 +85,14 @@ class TracesView(QWidget):
         stored, window = self._current.stored, self._current.window
         if stored and window:
             with self._session.guarded():
-                self._session.edit(make(self._current.require_samples().site, stored.id, window))
+                self._session.edit(make(self._current.editable_task().site, stored.id, window))
 
     def _add(self, start: float, end: float) -> None:
         stored, recording = self._current.stored, self._current.recording
         if stored is None or recording is None:
             return
         with self._session.guarded():
-            task = self._current.require_samples()
+            task = self._current.editable_task()
             usual = task.settings.window_length
             added = manual_windows(recording, start, end, usual if self.fixed.isChecked() else None)
             self._session.edit(adding(task.site, stored.id, added, task.windows[stored.id]))

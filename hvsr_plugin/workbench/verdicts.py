@@ -20,6 +20,11 @@ def status_icon(site: Site) -> QIcon:
     return _icon(f"site-{_ICONS.get(site.status, 'new')}")
 
 
+def curve_name(site: Site) -> str:
+    """A site's name beside its stored curve, with a warning if that is an earlier one."""
+    return f"{site.name} ({verdict(site)})" if site.status in (STALE, FAILED) else site.name
+
+
 def verdict(site: Site) -> str:
     fields = site.fields
     if site.status == FAILED:

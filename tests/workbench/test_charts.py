@@ -11,6 +11,7 @@ from qgis.PyQt.QtTest import QTest
 from qgis.PyQt.QtWidgets import QApplication, QMenu, QToolButton, QWidget
 
 from hvsr_microzonation import read_result, run_survey
+from hvsr_microzonation.hvsr_plugin.exchange.geopsy.importing import import_geopsy
 from hvsr_microzonation.hvsr_plugin.survey.results import save_result
 from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
 from hvsr_microzonation.hvsr_plugin.workbench.chart_menu import save_chart
@@ -68,7 +69,7 @@ def test_a_charts_look_is_changed_and_remembered(desk, survey):
     choose(desk, desk.curve, "properties")
     dialog = desk.dialog()
     dialog.findChild(QWidget, "hv_colour").setColor(QColor("#ff00ff"))
-    desk.click(dialog.findChild(QWidget, "windows_shown"), QPoint(6, 8))
+    desk.tick(dialog.findChild(QWidget, "windows_shown"))
     QTest.keyClicks(dialog.findChild(QWidget, "y_scale"), "log")
     type_into(dialog, "x_min", "1")
     type_into(dialog, "x_max", "8")
@@ -110,6 +111,18 @@ def test_an_imported_curve_and_broken_recordings_show_what_there_is(desk, survey
             desk.show_tab(title)
         shown[site.message[:30]] = (desk.traces.drawing.numbers is not None, desk.curve.drawing.numbers is not None)
     assert sorted(shown.values()) == [(False, False), (False, True), (True, False)]
+
+
+def test_f0_is_picked_on_a_curve_from_geopsy(desk, data, tmp_path):
+    import_geopsy(tmp_path / "s.gpkg", sorted(data.glob("geopsy/*c050*.hv"))[:1])
+    desk.open(tmp_path / "s.gpkg")
+    automatic = desk.current.site.f0
+    desk.press("PickF0")
+    desk.click(desk.curve, desk.curve.point_of(5, 1))
+    assert (desk.current.site.status, desk.current.result.f0) == ("ok", pytest.approx(5, rel=0.1))
+    desk.press("Undo")
+    assert desk.current.result.f0 == automatic
+    assert "Settings used" not in desk.show_tab("SESAME").toPlainText()
 
 
 def test_its_words_are_translated(project, survey):

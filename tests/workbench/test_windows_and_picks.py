@@ -71,7 +71,7 @@ def test_a_drag_adds_a_window_and_the_result_is_that_of_compute_hv(desk, survey)
 
 def test_fixed_length_fills_a_drag_with_whole_windows(desk, survey):
     desk.open(survey, "A")
-    desk.press("FixedLength")
+    desk.tick(desk.dock.traces.fixed)
     desk.drag_times(205, 101)
     assert [round(end - start, 6) for start, end, *_ in states(survey, "manual")] == [30, 30, 30]
     desk.drag_times(385, 399)
@@ -172,7 +172,7 @@ def test_the_traces_zoom_pan_and_read_out(desk, survey, folder):
 
 def test_filtered_traces_hold_only_the_band(desk, survey):
     desk.open(survey, "ROCK")
-    desk.press("Filtered")
+    desk.tick(desk.dock.traces.filtered)
     spectrum = np.abs(np.fft.rfft(desk.current.traces.envelope.recording.block(0, 5000)[0] * np.hanning(5000)))
     assert spectrum[2000:].max() < spectrum[100:500].mean() / 100
 
