@@ -157,7 +157,8 @@ def _check_units(recordings: Sequence[Recording]) -> list[str]:
         if kind != kinds[0]:
             raise SettingsError(
                 f"{recordings[0].name} is in {kinds[0]} and {recording.name} in {kind}, so their ratio would mean "
-                "nothing. Calibrate the one that is not in units of motion (the step 'calibrate FACTOR UNITS')."
+                "nothing. Calibrate the one that is not in units of motion with the step 'calibrate FACTOR UNITS': "
+                "store that with its site, or pre-process it and save it as SAF."
             )
     return ["The recordings are not calibrated, so the ratio holds only if their sensors and gains are alike."]
 
