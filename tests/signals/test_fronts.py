@@ -1,4 +1,5 @@
 import csv
+import re
 
 import numpy as np
 import pytest
@@ -57,7 +58,7 @@ def test_the_tools_come_after_the_main_job(project):
         "setsteps",
         "siteratios",
     }
-    commands = [line.split()[0] for line in hvsr("--help").out.splitlines() if line[:4] == "    " and line[4] != " "]
+    commands = re.findall(r"(?m)^  (\w[\w-]*)  ", hvsr("--help").out)
     assert commands[-len(TOOLS) - 2 :] == [*TOOLS, "steps", "site-ratios"]
 
 
