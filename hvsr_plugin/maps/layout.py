@@ -31,7 +31,7 @@ from qgis.PyQt.QtGui import QFont
 
 from ..errors import HvsrError, SettingsError
 from ..files import written_whole
-from .layout_legend import add_legend
+from .layout_legend import add_legend, set_font
 
 PAPERS = {"a4": (297.0, 210.0), "a3": (420.0, 297.0), "letter": (279.4, 215.9)}
 LAYOUT_ENDINGS = (".pdf", ".png", ".svg")
@@ -198,7 +198,7 @@ def _add_label(
     label, font = QgsLayoutItemLabel(layout), QFont()
     font.setBold(bold)
     font.setPointSizeF(max(min(points, where.width() * 4.2 / max(len(text), 1)), 6))
-    label.setFont(font)
+    set_font(label, font)
     label.setText(literal(text))
     _place(layout, label, key, where)
     return label

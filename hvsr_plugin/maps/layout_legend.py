@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from typing import Any
 
 from qgis.core import (
     QgsFeatureRequest,
@@ -15,6 +16,7 @@ from qgis.core import (
     QgsMapLayerLegendUtils,
     QgsPrintLayout,
     QgsRuleBasedRenderer,
+    QgsTextFormat,
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF
@@ -48,6 +50,14 @@ def add_legend(layout: QgsPrintLayout, view: QgsLayoutItemMap, layers: Sequence[
         if size.height() <= where.height() and size.width() <= where.width():
             break
     legend.attemptSetSceneRect(where)
+
+
+def set_font(lettered: Any, font: QFont) -> None:
+    """Of a label or a legend's style, which take a text format from QGIS 3.24 and 3.30."""
+    if hasattr(lettered, "setTextFormat"):
+        lettered.setTextFormat(QgsTextFormat.fromQFont(font))
+    else:
+        lettered.setFont(font)
 
 
 def _has_classes(layer: QgsMapLayer) -> bool:
@@ -88,6 +98,6 @@ def _set_letters(legend: QgsLayoutItemLegend, points: float) -> None:
         font = QFont()
         font.setPointSizeF(points)
         font.setBold(style == styles.Subgroup)
-        legend.setStyleFont(style, font)
+        set_font(legend.rstyle(style), font)
     legend.setSymbolHeight(points * 0.42)
     legend.setStyleMargin(styles.Symbol, QgsLegendStyle.Side.Top, points * 0.15)
