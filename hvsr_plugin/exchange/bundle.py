@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +15,7 @@ from ..errors import CancelledError, HvsrError, SettingsError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..options import options_of
 from ..survey.connection import connected, transaction
-from ..survey.geopackage import Column, columns_of
+from ..survey.geopackage import Column
 from ..survey.model import Site
 from ..survey.store import open_survey
 from ..survey.styles import save_style
@@ -28,14 +29,14 @@ from .mapping.whole import Microzonation, microzonation
 from .package import add_points, add_table, exported_into
 from .qgis_project import ProjectLayer, write_project
 from .rasters import write_raster
-from .targets import may_replace
+from .targets import may_replace, signed
 from .used_settings import UsedSettings, in_effect, shown_value, used_settings
 from .vectors import add_layer
 from .vectors import add_table as add_fields
 
 _TABLES = ("sites", "zones", "contours", "zone_curves", "settings")
 _SETTINGS = [Column(name, "TEXT") for name in ("step", "site", "setting", "value", "label")]
-_RASTERS = {"surface": "_f0.tif", "uncertainty": "_f0_uncertainty.tif"}
+_RASTERS = ("_f0.tif", "_f0_uncertainty.tif")
 
 
 class SiteLayer(NamedTuple):
@@ -80,7 +81,7 @@ def write_bundle(
         used = used_settings(survey, layer.sites)
     found, why_not = zoned(source, settings, area, feedback)
     stop_if_cancelled(feedback)
-    had_rasters, project = _has_rasters(target), target.with_suffix(".qgs")
+    earlier, project = _earlier_rasters(target, needed=bool(found)), target.with_suffix(".qgs")
     with exported_into(target, _TABLES) as path:
         with connected(path) as db, transaction(db):
             rows = [[site.id, *site.fields.values()] for site in layer.sites]
@@ -97,10 +98,10 @@ def write_bundle(
             write_project(path.with_suffix(".qgs"), shown, *_view(points, crs, found))
         else:
             feedback.warning(f"{project.name} holds work of yours, so it is kept, and may not show this export well.")
-    for name in (target.stem + ending for ending in _RASTERS.values() if had_rasters):
-        if name not in [each.file for each in shown]:
-            for stale in (target.with_name(name), target.with_name(name).with_suffix(".qml")):
-                stale.unlink(missing_ok=True)
+    for stale in (file for file in earlier if file.name not in [each.file for each in shown]):
+        with suppress(OSError):
+            stale.unlink()
+            stale.with_suffix(".qml").unlink()
     if found:
         feedback.info(f"With {counted(len(found.zones.layer), 'zone')}, contours and rasters. Open {project.name}.")
 
@@ -114,20 +115,20 @@ def _add_map(path: Path, found: Microzonation, crs: pyproj.CRS) -> list[ProjectL
             shown.append(ProjectLayer(title, path.name, layer.name, crs, layer.style, title == "Zones"))
     if found.zones.curves:
         add_fields(found.zones.curve_table(), path)
-    for raster, ending in zip((found.surface.raster, found.surface.uncertainty), _RASTERS.values()):
+    for raster, ending in zip((found.surface.raster, found.surface.uncertainty), _RASTERS):
         if raster:
-            file = write_raster(raster, path.with_name(path.stem + ending))
+            file = write_raster(replace(raster, style=signed(raster.style)), path.with_name(path.stem + ending))
             shown.append(ProjectLayer(raster.title, file.name, None, parsed(raster.crs), raster.style, shown=False))
     return shown
 
 
-def _has_rasters(target: Path) -> bool:
-    """Whether an earlier export to this file put rasters beside it."""
-    if not target.is_file():
-        return False
-    with connected(target) as db:
-        ours = [column.name for column in _SETTINGS] == list(columns_of(db, "settings"))[1:]
-        return ours and bool(db.execute("SELECT 1 FROM settings WHERE setting = 'cell_size'").fetchone())
+def _earlier_rasters(target: Path, *, needed: bool) -> list[Path]:
+    """Those that an export left beside this file, known by their styles. The user's own are never replaced."""
+    present = [file for ending in _RASTERS if (file := target.with_name(target.stem + ending)).exists()]
+    ours = [file for file in present if file.with_suffix(".qml").exists() and may_replace(file.with_suffix(".qml"))]
+    if needed and (theirs := [file for file in present if file not in ours]):
+        raise HvsrError(f"{theirs[0]} is not as an export left it, so it is kept. Move it, or choose another name.")
+    return ours
 
 
 def _view(

@@ -24,7 +24,7 @@ from .kml import write_kml
 from .layers import Layer, LayerSource, read_layer
 from .outputs import check_outputs, checked_output
 from .site_formats import SHAPEFILE_INDEXES, write_geojson, write_shapefile, write_table
-from .targets import SIGNATURE, may_replace
+from .targets import may_replace, signed
 
 ENDINGS = (".gpkg", ".shp", ".geojson", ".kml", ".csv")
 
@@ -83,7 +83,7 @@ def export_survey(
 def _write_styled(path: Path, target: Path, sites: Layer, style: str, feedback: Feedback) -> None:
     """Write `path`, which is to become `target`. A style that the user saved beside that stays."""
     if may_replace(target.with_suffix(".qml")):
-        sites = replace(sites, style=f"{style}\n{SIGNATURE}\n")
+        sites = replace(sites, style=signed(style))
     if target.suffix.lower() == ".geojson":
         write_geojson(path, sites)
         return

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
+    QgsCsException,
+    QgsGeometry,
     QgsLayoutExporter,
     QgsLayoutItemLabel,
     QgsLayoutItemMap,
@@ -19,6 +22,7 @@ from qgis.core import (
     QgsLayoutItemScaleBar,
     QgsLayoutSize,
     QgsMapLayer,
+    QgsPointXY,
     QgsPrintLayout,
     QgsProject,
     QgsRectangle,
@@ -37,7 +41,7 @@ PAPERS = {"a4": (297.0, 210.0), "a3": (420.0, 297.0), "letter": (279.4, 215.9)}
 LAYOUT_ENDINGS = (".pdf", ".png", ".svg")
 
 # Lengths on the page are in mm.
-_MARGIN, _HEADER, _FOOTER, _SIDEBAR, _GRID_LABELS, _AROUND_SITES = 10, 20, 17, 58, 5, 16
+_MARGIN, _HEADER, _FOOTER, _SIDEBAR, _GRID_LABELS, _AROUND_SITES = 10, 20, 17, 58, 5, 12
 _ROUND_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
 _LARGEST_SCALE = 500
 _DPI = 200
@@ -121,7 +125,8 @@ def _add_map(
     layout: QgsPrintLayout, frame: QRectF, sites: QgsVectorLayer, layers: Sequence[QgsMapLayer]
 ) -> QgsLayoutItemMap:
     crs = _map_crs(layout.project(), sites)
-    extent = _extent_in(sites, crs, layout.project())
+    around = QgsGeometry.fromMultiPointXY(_points_in(sites, crs, layout.project())).boundingBox()
+    extent = _with_close_layers(around, layers, crs, layout.project())
     metres = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
     room = (frame.width() - 2 * _AROUND_SITES, frame.height() - 2 * _AROUND_SITES)
     needed = max(extent.width() / room[0], extent.height() / room[1]) * metres * 1000
@@ -143,24 +148,43 @@ def _add_map(
 
 def _map_crs(project: QgsProject, sites: QgsVectorLayer) -> QgsCoordinateReferenceSystem:
     """The project's CRS or the layer's if a scale holds in it, else the sites' UTM zone."""
-    centre = _extent_in(sites, QgsCoordinateReferenceSystem(_WGS84), project).center()
     for crs in (project.crs(), sites.crs()):
         if crs.isValid() and not crs.isGeographic() and crs.projectionAcronym() not in ("merc", "webmerc", "eqc"):
             return crs
+    places = sorted(_points_in(sites, QgsCoordinateReferenceSystem(_WGS84), project), key=QgsPointXY.x)
+    centre = places[len(places) // 2]
     zone = int((centre.x() + 180) // 6) % 60 + 1
     return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if centre.y() >= 0 else 32700) + zone}")
 
 
-def _extent_in(sites: QgsVectorLayer, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> QgsRectangle:
+def _points_in(sites: QgsVectorLayer, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> list[QgsPointXY]:
     if not sites.crs().isValid():
         raise HvsrError(f"'{sites.name()}' has no CRS, so it has no scale. Set one in the layer's properties.")
     transform = QgsCoordinateTransform(sites.crs(), crs, project)
     shapes = [feature.geometry() for feature in sites.getFeatures()]
-    points = [transform.transform(shape.centroid().asPoint()) for shape in shapes if not shape.isEmpty()]
+    try:
+        points = [transform.transform(shape.centroid().asPoint()) for shape in shapes if not shape.isEmpty()]
+    except QgsCsException:
+        raise HvsrError(
+            f"A site of '{sites.name()}' has no place in {crs.description()}. Check the layer's CRS and the sites' "
+            "positions, or give the project a CRS that covers them."
+        ) from None
     if not points:
         raise HvsrError(f"No site of '{sites.name()}' has a position, so there is no map to print. Place them first.")
-    xs, ys = [point.x() for point in points], [point.y() for point in points]
-    return QgsRectangle(min(xs), min(ys), max(xs), max(ys))
+    return points
+
+
+def _with_close_layers(
+    sites: QgsRectangle, layers: Sequence[QgsMapLayer], crs: QgsCoordinateReferenceSystem, project: QgsProject
+) -> QgsRectangle:
+    """Zones and surfaces reach a little beyond the sites, and belong on the page. A base map does not."""
+    whole, near = QgsRectangle(sites), sites.buffered(max(sites.width(), sites.height()) / 2)
+    for layer in layers:
+        with suppress(QgsCsException):
+            extent = QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(layer.extent())
+            if not extent.isEmpty() and near.contains(extent):
+                whole.combineExtentWith(extent)
+    return whole
 
 
 def _rounded_up(value: float, steps: Sequence[float]) -> float:

@@ -42,6 +42,7 @@ def add_legend(layout: QgsPrintLayout, view: QgsLayoutItemMap, layers: Sequence[
             node.setCustomProperty("legend/title-label", _heading(layer.name()))
             _hide_unused_rules(node)
             legend.model().refreshLayerLegend(node)
+            _hide_band_name(node, legend)
     legend.setBoxSpace(0)
     legend.setBackgroundEnabled(False)
     for points in (9, 8, 7, 6, 5):
@@ -90,6 +91,14 @@ def _hide_unused_rules(node: QgsLayerTreeLayer) -> None:
         or any(True for _ in layer.getFeatures(QgsFeatureRequest().setFilterExpression(rule.filterExpression())))
     ]
     QgsMapLayerLegendUtils.setLegendNodeOrder(node, used)
+
+
+def _hide_band_name(node: QgsLayerTreeLayer, legend: QgsLayoutItemLegend) -> None:
+    """A raster's first line is such as 'Band 1 (Gray)'."""
+    if not isinstance(node.layer(), QgsVectorLayer):
+        count = len(legend.model().layerLegendNodes(node))
+        QgsMapLayerLegendUtils.setLegendNodeOrder(node, list(range(1, count)))
+        legend.model().refreshLayerLegend(node)
 
 
 def _set_letters(legend: QgsLayoutItemLegend, points: float) -> None:

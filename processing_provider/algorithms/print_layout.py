@@ -4,7 +4,6 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import (
-    QgsMapLayer,
     QgsProcessing,
     QgsProcessingAlgorithm,
     QgsProcessingOutputString,
@@ -16,6 +15,7 @@ from qgis.core import (
 
 from ...hvsr_plugin.errors import HvsrError
 from ...hvsr_plugin.maps.layout import PAPERS, export_layout, make_layout
+from ...hvsr_plugin.maps.layout_layers import layers_to_print
 from ...hvsr_plugin.options import Option
 from ..algorithm import MICROZONATION, Algorithm, Call, Values
 from ..parameters import add_option, option_value
@@ -66,24 +66,12 @@ class PrintLayout(Algorithm):
         sites = call.get(self.parameterAsVectorLayer, "INPUT")
         if sites is None:
             raise HvsrError(f"'{call.text('INPUT')}' cannot be opened as a layer. Choose a layer of points.")
-        tree = project.layerTreeRoot()
-        visible = [layer for layer in tree.layerOrder() if layer in tree.checkedLayers()]
-        chosen = call.get(self.parameterAsLayerList, "LAYERS") or visible
-        layers = [_in_project(layer, project) for layer in (sites, *chosen) if layer.isSpatial()]
+        layers = layers_to_print(project, sites, call.get(self.parameterAsLayerList, "LAYERS"))
         title, subtitle, paper = (option_value(call, name, each) or each.default for name, each in _OPTIONS.items())
-        layout = make_layout(project, layers[0], [*dict.fromkeys(layers)], title=title, subtitle=subtitle, paper=paper)
+        layout = make_layout(project, layers[0], layers, title=title, subtitle=subtitle, paper=paper)
         output = call.get(self.parameterAsFileOutput, "OUTPUT")
         if output:
             export_layout(layout, Path(output).absolute())
         project.layoutManager().addLayout(layout)
         call.feedback.progress(1, 1, "Making the layout")
         return {"OUTPUT": output, "LAYOUT": layout.name()}
-
-
-def _in_project(layer: QgsMapLayer, project: QgsProject) -> QgsMapLayer:
-    """A layout can keep only the project's layers. One that was given as a file joins them, in its own style."""
-    if project.mapLayer(layer.id()):
-        return layer
-    copy = layer.clone()
-    copy.loadDefaultStyle()
-    return project.addMapLayer(copy)

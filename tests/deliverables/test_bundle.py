@@ -101,6 +101,7 @@ def test_a_project_or_raster_of_the_users_is_kept(mixed, tmp_path, project):
     assert project.write()
     saved = (tmp_path / "a.qgs").read_bytes()
     assert "holds work of yours" in hvsr("export", mixed, path, "--no-zones").err
+    assert "a_f0.tif is not as an export left it" in hvsr("export", mixed, path).err
     assert ((tmp_path / "a.qgs").read_bytes(), mine.read_text()) == (saved, "mine")
 
 

@@ -3,7 +3,7 @@
 import pyproj
 import pytest
 
-from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages
+from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages, rules_matched
 from hvsr_microzonation import read_sites
 from support import algorithm, query
 
@@ -85,3 +85,25 @@ def test_sites_with_no_position_are_explained(mixed, project):
     with pytest.raises(QgsProcessingException, match="Place them first"):
         algorithm("printlayout", INPUT=mixed)
     assert not project.layoutManager().layouts()
+
+
+def test_the_visible_layers_of_an_export_fit_on_the_page(mixed, tmp_path, project):
+    assert project.read(algorithm("exportmicrozonation", SITES=mixed, OUTPUT=tmp_path / "a.gpkg")["PROJECT"])
+    (sites,), (surface,) = map(project.mapLayersByName, ("Sites", "F0 (Hz)"))
+    project.layerTreeRoot().findLayer(surface).setItemVisibilityChecked(True)
+    layout = laid_out(project, INPUT=sites)
+    assert [layer.name() for layer in layout.itemById("map").layers()] == ["Sites", "Zones", "F0 (Hz)"]
+    assert layout.itemById("map").extent().contains(surface.extent())
+    assert "2 Hz" in legend_lines(layout)
+    assert not any("Band" in line for line in legend_lines(layout))
+
+
+def test_plain_points_are_coloured_by_f0_in_a_copy(tmp_path, project):
+    from qgis.core import QgsVectorLayer
+
+    (tmp_path / "p.csv").write_text("name,x,y,F0 [Hz]\nA,13,42,1.1\nB,13.01,42,5.5\nC,13,42.01,-9999\n")
+    uri = f"{(tmp_path / 'p.csv').as_uri()}?xField=x&yField=y&crs=EPSG:4326"
+    points = project.addMapLayer(QgsVectorLayer(uri, "p", "delimitedtext"))
+    (shown,) = laid_out(project, INPUT=points).itemById("map").layers()
+    assert rules_matched(shown) == {"A": ["F0 < 1.25 Hz"], "B": ["F0 ≥ 5 Hz"], "C": ["No peak, or left out"]}
+    assert (points.renderer().type(), len(points.fields())) == ("singleSymbol", 4)
