@@ -103,7 +103,7 @@ def write_bundle(
             stale.unlink()
             stale.with_suffix(".qml").unlink()
     if found:
-        feedback.info(f"With {counted(len(found.zones.layer), 'zone')}, contours and rasters. Open {project.name}.")
+        feedback.info(f"Made {counted(len(found.zones.layer), 'zone')}. To see the whole map, open {project.name}.")
 
 
 def _add_map(path: Path, found: Microzonation, crs: pyproj.CRS) -> list[ProjectLayer]:
