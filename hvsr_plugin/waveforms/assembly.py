@@ -12,6 +12,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ..errors import RecordingError
 from . import spool
 from .faults import find_faults
 from .formats import known
@@ -23,6 +24,7 @@ from .trace import Trace, Warn, no_samples
 
 # No ground motion is this large in any unit: such a sample is a program's mark for one that is missing.
 _LARGEST_SAMPLE = 1e30
+_MOST_GAP_FOR_A_SAMPLE = 100
 
 _HELD: weakref.WeakKeyDictionary[Recording, int] = weakref.WeakKeyDictionary()
 _HELD_LOCK = threading.Lock()
@@ -57,6 +59,11 @@ def assemble(traces: Sequence[Trace], source: Source, settings: ReadSettings) ->
     tiles = _decode(lay_out(traces, source, settings), store, warnings.append)
     layout = lay_out(list(tiles), source, settings)  # Now with the counts that were found.
     header, rows = layout.header, _rows(layout, tiles)
+    n_found = sum(tile.samples.count for own in tiles.values() for tile in own)
+    if header.n_samples > max(_MOST_GAP_FOR_A_SAMPLE * n_found, 10**7):
+        raise RecordingError(
+            f"{source.name} is nearly all gaps, so its times or its rate must be wrong. Export it again."
+        )
     if any(row.clashes for row in rows):
         warnings.append(f"{source.name} holds different samples for the same time. Those stretches count as gaps.")
 

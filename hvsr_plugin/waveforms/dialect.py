@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 from .textfile import plain_numbers
 
-_DATE = rb"\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}"
+_DATE = rb"(?:\d{1,4}[-/.](?:\d\d?|[A-Za-z]{3})[-/.]\d{1,4}|\d\d? [A-Za-z]{3,9} \d{4}|[A-Za-z]{3,9} \d\d?,? \d{4})"
 _CLOCK = rb"\d\d?:\d\d:\d\d"
 STAMP = re.compile(rb"(?:%s[T_ \t;,\"]+)?%s(?:[.,]\d+)?(?: ?[AP]M)?(?:Z|[+-]\d\d:\d\d)?" % (_DATE, _CLOCK))
 _AROUND_THE_CLOCK = re.compile(rb"%s[T_ \t;,\"]+(?=%s)|Z|[+-]\d\d:\d\d| ?[AP]M" % (_DATE, _CLOCK))
@@ -64,5 +64,15 @@ class Dialect:
         return plain.replace(self.separator, b" ") if self.separator.strip() else plain
 
     def cells(self, line: bytes) -> list[bytes]:
-        """A line's cells that are not empty."""
-        return self.blank_separated(plain_numbers(self.plain(line))).split()
+        """A line's cells, up to the last that is not empty."""
+        plain = plain_numbers(self.plain(line))
+        if not self.separator.strip():
+            return plain.split()
+        plain = plain.rstrip(self.separator + b" \t\r\n")
+        return [cell.strip() for cell in plain.split(self.separator)] if plain else []
+
+    def is_damaged_row(self, line: bytes, width: int) -> bool:
+        """Whether a line is a row but for one cell."""
+        cells = self.cells(line)
+        n_numbers = sum(1 for cell in cells if _NUMBER.fullmatch(cell))
+        return len(cells) == width > 2 and n_numbers >= width - 1 and not re.search(rb"^\s*[#%]|[:=]", self.plain(line))

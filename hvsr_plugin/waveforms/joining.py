@@ -4,15 +4,13 @@ from __future__ import annotations
 
 import math
 import os
-from collections import Counter, defaultdict
-from collections.abc import Callable, Hashable, Iterable, Sequence
-from dataclasses import dataclass, field
-from datetime import timedelta
+from collections import Counter
+from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import TypeVar
 
-from .orientation import is_complete
-from .recording import EPOCH, Source
+from .group import Group, split_by
+from .labels import split_file_name
+from .spare import spare_groups
 from .trace import Trace
 
 # In seconds: the longest break between files, and within one, that is a gap and not the end of a recording.
@@ -22,48 +20,6 @@ WITHIN_A_FILE = 600.0
 _LONGEST_OVERLAP = 60.0
 _SAME_PLACE_DEGREES = 0.0005
 _SAME_RATE = 1e-4
-_INSTRUMENT_RANKS = {"H": 3, "P": 2, "L": 2, "N": 1}
-
-_Item = TypeVar("_Item")
-
-
-@dataclass(eq=False)
-class Group:
-    """Traces, with the span of time that each label covers."""
-
-    traces: list[Trace] = field(default_factory=list)
-    spans: dict[str, tuple[float, float]] = field(default_factory=dict)
-    begin: float = math.inf
-    end: float = -math.inf
-    selector: str = ""
-
-    def add(self, traces: Iterable[Trace]) -> Group:
-        for trace in traces:
-            self.traces.append(trace)
-            begin, end = self.spans.get(trace.label, (math.inf, -math.inf))
-            self.spans[trace.label] = min(begin, trace.begin), max(end, trace.end)
-            self.begin, self.end = min(self.begin, trace.begin), max(self.end, trace.end)
-        return self
-
-    @property
-    def first(self) -> Trace:
-        return self.traces[0]
-
-    @property
-    def paths(self) -> tuple[Path, ...]:
-        return tuple(sorted({trace.path for trace in self.traces}))
-
-    @property
-    def source(self) -> Source:
-        return Source(self.paths, self.first.format, self.selector)
-
-    @property
-    def code(self) -> str:
-        return " ".join(filter(None, (self.first.station, self.first.sensor, self.first.band))) or "unnamed"
-
-    @property
-    def timed_code(self) -> str:
-        return f"{self.code} from {EPOCH + timedelta(seconds=self.begin):%Y-%m-%d %H:%M:%S.%f}"[:-3]
 
 
 def same_rate(one: float, other: float) -> bool:
@@ -71,36 +27,31 @@ def same_rate(one: float, other: float) -> bool:
 
 
 def join(traces: Sequence[Trace]) -> tuple[list[Group], list[Group]]:
-    """The recordings, in the order of their first traces, and the other sensors' that ran beside them."""
+    """The recordings, in the order of their first traces, and what lay beside them and is not used."""
     groups = []
-    for same_sensor in _by(traces, _sensor_of):
-        parts = [part for in_file in _by(same_sensor, lambda trace: trace.path) for part in _parts(in_file)]
-        found = [each for near in _by(parts, lambda part: part.first.path.parent) for each in _joined(near)]
+    for same_sensor in split_by(traces, _sensor_of):
+        parts = [part for in_file in split_by(same_sensor, lambda trace: trace.path) for part in _parts(in_file)]
+        found = [each for near in split_by(parts, lambda part: part.first.path.parent) for each in _in_one_folder(near)]
         # Archives keep each component in a folder of its own.
-        groups += [group for group in found if is_complete(group.traces)]
-        groups += _joined([group for group in found if not is_complete(group.traces)])
+        groups += [group for group in found if group.is_complete]
+        groups += _joined([group for group in found if not group.is_complete])
     order = {trace: index for index, trace in enumerate(traces)}
     groups.sort(key=lambda group: min(map(order.__getitem__, group.traces)))
-    spare = [each for at_station in _by(groups, _station_of) for each in _outranked(at_station)]
+    spare = spare_groups(groups)
     unused = set(spare)
     groups = [group for group in groups if group not in unused]
     _give_selectors(groups)
     return groups, spare
 
 
-def _by(items: Iterable[_Item], key: Callable[[_Item], Hashable]) -> list[list[_Item]]:
-    found = defaultdict(list)
-    for item in items:
-        found[key(item)].append(item)
-    return list(found.values())
-
-
 def _sensor_of(trace: Trace) -> Hashable:
     return trace.path if trace.self_contained else (trace.format, trace.station.upper(), trace.sensor, trace.band)
 
 
-def _station_of(group: Group) -> Hashable:
-    return (group.first.station.upper(), group.first.sensor) if group.first.band else group
+def _in_one_folder(parts: list[Group]) -> list[Group]:
+    """Files with one name but for the component come first, since instruments may share a code and a time."""
+    namesakes = split_by(parts, lambda part: split_file_name(part.first.path)[0]) if len(parts) > 1 else [parts]
+    return _joined([group for same_name in namesakes for group in _joined(same_name)])
 
 
 def _parts(traces: list[Trace]) -> list[Group]:
@@ -149,27 +100,6 @@ def _likeness(one: Path, other: Path) -> int:
     """How much two paths share at their two ends."""
     texts = [str(one), str(other)]
     return len(os.path.commonprefix(texts)) + len(os.path.commonprefix([text[::-1] for text in texts]))
-
-
-def _outranked(groups: list[Group]) -> list[Group]:
-    """Lower rates, accelerometers and state-of-health channels that ran beside a station's main three."""
-    if len({group.first.band for group in groups}) == 1:
-        return []
-    complete = [(_rank(group), group) for group in groups if is_complete(group.traces)]
-    return [
-        group
-        for group in groups
-        for own in [_rank(group)]
-        if any(
-            rank > own and best.first.band != group.first.band and best.begin <= group.end and group.begin <= best.end
-            for rank, best in complete
-        )
-    ]
-
-
-def _rank(group: Group) -> tuple[bool, bool, bool, int, float]:
-    instrument, rate = _INSTRUMENT_RANKS.get(group.first.band[1:], 0), group.first.rate
-    return instrument > 0, is_complete(group.traces), rate >= 20, instrument, rate
 
 
 def _give_selectors(groups: list[Group]) -> None:

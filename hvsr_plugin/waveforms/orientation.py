@@ -32,14 +32,10 @@ class Orientation:
         return self.azimuths[1] or 0.0, self.azimuths[2] or 0.0
 
 
-def is_complete(traces: Sequence[Trace]) -> bool:
-    return tell_three_apart(trace.role for trace in traces)
-
-
 def orient(traces: Sequence[Trace], name: str, settings: ReadSettings) -> Orientation:
     channels = list({trace.label: trace for trace in traces}.values())
     by_role = {trace.role: trace for trace in reversed(channels)}
-    if not is_complete(channels):
+    if not tell_three_apart(by_role):
         return _as_recorded(channels, name)
     first, second = next([by_role[role] for role in pair] for pair in PAIRS if by_role.keys() >= set(pair))
     azimuths, warnings = _azimuths(first, second, name, settings)

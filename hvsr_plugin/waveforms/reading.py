@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
@@ -49,7 +48,7 @@ class _NotChosenError(RecordingError):
 def scan(paths: Iterable[PathLike], settings: ReadSettings, feedback: Feedback | None = None) -> Scan:
     """Read the headers of files, and of everything below folders."""
     feedback = feedback or Feedback()
-    named = dict.fromkeys(Path(os.path.normpath(Path(path).absolute())) for path in paths)
+    named = dict.fromkeys(Path(path).absolute() for path in paths)
     files = list(dict.fromkeys(file for path in named for file in _files_at(path)))
     found, traces = Scan(), []
     for done, path in enumerate(files, 1):
@@ -159,5 +158,8 @@ def _notes(groups: list[Group], spare: list[Group]) -> list[str]:
         )
     if spare:
         labels = ", ".join(sorted({label for group in spare for label in group.spans}))
-        notes.append(f"Channels {labels} ran beside a station's main three and are not used. Set channels to choose.")
+        notes.append(
+            f"Other sensors and stray pieces beside a station's main three channels are not used ({labels}; in "
+            f"{spare[0].source.name}, for one). Set channels to choose another sensor."
+        )
     return notes

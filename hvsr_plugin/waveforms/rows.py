@@ -13,13 +13,14 @@ from typing import IO, Any
 import numpy as np
 
 from ..errors import RecordingError
+from ..text.decoding import decode
 from .decimal_rows import parse_decimal_rows
 from .dialect import Dialect, is_row
 from .integer_rows import parse_integer_rows
 from .textfile import blocks, bytes_left, open_text, plain_numbers, read_line
 from .trace import Warn, no_samples
 
-_LONGEST_HEADER = 5000
+_LONGEST_HEADER, _LONGEST_HEADER_LINE = 5000, 1000
 _ROWS_TO_JUDGE_BY = 40
 # More unreadable lines than both of these, and the file is not what its first rows made it seem.
 _MOST_BAD_LINES, _MOST_BAD_SHARE = 20, 0.01
@@ -56,13 +57,15 @@ def split_text(path: Path, *, ragged: bool = False) -> tuple[list[str], Rows]:
                 break
             if is_row(line.encode()):
                 rows[len(lines)] = line.encode()
-            lines.append(line.strip("\r\n"))
+            lines.append(line.strip("\r\n")[:_LONGEST_HEADER_LINE])
         if not rows:
             raise no_samples(path)
         dialect = Dialect.of(list(rows.values()))
         widths = {index: len(dialect.cells(row)[: 3 if ragged else None]) for index, row in rows.items()}
         width = Counter(widths.values()).most_common(1)[0][0]
         first = _first_row(lines, widths, width)
+        while first and dialect.is_damaged_row(lines[first - 1].encode(), width):
+            first -= 1
         stream.seek(positions[first])
         sample = [row for index, row in rows.items() if index >= first]
         found = Rows(path, positions[first], first + 1, width, dialect, sample, bytes_left(stream), (0, 1, 2) * ragged)
@@ -217,7 +220,7 @@ class _Reader:
     def _note_bad(self, number: int, line: bytes, n_lines: int) -> None:
         self._n_bad += 1
         self._n_bad_waiting += 1
-        found = f"line {number}: expected {self._rows.width} numbers but found {line[:60].decode('latin-1')!r}"
+        found = f"line {number}: expected {self._rows.width} numbers but found {decode(line)[:60]!r}"
         self._first_bad = self._first_bad or found
         if self._n_bad > max(_MOST_BAD_LINES, _MOST_BAD_SHARE * n_lines):
             raise RecordingError(

@@ -40,7 +40,8 @@ def open_text(path: Path) -> Iterator[IO[bytes]]:
         with tempfile.TemporaryFile(prefix="hvsr-") as copy:
             encoding = "utf-8" if wide else "latin-1"
             writer = io.TextIOWrapper(copy, encoding, newline="\n")
-            shutil.copyfileobj(io.TextIOWrapper(stream, wide or encoding, "replace"), writer)
+            with io.TextIOWrapper(stream, wide or encoding, "replace") as reader:
+                shutil.copyfileobj(reader, writer)
             writer.detach().seek(0)
             copy.seek(3 if copy.read(3) == _BOM.encode() else 0)
             yield copy

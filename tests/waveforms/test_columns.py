@@ -29,6 +29,7 @@ def stamps(form):
         "% dt = 10 ms\n% columns: vel_e, vel_n, vel_z\n" + rows(ENZ, ","),
         "Sample rate (Hz),100,\nE,N,Z\nm/s,m/s,m/s\n" + rows(ENZ, ","),
         "fs=100\n,E,N,Z,temperature,state\n" + rows([np.arange(600), *ENZ, SECONDS, ["ok"] * 600], ","),
+        "time,note,E,N,Z\n" + rows([SECONDS, [""] * 600, *ENZ], ","),
         "station,time,E,N,Z\n" + rows([["P1"] * 600, SECONDS, *ENZ], ","),
         "time E N Z\n" + rows([SECONDS + 1e3, *ENZ]),
     ],
@@ -47,6 +48,8 @@ def test_columns_and_rate_come_from_the_header_or_the_times(tmp_path, text):
         ("timestamp", stamps('"%Y/%m/%d %H:%M:%S.%f"')),
         ("Date,Time", stamps("%d-%b-%Y,%H:%M:%S.%f")),
         ("time", stamps("%Y-%m-%d %H:%M:%S")),
+        ("time", stamps("%d %B %Y %H:%M:%S.%f")),
+        ("time", stamps('"%b %d, %Y %H:%M:%S.%f"')),
         ("time", START.timestamp() + SECONDS),
     ],
 )
@@ -61,6 +64,13 @@ def test_rounded_times_give_the_true_rate(tmp_path, rate, decimals):
     text = "t Z N E\n" + rows([(np.arange(6000) / rate).round(decimals), *counts(6000)])
     recording = read(put(tmp_path / "a", text))
     assert (recording.sample_rate, recording.n_samples, recording.header.warnings) == (rate, 6000, ())
+
+
+def test_clock_times_run_on_through_minutes_and_midnight(tmp_path):
+    times = [
+        f"{START.replace(hour=23, minute=59, second=57) + timedelta(seconds=each):%H:%M:%S.%f}" for each in SECONDS
+    ]
+    np.testing.assert_array_equal(read(put(tmp_path / "a", "Z;N;E;time\n" + rows([*A, times], ";"))).data, A)
 
 
 def test_missing_rows_and_empty_cells_are_gaps(tmp_path):
@@ -90,6 +100,14 @@ def test_what_a_file_does_not_say_is_asked_for(tmp_path, text, cause):
     run = hvsr("info", tmp_path)
     assert run.status == 1
     assert "a.txt" in run.err and cause in run.err
+
+
+@pytest.mark.parametrize("row", [0, 1])
+def test_a_damaged_first_row_is_not_taken_for_the_header(tmp_path, row):
+    lines = rows(A).splitlines()
+    lines[row] = "12 #VALUE! 7"
+    recording = read(put(tmp_path / "a", "fs = 100\nZ N E\n" + "\n".join(lines)))
+    assert recording.n_samples == 600 and warned(recording, f"line {row + 3}")
 
 
 def test_a_change_of_rate_far_into_a_file_is_refused(tmp_path):

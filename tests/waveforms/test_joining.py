@@ -79,6 +79,24 @@ def test_the_seismometer_is_preferred_and_channels_chooses_another(tmp_path):
     np.testing.assert_array_equal(read(path, channels="hnz hnn hne").data, B)
 
 
+def test_logs_health_channels_and_stray_records_do_not_spoil_a_recording(tmp_path):
+    long, log = counts(9000), bytearray(miniseed(B[0, :50], "LOG"))
+    log[52] = 0  # The encoding of text.
+    put(
+        tmp_path / "a", three(miniseed, long) + miniseed(B[0, :99], "HHZ", after=9e5) + miniseed(B[0, :99], "HHN", "S?")
+    )
+    put(tmp_path / "health", three(miniseed, B[:, :9], ("VM1", "VM2", "VM3"), after=-900, rate=1))
+    put(tmp_path / "log.mseed", bytes(log))
+    np.testing.assert_array_equal(read(tmp_path).data, long)
+
+
+def test_a_missing_component_is_not_borrowed_from_an_instrument_with_the_same_code(tmp_path):
+    for name, samples, labels in (("p1", A, "ZN"), ("p2", B, "ZNE")):
+        for values, label in zip(samples, labels):
+            put(tmp_path / f"{name}_{label}.sac", sac(values, f"HH{label}"))
+    assert [each.data.tolist() for each in read_recordings(tmp_path)] == [A[:2].tolist(), B.tolist()]
+
+
 def test_a_station_is_chosen_by_name_and_is_otherwise_the_first(tmp_path):
     path = put(tmp_path / "a", three(gse, A, station="ZZZ") + three(gse, B, station="AAA"))
     np.testing.assert_array_equal(read(path, station="aaa").data, B)

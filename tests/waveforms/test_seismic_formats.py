@@ -162,6 +162,28 @@ def test_a_file_beyond_the_limit_is_refused_unread(tmp_path, monkeypatch):
         read(put(tmp_path / "a", three(miniseed, A)))
 
 
+def test_times_that_leave_nearly_only_gaps_are_refused(tmp_path):
+    put(tmp_path / "a", b"".join(miniseed(A[0, :9], "HHZ", after=590 * step, rate=30000) for step in range(50)))
+    with pytest.raises(HvsrError, match="nearly all gaps"):
+        read(tmp_path)
+
+
 def test_a_recording_beyond_the_limit_is_refused_from_its_headers(tmp_path):
     put(tmp_path / "a", b"".join(miniseed(A[0, :9], "HHZ", after=590 * step, rate=30000) for step in range(120)))
     assert "the limit is 2,000,000,000" in scan([tmp_path], ReadSettings()).problems[0]
+
+
+def test_miniseed_of_24_bit_integers(tmp_path):
+    values, raw = A[0, :112] * 2000, bytearray(miniseed(A[0, :112], "HHZ"))
+    raw[52], raw[64:400] = 2, b"".join(each.to_bytes(3, "big", signed=True) for each in values.tolist())
+    np.testing.assert_array_equal(read(put(tmp_path / "a", bytes(raw))).data, [values])
+
+
+def test_an_older_peer_header_and_numbers_that_touch(tmp_path):
+    text = (
+        "PACIFIC ENGINEERING AND ANALYSIS STRONG-MOTION DATA\n VALLEY 10/15/79 2316, ARRAY #6, N40W (STATION 942)\n"
+        " ACCELERATION TIME HISTORY IN UNITS OF G\n    3   0.00500   NPTS, DT\n .100E-02-.200E-02-.300D+01 .0 .0\n"
+    )
+    recording = read(put(tmp_path / "a", text))
+    assert (recording.data.tolist(), recording.sample_rate) == ([[0.001, -0.002, -3]], 200)
+    assert (recording.header.station, recording.header.channels[0].azimuth) == ("ARRAY #6", 320)

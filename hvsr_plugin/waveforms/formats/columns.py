@@ -33,7 +33,7 @@ _STEP_KEYS = r"(SAMPL(E|ING)[ _-]*(INTERVAL|PERIOD)|TIME[ _-]*STEP|DT|DELTA)\b"
 _RATE_IN_WORDS = re.compile(r"SAMPL(?:E|ED|ING)(?: RATE| FREQUENCY)?(?: AT| OF)? ([\d.,]+ ?(?:K?HZ|SPS))")
 # Curves, spectra and tables of places are columns of numbers too.
 _OTHER_TABLES = re.compile(
-    r"GEOPSY output|^\W*(freq(uency|uenza)?|period)\s*([(\[]\w+[)\]])?[\s;,\"]+[^\W\d]"
+    r"GEOPSY output|^[^\w\n]*(freq(uency|uenza)?|period)\s*([(\[]\w+[)\]])?[\s;,\"]+[^\W\d]"
     r"|[;,\t\"](f0|h/?v|lon|longitude|easting)[;,\t\r\n\"]",
     re.IGNORECASE | re.MULTILINE,
 )
@@ -65,7 +65,7 @@ def is_another_table(path: Path, head: Head) -> bool:
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     lines, rows = split_text(path)
     keys, labels = keys_of(lines), column_labels(lines, rows.width)
-    if _OTHER_TABLES.search("\n".join(lines) + "\n") and not set(roles_of(labels)) >= set("ZNE"):
+    if _OTHER_TABLES.search("\n".join(lines) + "\n") and not tell_three_apart(roles_of(labels)):
         raise RecordingError(f"{path.name} holds a curve or a table of places, not a recording. Check the path.")
     warnings: list[str] = []
     roles = _roles(rows, labels, settings, warnings)

@@ -131,7 +131,8 @@ def _gse2(path: Path, lines: list[str]) -> Trace:
     warnings: list[str] = []
     start = start_time(found["start"], path, warnings)
     site = next((line for line in lines if line.startswith("STA2")), "")
-    lat, lon, height = [*map(number, _DECIMAL.findall(site[14:])), None, None, None][:3]
+    lat, lon = [*map(number, _DECIMAL.findall(site[14:37])), None, None][:2]
+    height = next(map(number, _DECIMAL.findall(site[47:])), None)
     return Trace(
         path,
         NAME,

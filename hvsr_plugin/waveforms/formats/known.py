@@ -70,13 +70,16 @@ def _describe(module: ModuleType, path: Path, head: Head, settings: ReadSettings
             )
         if traces := [trace for trace in module.describe(path, settings) if trace.n_samples > 0]:
             return traces
-        raise no_samples(path)
+        if module is not miniseed:
+            raise no_samples(path)
     except NeedsObspyError as error:
         if through_obspy.is_installed():
             return _describe(through_obspy, path, head, settings)
         why = f"{error}. {_OBSPY}"
     except RecordingError as error:
         why = str(error)
+    else:
+        raise NotARecordingError(f"{path.name} is SEED with no samples, such as a log or a response. Check the path.")
     if module is columns:
         # Some of ObsPy's formats are columns too, below a header that only it understands.
         if (

@@ -13,8 +13,8 @@ from .cityshark import describe_shark
 NAME = "MiniShark"
 _SIGN = re.compile(r"^\s*#\s*(Mini\s?shark|Sample rate \(sps\))", re.IGNORECASE | re.MULTILINE)
 _ORDER = (
-    "its horizontals are read as north, then east. Accounts of MiniShark's order differ, so check it before "
-    "using results by direction; columns (--columns Z,N,E or Z,E,N) settles it."
+    "its horizontals are read as north, then east, though accounts of MiniShark's order differ. Only results by "
+    "direction depend on that: set columns (--columns) to Z,N,E or Z,E,N."
 )
 
 samples = columns.samples

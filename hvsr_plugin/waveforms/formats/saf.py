@@ -24,7 +24,7 @@ _HIGHEST_KM = 9
 
 
 def recognises(head: Head) -> bool:
-    return "\0" not in head.text[:200] and bool(_SIGNS.search("\n" + head.text[:4000].upper()))
+    return bool(_SIGNS.search("\n" + head.text[:4000].partition("\0")[0].upper()))
 
 
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:

@@ -107,10 +107,10 @@ def _says_yes(load: Any, package: str, name: str, path: Path) -> bool:
 
 
 def _read(path: Path, kind: str, headonly: bool = False) -> Any:
-    import obspy
-
     if not kind:
         raise RecordingError(f"{path.name} is in no format that ObsPy reads. Export it again as miniSEED or SAF.")
+    import obspy
+
     try:
         with _ONE_AT_A_TIME, warnings.catch_warnings():
             warnings.simplefilter("ignore")
