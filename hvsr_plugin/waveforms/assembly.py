@@ -88,6 +88,13 @@ def assemble(traces: Sequence[Trace], source: Source, settings: ReadSettings) ->
     return recording
 
 
+def with_header(recording: Recording, header: Header) -> Recording:
+    """The same samples, which stay where they are, under another header."""
+    if isinstance(recording, _Spooled):
+        return _Spooled(header, fetch=recording.block)
+    return Recording(header, recording.data)
+
+
 def _decode(layout: Layout, store: spool.Spool, warn: Warn) -> dict[Trace, list[Tile]]:
     """Each trace with its true count of samples, and its tiles from its own start."""
     by_path: dict[Path, list[Trace]] = defaultdict(list)

@@ -10,7 +10,7 @@ from pathlib import Path
 from ..errors import RecordingError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
-from .assembly import assemble
+from .assembly import assemble, with_header
 from .formats import known
 from .joining import Group, join
 from .layout import lay_out
@@ -85,11 +85,24 @@ def read_recordings(*paths: PathLike, settings: ReadSettings | None = None) -> l
         raise RecordingError("\n".join(found.problems))
     if not found.headers:
         raise nothing_found(paths)
-    return [read_source(header.source, settings) for header in found.headers]
+    recordings = [read_source(header.source, settings) for header in found.headers]
+    return [_with_its_neighbours_named(recording, found.headers) for recording in recordings]
 
 
 def nothing_found(paths: Iterable[PathLike]) -> RecordingError:
     return RecordingError(f"No recording was found in {', '.join(map(str, paths))}. Check the path.")
+
+
+def _with_its_neighbours_named(recording: Recording, headers: list[Header]) -> Recording:
+    """Whoever names one file expects one site, and would average all its stations without knowing."""
+    own = recording.header
+    if not own.source.selector:
+        return recording
+    stations = dict.fromkeys(each.station for each in headers if each.source.paths[0] in own.source.paths)
+    if len(stations) < 2:
+        return recording
+    warning = f"{own.source.paths[0].name} holds stations {', '.join(stations)}. Set station (--station) to read one."
+    return with_header(recording, replace(own, warnings=(*own.warnings, warning)))
 
 
 def _files_at(path: Path) -> list[Path]:

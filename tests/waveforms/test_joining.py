@@ -100,6 +100,7 @@ def test_a_missing_component_is_not_borrowed_from_an_instrument_with_the_same_co
 def test_a_station_is_chosen_by_name_and_is_otherwise_the_first(tmp_path):
     path = put(tmp_path / "a", three(gse, A, station="ZZZ") + three(gse, B, station="AAA"))
     np.testing.assert_array_equal(read(path, station="aaa").data, B)
+    assert warned(read_recordings(path)[0], "holds stations ZZZ, AAA", "--station")
     np.testing.assert_array_equal(read_source(Source((path,)), ReadSettings(channels="HHZ,HHN,HHE")).data, A)
     with pytest.raises(HvsrError, match="no station X, only ZZZ, AAA"):
         read(path, station="X")

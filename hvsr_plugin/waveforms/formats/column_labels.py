@@ -15,10 +15,14 @@ _UNITS = {
     r"NS|NANOS\w*": 1e-9,
     r"S|SECS?|SECOND\w*": 1.0,
     r"MIN\w*": 60.0,
+    r"H|HRS?|HOURS?": 3600.0,
+    r"DAYS?": 86400.0,
 }
 _LEAD = re.compile(r"^[\s#%/!]*((COLUMN|CHANNEL|COMPONENT)S?( ORDER| NAMES| LABELS)?\s*[:=])?", re.IGNORECASE)
 _WORD_WITH_UNIT = re.compile(r"[^\s(\[]+(?:\s*[(\[].*?[)\]])?")
 _LINES_SEARCHED = 40
+# Shorter steps may be minutes or days, and longer ones milliseconds or a count of samples.
+_STEPS_IN_SECONDS = (1 / 2500, 0.5)
 
 
 def column_labels(lines: Sequence[str], width: int) -> list[str]:
@@ -38,14 +42,15 @@ def roles_of(labels: Sequence[str]) -> list[str]:
     return roles
 
 
-def time_unit(label: str) -> float | None:
-    """The seconds in one unit of a time column, if its label says.
+def time_unit(label: str, step: float = 0) -> float | None:
+    """The seconds in one unit of time, if the label says or if the step between samples can only be in seconds.
 
-    >>> time_unit("Time (ms)"), time_unit("t_s"), time_unit("time")
+    >>> time_unit("Time (ms)"), time_unit("time", 0.01), time_unit("time", 10)
     (0.001, 1.0, None)
     """
     words = re.findall(r"[^\W\d_]+", label.upper())
-    return next((unit for word in words for names, unit in _UNITS.items() if re.fullmatch(names, word)), None)
+    named = (unit for word in words for names, unit in _UNITS.items() if re.fullmatch(names, word))
+    return next(named, 1.0 if _STEPS_IN_SECONDS[0] <= step < _STEPS_IN_SECONDS[1] else None)
 
 
 def units_of(label: str) -> str:

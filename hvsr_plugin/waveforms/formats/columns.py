@@ -175,8 +175,7 @@ def _timing(
         )
     if pace.uneven:
         warnings.append(f"{path.name}: its times are unevenly spaced, and are read as even. High frequencies suffer.")
-    # Whole steps with no unit may count samples, or milliseconds.
-    unit = 1.0 if is_stamp else time_unit(label) or (1.0 if pace.step < 0.5 else None)
+    unit = 1.0 if is_stamp else time_unit(label, pace.step)
     if unit is None and not stated and not settings.sample_rate:
         raise RecordingError(
             f"{path.name}: column {number + 1} rises by {pace.step:g} a row, in no stated unit. Label it, as in "
@@ -204,7 +203,7 @@ def _stated_rate(keys: dict[str, str], lines: list[str]) -> str:
                 return repr(1 / unit / (number(value) or 1))
             return value + (" kHz" if "KHZ" in key else "")
         step = number(value) if re.match(_STEP_KEYS, key) else None
-        if step and (unit := time_unit(f"{key} {value}") or (1.0 if step < 0.5 else None)):
+        if step and (unit := time_unit(f"{key} {value}", step)):
             return f"{1 / step / unit:.12g}"
     found = _RATE_IN_WORDS.search(" ".join(lines).upper())
     return found[1] if found else ""
