@@ -48,12 +48,16 @@ class Grouping:
         self._cells: dict[tuple[int, ...], dict[_Point, list[int]]] = defaultdict(lambda: defaultdict(list))
 
     def settle(self, sites: Iterable[Site], recordings: Iterable[StoredRecording]) -> None:
-        """Take note of sites that are there, and of the recordings that stay in them."""
+        """Take note of sites that are there, and of the recordings that stay in them. None joins an unassigned file."""
+        alone = set()
         for recording in recordings:
-            if recording.site is not None:
+            if recording.unassigned:
+                alone.add(recording.site)
+            elif recording.site is not None:
                 self.join(recording.site, self.member(recording))
         for site in sites:
-            self.join(site.id, Member(Source(), site.name, None))
+            if site.id not in alone:
+                self.join(site.id, Member(Source(), site.name, None))
 
     def member(self, recording: StoredRecording) -> Member:
         listing = self._ledger.listings.get(recording.id)

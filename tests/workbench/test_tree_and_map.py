@@ -69,6 +69,16 @@ def test_a_recording_is_dragged_to_another_site_and_out_again(desk, survey):
     assert query(survey, "SELECT * FROM windows") == windows
 
 
+def test_loading_again_respects_how_the_user_arranged_the_survey(desk, survey, folder):
+    desk.open(survey)
+    desk.drop(desk.tree.mimeData([desk.item("ROCK").child(0)]), desk.item("A"))
+    desk.drop(desk.tree.mimeData([desk.item("B").child(0)]), desk.tree.topLevelItem(1))
+    write_saf(folder / "B later.saf", noise(5.0, seed=7), STA_CODE="B", STA_X=45.01, STA_Y=7.01)
+    desk.drop(files(folder))
+    desk.confirm()
+    assert listing(desk) == [{"A": 2, "B_2": 1, "ROCK": 0}, {"B": 0}]
+
+
 def test_a_site_is_renamed_but_never_to_anothers_name(desk, survey):
     def rename(name, to):
         desk.click_item(desk.item(name))
