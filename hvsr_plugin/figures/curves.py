@@ -16,6 +16,7 @@ from .look import PATTERNS, PLAIN, Look
 
 _SITE_COLOURS = ("#2b8cd6", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c8c8c", "#9a6fdf")
 _MOST_NAMED_SITES = 20
+_MOST_WINDOW_CURVES = 500
 _WINDOW_CURVES_WITHIN_PIXELS = 0.5
 
 
@@ -31,7 +32,7 @@ def draw_hv(
     """The mean curve, its deviation and F0.
 
     With `spectra`, each window's curve lies behind. `used` marks those that were averaged, and the row `chosen`
-    stands out.
+    stands out. Of many hundreds only a share is drawn, which the legend gives.
     """
     curve = result.curve
     behind = [] if spectra is None else _draw_windows(axes, spectra, used, chosen, look)
@@ -141,11 +142,12 @@ def _draw_windows(
         "chosen": hv[[] if chosen is None else [chosen]],
     }
     for name, rows in groups.items():
+        step = max(-(-len(rows) // _MOST_WINDOW_CURVES), 1)
         if len(rows) or (name == "rejected" and chosen is not None):  # The legend stays still as it is rejected.
-            line = _plot(axes, *_joined(spectra.frequency, rows), look, name)
+            line = _plot(axes, *_joined(spectra.frequency, rows[::step]), look, name)
             line.set_solid_joinstyle("bevel")
             line.get_path().simplify_threshold = _WINDOW_CURVES_WITHIN_PIXELS
-            entries.append((line, look.line(name).label))
+            entries.append((line, look.line(name).label + (f" (1/{step})" if step > 1 else "")))
     return entries
 
 

@@ -50,14 +50,14 @@ def draw_hv_in_time(
         return say(axes, look, look.tr("This recording has no window in use."))
     middles = transforms.windows[rows].mean(axis=1)
     rows, middles = rows[np.argsort(middles)], np.sort(middles)
-    # Windows that overlap meet halfway between their middles, and a blank column lies between any two.
+    # Windows that overlap meet halfway between their middles, and the time between the others is blank.
     halfway = (middles[1:] + middles[:-1]) / 2
     starts, ends = transforms.windows[rows].T
     starts[1:], ends[:-1] = np.maximum(starts[1:], halfway), np.minimum(ends[:-1], halfway)
-    values = np.full((len(spectra.frequency), 2 * len(rows) - 1), np.nan)
-    values[:, ::2] = (spectra.h[rows] / spectra.z[rows]).T
-    top = 1.3 * np.median(values[:, ::2], axis=1).max()
-    times = np.column_stack([starts, ends]).ravel()
+    times, hv = np.union1d(starts, ends), (spectra.h[rows] / spectra.z[rows]).T
+    values = np.full((len(spectra.frequency), len(times)), np.nan)
+    values[:, np.searchsorted(times, starts)] = hv
+    values, top = values[:, :-1], 1.3 * np.median(hv, axis=1).max()
     _draw_colours(axes, times, _frequency_edges(spectra.frequency), values, top, look)
     if f0 is not None:
         axes.axhline(f0, **look.pen("f0"))

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping, Sequence
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from ..analysis.azimuthal import AzimuthalCurves
 from ..analysis.result import Result
 from ..figures import curves, panels
 from ..figures.look import LINES
@@ -93,26 +94,20 @@ def in_time(current: Current) -> Drawing:
     return Drawing((spectra, used.tobytes(), index, f0, row), draw, numbers, read, _name(current))
 
 
-def by_azimuth(current: Current) -> Drawing:
-    review, result, used = current.review, current.result, current.used
-    if not (review and review.live):
-        return why_no_samples(current)
-    spectra = review.spectra
-    if spectra is None or not used.any():
-        return why_no_curve(current)
-    turned = cache(lambda: panels.curves_by_azimuth(spectra, used))
+def by_azimuth(current: Current, turned: AzimuthalCurves) -> Drawing:
+    result = current.result
 
     def numbers() -> Columns:
-        return {"frequency": turned().frequency, **{f"hv_{az:g}": hv for az, hv in zip(turned().azimuth, turned().hv)}}
+        return {"frequency": turned.frequency, **{f"hv_{az:g}": hv for az, hv in zip(turned.azimuth, turned.hv)}}
 
     def read(frequency: float, azimuth: float) -> str:
-        at = _nearest(turned().azimuth, azimuth), _nearest(turned().frequency, frequency)
-        return f"{turned().frequency[at[1]]:.3g} Hz   {turned().azimuth[at[0]]:g}°   H/V {turned().hv[at]:.3g}"
+        at = _nearest(turned.azimuth, azimuth), _nearest(turned.frequency, frequency)
+        return f"{turned.frequency[at[1]]:.3g} Hz   {turned.azimuth[at[0]]:g}°   H/V {turned.hv[at]:.3g}"
 
     def draw(axes: Any, look: Any) -> None:
-        panels.draw_azimuths(axes, turned(), result, look)
+        panels.draw_azimuths(axes, turned, result, look)
 
-    return Drawing((spectra, used.tobytes(), result), draw, numbers, read, _name(current))
+    return Drawing((turned, result), draw, numbers, read, _name(current))
 
 
 def overlay(results: Sequence[tuple[str, Result]]) -> Drawing:

@@ -11,6 +11,7 @@ from qgis.PyQt.QtWidgets import QSplitter, QTabWidget
 from ..survey.inspection import window_at
 from ..survey.results import load_result
 from . import drawings
+from .azimuth_tab import AzimuthTab
 from .chart import Chart, Drawing
 from .chart_menu import add_chart_menu
 from .checks_tab import ChecksTab
@@ -33,7 +34,7 @@ class ResultTabs(QTabWidget):
         self.curve, self.checks = CurveTab(current), ChecksTab(current)
         self.overlay = Chart("sites", ("sites", "f0"))
         ratios, spectra = ("hv", "hv_ns", "hv_ew"), ("z", "n", "e")
-        window = QSplitter()
+        azimuth, window = AzimuthTab(current), QSplitter()
         window.addWidget(self._chart(partial(drawings.one_window, ratios=True), "window-ratios", ratios))
         window.addWidget(self._chart(partial(drawings.one_window, ratios=False), "window-spectra", spectra))
         self._in_time = self._chart(drawings.in_time, "time", ("f0", "chosen"), colour_bar=True)
@@ -49,7 +50,7 @@ class ResultTabs(QTabWidget):
             (window, tr("Window"), tr("The chosen window's ratios and spectra")),
             (self._in_time, tr("Time"), tr("H/V against time")),
             (
-                self._chart(drawings.by_azimuth, "azimuth", ("f0",), colour_bar=True),
+                azimuth,
                 tr("Azimuth"),
                 tr("H/V against azimuth"),
             ),
@@ -59,7 +60,7 @@ class ResultTabs(QTabWidget):
             self.setTabToolTip(self.addTab(widget, title), tip)
         self.setDocumentMode(True)
         self.setStyleSheet("QTabBar::tab { padding: 3px 6px; min-width: 0 }")
-        self.charts = [self.curve.chart, self.overlay, *self._makers]
+        self.charts = [self.curve.chart, self.overlay, azimuth, *self._makers]
         for chart in self.charts:
             add_chart_menu(chart, current.session)
         self._in_time.clicked.connect(self._choose_at_time)

@@ -14,7 +14,9 @@ from hvsr_microzonation import read_result, run_survey
 from hvsr_microzonation.hvsr_plugin.exchange.geopsy.importing import import_geopsy
 from hvsr_microzonation.hvsr_plugin.survey.results import save_result
 from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.workbench.canvas import Canvas
 from hvsr_microzonation.hvsr_plugin.workbench.chart_menu import save_chart
+from support import noise, recording, write_saf
 from workbench_support import Desk, answer_next_dialog, choosing, move, type_into
 
 TABS = ("H/V", "SESAME", "N, E", "Spectra", "Window", "Time", "Azimuth", "Sites")
@@ -84,6 +86,38 @@ def test_a_charts_look_is_changed_and_remembered(desk, survey):
     later.close()
 
 
+def test_a_chart_that_was_drawn_before_looks_as_a_fresh_one_does(desk, survey):
+    desk.open(survey, "A")
+    for title, name in {"H/V": "hv", "Azimuth": "azimuth", "Time": "time", "Spectra": "spectra"}.items():
+        desk.show_tab(title)
+        for key in ("Right", "R", "N"):
+            desk.key(key)
+            for chart in (desk.traces, desk.chart(name)):
+                fresh = Canvas(colour_bar=chart.name in ("azimuth", "time"))
+                images = [
+                    each.render(chart.drawing.draw, chart.look, chart.size(), 1) for each in (chart.canvas, fresh)
+                ]
+                assert images[0] == images[1], (chart.name, key)
+
+
+def test_time_and_azimuth_show_when_and_along_what_the_ground_shakes(desk, tmp_path):
+    samples, shaking = noise(), noise(3.0, seed=1, a0=12)[1]
+    samples[1:, 10000:] += np.outer([np.cos(np.radians(60)), np.sin(np.radians(60))], shaking[10000:])
+    run_survey(tmp_path / "s.gpkg", write_saf(tmp_path / "x.saf", samples), settings={"reject": False})
+    desk.open(tmp_path / "s.gpkg")
+
+    def read(chart, x, y):
+        move(chart, chart.point_of(x, y))
+        return float(desk.dock.status.text.text().split()[-1])
+
+    chart = desk.show_tab("Time")
+    assert read(chart, 100, 3) < 2 < 5 < read(chart, 320, 3)
+    drawn = chart.canvas.axes.collections[0].get_array().reshape(512, -1)
+    assert (drawn[np.searchsorted(desk.current.result.curve.frequency, 3)] > 3).tolist()[7:] == [True] * 6
+    chart = desk.show_tab("Azimuth")
+    assert max(range(10, 180, 10), key=lambda azimuth: read(chart, 3, azimuth)) == 60
+
+
 def test_charts_follow_a_dark_theme_and_are_saved_on_white(desk, survey, tmp_path):
     desk.open(survey, "A")
     desk.window.setStyleSheet("QWidget { background-color: #323232; color: #aaaaaa }")
@@ -148,7 +182,6 @@ def test_its_words_are_translated(project, survey):
 @pytest.mark.parametrize("span", [(0, 4000), (1000.3, 1500), (1234, 1235)])
 def test_the_envelope_keeps_a_one_sample_spike_and_a_gap_at_every_zoom(span):
     from hvsr_microzonation.hvsr_plugin.figures.envelope import Envelope
-    from support import noise, recording
 
     samples = noise(seconds=4000, rate=100)
     samples[0, 123450], samples[1, 123470] = 1e6, np.nan
