@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import os
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Hashable, Sequence
 from pathlib import Path
 
@@ -40,7 +40,7 @@ def join(traces: Sequence[Trace]) -> tuple[list[Group], list[Group]]:
     spare = spare_groups(groups)
     unused = set(spare)
     groups = [group for group in groups if group not in unused]
-    _give_selectors(groups)
+    _give_selectors([*groups, *_spare_only_here(groups, spare)])
     return groups, spare
 
 
@@ -100,6 +100,19 @@ def _likeness(one: Path, other: Path) -> int:
     """How much two paths share at their two ends."""
     texts = [str(one), str(other)]
     return len(os.path.commonprefix(texts)) + len(os.path.commonprefix([text[::-1] for text in texts]))
+
+
+def _spare_only_here(groups: list[Group], spare: list[Group]) -> list[Group]:
+    """Those that would be recordings again when a recording that shares their file is read on its own."""
+    in_file = defaultdict(list)
+    for each in spare:
+        for path in each.paths:
+            in_file[path].append(each)
+    found: dict[Group, None] = {}
+    for group in groups if spare else []:
+        beside = dict.fromkeys(each for path in group.paths for each in in_file[path])
+        found.update(dict.fromkeys(beside.keys() - set(spare_groups([group, *beside]))))
+    return list(found)
 
 
 def _give_selectors(groups: list[Group]) -> None:

@@ -79,6 +79,12 @@ def test_the_seismometer_is_preferred_and_channels_chooses_another(tmp_path):
     np.testing.assert_array_equal(read(path, channels="hnz hnn hne").data, B)
 
 
+def test_a_sensor_that_another_file_outranks_is_not_read_in_a_recordings_place(tmp_path):
+    put(tmp_path / "a", three(miniseed, A))
+    put(tmp_path / "b", three(miniseed, -A, ("HNZ", "HNN", "HNE")) + three(miniseed, B, after=3600))
+    np.testing.assert_array_equal([each.data for each in read_recordings(tmp_path)], [A, B])
+
+
 def test_logs_health_channels_and_stray_records_do_not_spoil_a_recording(tmp_path):
     long, log = counts(9000), bytearray(miniseed(B[0, :50], "LOG"))
     log[52] = 0  # The encoding of text.
