@@ -37,6 +37,15 @@ _HOMES = {
     "export_hvproc": "exchange.hvproc.exporting",
     "import_geopsy": "exchange.geopsy.importing",
     "export_geopsy": "exchange.geopsy.exporting",
+    # The signal toolbox
+    "apply_steps": "signals.preprocessing",
+    "set_steps": "survey.steps",
+    "response_spectra": "signals.response",
+    "ResponseSettings": "signals.settings",
+    "standard_spectral_ratio": "signals.spectral_ratio",
+    "compute_spectral_ratios": "survey.spectral_ratios",
+    "read_spectral_ratios": "survey.ratio_results",
+    "RatioSettings": "signals.settings",
     # Progress and errors
     "Feedback": "feedback",
     "ProgressBar": "feedback",

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import atexit
 import os
+import shutil
 import sys
 import tempfile
 from functools import cache
@@ -14,8 +16,8 @@ from typing import Any
 def start_qgis() -> tuple[Any, ...]:
     """Start it once, in an empty profile. What is returned stays referenced, as QGIS needs."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
-    profile = tempfile.TemporaryDirectory(prefix="hvsr-profile-")
-    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile.name
+    os.environ["QGIS_CUSTOM_CONFIG_PATH"] = profile = tempfile.mkdtemp(prefix="hvsr-profile-")
+    atexit.register(shutil.rmtree, profile, ignore_errors=True)
     from qgis.core import QgsApplication
 
     application = QgsApplication([], True)
@@ -28,4 +30,4 @@ def start_qgis() -> tuple[Any, ...]:
     Processing.initialize()
     plugin = classFactory(None)
     plugin.initProcessing()
-    return application, plugin, profile
+    return application, plugin

@@ -17,6 +17,7 @@ from . import geopackage
 from .load import load_stations
 from .model import NEW, STALE, Report, StoredRecording
 from .placing import NO_POSITION, move_site
+from .ratio_results import mark_ratios_stale
 from .recordings import digest_of
 from .results import stored_state_key
 from .schema import SITE_COLUMNS
@@ -189,6 +190,7 @@ def _after_leaving(survey: Survey, recording: StoredRecording) -> None:
 
 def _outdate(survey: Survey, site: int, why: str) -> None:
     survey.count_recordings(site)
+    mark_ratios_stale(survey, site, why)
     if stored_state_key(survey, site) is None:
         survey.update_site(site, status=NEW, message=NO_POSITION if survey.site(site).lon is None else "")
     else:

@@ -15,6 +15,7 @@ from . import geopackage
 from .grouping import Grouping, Member
 from .model import FAILED, Report, StoredRecording
 from .placing import NO_POSITION
+from .ratio_results import mark_ratios_stale
 from .regrouping import regroup
 from .rescan import Found, Rescan
 from .settings import LoadSettings
@@ -47,6 +48,7 @@ class Loader:
         for site, why in self._changed.items():
             survey.count_recordings(site)
             survey.mark_stale(site, why)
+            mark_ratios_stale(survey, site, why)
         geopackage.forget_extent(survey.db, "recordings")
         self._ledger.save()
 

@@ -13,7 +13,7 @@ from hvsr_microzonation.hvsr_plugin.survey.recordings import open_recording
 from hvsr_microzonation.hvsr_plugin.survey.steps import set_steps
 from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
 from signals_support import layer, on_soil, peak_of, white
-from support import Log, algorithm, hvsr, query, write_saf
+from support import Log, algorithm, hvsr, noise, query, write_saf
 
 SOILS = {"A": layer(2.0), "B": layer(5.0, 3)}
 
@@ -136,6 +136,12 @@ def test_a_change_at_the_reference_makes_every_ratio_stale_and_a_failure_keeps_t
     assert "Compute the ratio again" in hvsr("site-ratios", array).err
     assert "Calibrate" in hvsr("site-ratios", array, "--reference", "ROCK", "--site", "A").err
     assert sites_of(array)["A"].fields["ssr_amp"] == amplification
+
+
+def test_a_recording_added_to_the_reference_makes_the_ratios_stale(array, tmp_path):
+    hvsr("site-ratios", array, "--reference", "ROCK", "--site", "A")
+    assert hvsr("load", array, write_saf(tmp_path / "more" / "rock.saf", noise(), STA_CODE="ROCK")).status == 0
+    assert sites_of(array)["A"].fields["ssr_status"] == "stale"
 
 
 def test_processing_stores_steps_and_maps_the_ratios(array, project):
