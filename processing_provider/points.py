@@ -127,8 +127,8 @@ class PointsAlgorithm(Algorithm):
         call.feedback.progress(1, 1, "Writing")
         return {name: path for name, path in self.files.items() if name not in self._not_written}
 
-    def not_written(self, name: str) -> None:
-        self._not_written.add(name)
+    def not_written(self, *names: str) -> None:
+        self._not_written.update(names)
 
     def _find_source(self, call: Call, name: str) -> None:
         value, source = call.values.get(name), call.get(self.parameterAsSource, name)

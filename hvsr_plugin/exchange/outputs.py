@@ -31,6 +31,14 @@ def refuse_overlap(outputs: Iterable[PathLike], *inputs: LayerSource | None) -> 
     files = [each.file if isinstance(each, Layer) else each for each in inputs]
     taken = {Path(str(file).partition("|")[0]).resolve(): "an input" for file in files if file}
     for target in (Path(output).resolve() for output in outputs):
+        shared = [other for other in taken if other != target and _style_of(other) == _style_of(target)]
+        if shared:
+            raise SettingsError(f"{target.name} and {shared[0].name} would share one style file. Choose another name.")
         if target in taken:
             raise SettingsError(f"{target} is {taken[target]} too, and would be lost. Choose another name.")
         taken[target] = "another output"
+
+
+def _style_of(file: Path) -> Path:
+    """Where a file's style is kept."""
+    return file.with_suffix(".qml") if file.suffix.lower() in (".tif", ".tiff", ".shp", ".geojson") else file

@@ -8,6 +8,8 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
+from shapely.geometry import MultiLineString, MultiPoint, MultiPolygon
+
 from ..errors import HvsrError
 from ..files import PathLike, written_whole
 from ..survey import geopackage
@@ -21,6 +23,7 @@ from .spreadsheet import write_csv
 
 VECTOR_FORMATS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".csv": "CSV"}
 _DTYPES = {bool: "Int64", int: "Int64", float: "float64", str: "object"}
+_MULTIPLES = {"Point": MultiPoint, "LineString": MultiLineString, "Polygon": MultiPolygon}
 _RESERVED = ("fid", "geom", "geometry")
 
 
@@ -103,9 +106,19 @@ def _frame(layer: Layer, crs: str) -> Any:
         series = pandas.Series([None if each is None else plain(each) for each in values], dtype=_DTYPES[kind])
         columns[free_name(name, {*_RESERVED, *map(str.lower, columns)})] = series
     shapes = pandas.Series(index=range(len(layer)), dtype=object)
-    for row, shape in enumerate(moved_shapes(list(layer.geometries), layer.crs, crs)):
+    for row, shape in enumerate(_of_one_type(moved_shapes(list(layer.geometries), layer.crs, crs))):
         shapes.array[row] = shape
     return geopandas.GeoDataFrame(columns, geometry=geopandas.GeoSeries(shapes), crs=parsed(crs))
+
+
+def _of_one_type(shapes: list[Any]) -> list[Any]:
+    """A layer that mixes single and multiple parts has no declared type, and QGIS would split it."""
+    present = {shape.geom_type for shape in shapes if shape is not None}
+    promote = {kind: multiple for kind, multiple in _MULTIPLES.items() if f"Multi{kind}" in present}
+    return [
+        promote[shape.geom_type]([shape]) if shape is not None and shape.geom_type in promote else shape
+        for shape in shapes
+    ]
 
 
 def _kind(layer: Layer, column: str) -> type:

@@ -7,18 +7,25 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..errors import HvsrError
 from ..exchange.mapping.zones import Zones
+from ..feedback import Feedback
+from ..files import PathLike
 from .axes import Scale, dress, frequency_scale
 from .look import PLAIN
+from .saving import save_figure
 
 _MOST_ZONES = 40
 
 
+def save_zone_curves(zones: Zones, path: PathLike, feedback: Feedback) -> None:
+    if zones.curves:
+        save_figure(zone_curves_figure(zones), path)
+    else:
+        feedback.warning("Only a survey's own sites have curves, so their chart is not drawn.")
+
+
 def zone_curves_figure(zones: Zones) -> Figure:
     """A panel a zone, on the same scales: its mean curve, and one deviation among its sites."""
-    if not zones.curves:
-        raise HvsrError("The zones have no curves to draw. Give the sites of a survey, or leave the chart out.")
     counts = dict(zip(zones.layer.columns["zone"], zones.layer.columns["n_sites"]))
     largest = sorted(zones.curves, key=counts.__getitem__, reverse=True)[:_MOST_ZONES]
     curves = {name: curve for name, curve in zones.curves.items() if name in largest}

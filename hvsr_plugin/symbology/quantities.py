@@ -18,6 +18,11 @@ class Quantity(NamedTuple):
     logarithmic: bool = True
 
     @property
+    def grows_with_depth(self) -> bool:
+        """Such values run against the colour ramp, so that deep ground is dark on every map."""
+        return self.key in ("t0", "thickness")
+
+    @property
     def title(self) -> str:
         return f"{self.name} ({self.unit})" if self.unit else self.name
 

@@ -28,8 +28,7 @@ def value_style(
     ring: Sequence[str] = (),
 ) -> str:
     """Points coloured by one of our own fields. `ring` is the label and the filter of those to be ringed."""
-    # What grows with depth runs against the ramp, so that deep ground is dark on every map.
-    order = range(len(classes))[:: -1 if quantity.key in ("t0", "thickness") else 1]
+    order = range(len(classes))[:: -1 if quantity.grows_with_depth else 1]
     rules = [
         qml.Rule(
             f"{quantity.name} {classes.label(index, quantity.unit)}",
@@ -60,7 +59,7 @@ def resonance_style(geometry: str, aliases: Mapping[str, str]) -> str:
 
 
 def proposal_style(aliases: Mapping[str, str]) -> str:
-    star = _symbol("marker", _ALARM, name="star", size=5.5, outline_color="#ffffff")
+    star = _symbol("marker", "#00c8ff", name="star", size=5.5)
     rules = [qml.Rule("Proposed site, by rank", "TRUE", [star])]
     return qml.document(qml.rule_renderer(rules), qml.point_labels('"rank"', "2.6"), qml.field_aliases(aliases))
 

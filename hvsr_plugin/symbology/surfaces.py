@@ -5,6 +5,8 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from . import qml
 from .classes import ramp_colour
 from .quantities import Quantity
@@ -12,20 +14,26 @@ from .quantities import Quantity
 _DOUBT = ("#fff7ec", "#fdd49e", "#fc8d59", "#d7301f", "#7f0000")
 
 
-def surface_style(low: float, high: float, levels: Sequence[float], quantity: Quantity, logarithmic: bool) -> str:
-    """A ramp from `low` to `high`, whose legend lists the round `levels` between them."""
+def surface_style(values: np.ndarray, levels: Sequence[float], quantity: Quantity, logarithmic: bool) -> str:
+    """A ramp over some values, whose legend lists the round `levels` among them.
+
+    A level's colour depends half on its value and half on the area below it, so that a few extreme sites do not
+    leave the rest of the map in one colour.
+    """
+    low, high = float(values.min()), float(values.max())
+    if not levels:
+        return _pseudocolour([(low, ramp_colour(0.5), f"{low:.4g} {quantity.unit}")])
     scale = math.log if logarithmic else float
     span = scale(high) - scale(low)
-    inner = [level for level in levels if 0.03 < (scale(level) - scale(low)) / span < 0.97]
-    digits = 3 if logarithmic and span > 0.1 else 4
-    stops = [
-        (
-            value,
-            ramp_colour((scale(value) - scale(low)) / span if span else 0.5),
-            f"{float(f'{value:.{digits}g}'):g} {quantity.unit}",
-        )
-        for value in ([low, *inner, high] if levels else [low])
-    ]
+    stops = []
+    for value in (low, *levels, high):
+        along = (scale(value) - scale(low)) / span
+        if value in (low, high) or 0.02 < along < 0.98:
+            share = (along + float(np.mean(values < value))) / 2
+            shown = value if value in levels else float(f"{value:.{3 if logarithmic and span > 0.3 else 5}g}")
+            stops.append(
+                (value, ramp_colour(1 - share if quantity.grows_with_depth else share), f"{shown:g} {quantity.unit}")
+            )
     return _pseudocolour(stops)
 
 
@@ -38,8 +46,9 @@ def uncertainty_style(low: float, high: float, quantity: Quantity, logarithmic: 
 
 def contour_style(quantity: Quantity) -> str:
     line = qml.symbol_layer("SimpleLine", {"line_color": "40,40,40,200", "line_width": 0.18, "joinstyle": "round"})
+    halo = qml.symbol_layer("SimpleLine", {"line_color": "255,255,255,110", "line_width": 0.5, "joinstyle": "round"})
     return qml.document(
-        qml.rule_renderer([qml.Rule(quantity.title, "TRUE", [line], "line")]),
+        qml.rule_renderer([qml.Rule(quantity.title, "TRUE", [halo, line], "line")]),
         labels('"level"', {"placement": 2, "placementFlags": 9}, points=7),
         qml.field_aliases({"level": quantity.title}),
     )

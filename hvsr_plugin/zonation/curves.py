@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -63,7 +64,7 @@ def group_curves(curves: Sequence[tuple[np.ndarray, np.ndarray]], count: int | N
     shapes = gaussian_filter1d(rows, _BLUR_OCTAVES / np.log2(frequency[1] / frequency[0]), axis=1, mode="nearest")
     shapes -= shapes.mean(axis=1, keepdims=True)
     tree, distances = linkage(shapes, "ward"), cdist(shapes, shapes)
-    counts = [count] if count else range(2, max(min(_MOST_GROUPS, len(curves) // 3), 2) + 1)
+    counts = [count] if count else range(2, max(min(_MOST_GROUPS, math.isqrt(len(curves))), 2) + 1)
     tried = [fcluster(tree, each, "maxclust") - 1 for each in counts]
     return max(((groups, _silhouette(distances, groups)) for groups in tried), key=lambda pair: pair[1])
 

@@ -101,7 +101,7 @@ class InterpolationSettings(KrigingSettings):
     power: float = _rare(2.0, "Inverse-distance power", "Higher gives near sites more weight.", above=0, high=10)
     max_distance: float | None = _number(
         "Blanking distance",
-        "Nothing is mapped further from a site. Unless set, twice their spacing.",
+        "Nothing is mapped further from a site. Unless set, three times their spacing.",
         unit="m",
         above=0,
     )
@@ -136,7 +136,7 @@ class ZoneSettings(GridSettings):
         "the periods 0.2, 0.4 and 0.6 s of Zhao et al. (2006).",
     )
     groups: int | None = option(
-        None, "Groups of curves", "Unless set, the number from 2 to 8 that parts them best.", kind=int, low=1, high=20
+        None, "Groups of curves", "Unless set, the number that parts them best.", kind=int, low=1, high=20
     )
     min_area: float | None = _number(
         "Minimum zone area",

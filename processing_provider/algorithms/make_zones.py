@@ -32,17 +32,16 @@ class MakeZones(PointsAlgorithm):
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.mapping.zones import make_zones
-        from ...hvsr_plugin.figures.saving import save_figure
-        from ...hvsr_plugin.figures.zones import zone_curves_figure
+        from ...hvsr_plugin.figures.zones import save_zone_curves
 
         inputs = {**self.inputs(call), "covariate": self.rasters.get("COVARIATE"), "area": self.layer("AREA")}
 
         def job(feedback: Feedback) -> None:
             zones = make_zones(**inputs, curves=self.files.get("CURVES"), feedback=feedback)
             if not zones.curves:
-                self.not_written("CURVES")
+                self.not_written("CURVES", "PLOT")
             if "PLOT" in self.files:
-                save_figure(zone_curves_figure(zones), self.files["PLOT"])
+                save_zone_curves(zones, self.files["PLOT"], feedback)
 
         call.engine(job)
         return self.written(call)

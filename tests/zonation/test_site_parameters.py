@@ -121,7 +121,7 @@ def test_each_format_keeps_text_and_nulls_and_has_a_style(sites, tmp_path, endin
 def test_buildings_are_flagged_by_their_period(tmp_path):
     points = write_points(tmp_path / "p.csv", XY, f0=["" if y > 450 else f0 for (_, y), f0 in zip(XY, slope(XY))])
     house, bow_tie = box(295, 195, 305, 205), Polygon([(295, 195), (305, 205), (305, 195), (295, 205)])
-    shapes = [house] * 5 + [bow_tie, box(295, 550, 305, 560), box(5000, 0, 5010, 10)]
+    shapes = [house] * 5 + [bow_tie, box(295, 550, 305, 560) | box(315, 550, 325, 560), box(5000, 0, 5010, 10)]
     fields = {
         "height": [None, "15 m", None, "0", None, None, None, None],
         "building:levels": ["5", None, "2", None, "3;4", "5", "5", "5"],
@@ -141,6 +141,7 @@ def test_buildings_are_flagged_by_their_period(tmp_path):
     ]
     assert (found[3][1], found[7][1:], found[6][3]) == ("no height", ("far from the sites", 0.5, None), None)
     assert found[0][2:] == pytest.approx((0.5, 0.5), rel=0.01)
+    assert query(tmp_path / "r.gpkg", "SELECT geometry_type_name FROM gpkg_geometry_columns") == [("MULTIPOLYGON",)]
     assert "Not known (no height): 2 buildings" in run.err
 
 

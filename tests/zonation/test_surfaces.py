@@ -49,6 +49,8 @@ def out(tmp_path):
 def either_library(request, monkeypatch):
     if request.param == "rasterio":
         monkeypatch.setattr(rasters, "_gdal", lambda: None)
+    else:
+        pytest.importorskip("osgeo.gdal")
 
 
 @pytest.mark.parametrize(("method", "error"), [("kriging", 0.005), ("triangulation", 1e-6), ("inverse-distance", 0.03)])
@@ -185,6 +187,7 @@ def test_mistakes_name_their_cause(points, targets, tmp_path, out):
     assert "x, y, f0, a0" in refused("interpolate", points, out, *at, "--field", "vs")
     assert "no file" in refused("interpolate", tmp_path / "none.csv", out, *at)
     assert "is an input" in refused("interpolate", points, points, *at)
+    assert "one style file" in refused("surface", points, tmp_path / "s.tif", "--contours", tmp_path / "s.shp")
     assert "cell size" in refused("surface", points, tmp_path / "s.tif", "--cell-size", 0.01)
     assert "raster" in refused("surface", points, tmp_path / "s.tif", "--covariate", targets)
     assert "line 3" in refused("interpolate", write_points(tmp_path / "p.csv", XY[:2], f0=[1, "two"]), out, *at)

@@ -116,6 +116,13 @@ def test_a_small_zone_joins_its_neighbour_and_its_site_is_named(tmp_path):
     assert "another class than their own: 1 site (S24)" in run.err
 
 
+def test_classes_too_fine_for_the_data_are_pointed_out(tmp_path):
+    _, run = zones_of(tmp_path, XY, "--cell-size", 10, f0=np.random.default_rng(0).lognormal(1, 0.2, 49))
+    assert "narrower than the map can tell apart" in run.err
+    assert "no better than their mean" in run.err
+    assert "warning" not in zones_of(tmp_path, XY, "--breaks", 1.8, f0=slope(XY))[1].err
+
+
 def test_zones_stop_where_the_covariate_does(tmp_path):
     dem = write_dem(tmp_path / "dem.tif", lambda xy: np.where(xy[:, 1] > 450, np.nan, xy[:, 0] + 9 * np.sin(xy[:, 1])))
     zones, _ = zones_of(tmp_path, XY, "--breaks", 1.9, "--covariate", dem, f0=slope(XY))

@@ -160,13 +160,12 @@ def _interpolate(arguments: Namespace, feedback: Feedback) -> None:
 def _zones(arguments: Namespace, feedback: Feedback) -> None:
     """Cut the surveyed area into zones by F0, period or the curves' shape."""
     from ...exchange.mapping.zones import make_zones
-    from ...figures.saving import save_figure
-    from ...figures.zones import zone_curves_figure
+    from ...figures.zones import save_zone_curves
 
     zones = make_zones(**_shared(arguments, feedback))
     _print_layer(zones.layer, "zone", "class", "area_ha", "n_sites", "f0", "a0")
     if arguments.plot:
-        save_figure(zone_curves_figure(zones), arguments.plot)
+        save_zone_curves(zones, arguments.plot, feedback)
 
 
 def _resonance(arguments: Namespace, feedback: Feedback) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -76,7 +77,7 @@ class Ground:
 
     @property
     def reach(self) -> float:
-        return self.settings.max_distance or 2 * self.spacing
+        return self.settings.max_distance or 3 * self.spacing
 
     def covariate_at(self, targets: np.ndarray) -> np.ndarray | None:
         return sample_raster(self.covariate, targets, self.points.crs) if self.covariate else None
@@ -131,6 +132,11 @@ class Ground:
     def _hull(self) -> BaseGeometry:
         return MultiPoint(self.measured.tolist()).convex_hull
 
+    def share_classed_right(self, limits: Sequence[float]) -> float:
+        """Of the sites, when each is predicted by the others."""
+        bins = np.log(limits) if self.points.logarithmic else limits
+        return float(np.mean(np.digitize(self.model.left_out().value, bins) == np.digitize(self.model.values, bins)))
+
     def summary(self) -> list[str]:
         """The method and each method's error, in words."""
         lines = [f"{self.points.quantity.name} by {self.settings.method} from {counted(len(self.sites), 'site')}."]
@@ -175,7 +181,7 @@ def fit_ground(
     ground = Ground(points, settings, xy, models[settings.method], validations, Path(covariate) if covariate else None)
     if TRIANGULATION not in models:
         feedback.warning("The sites lie on one line, so nothing is known of how the ground changes across it.")
-    if len(xy) >= _FEW_SITES and validations[settings.method].rms > 0.95 * values.std() > 1e-9:
+    if validations[settings.method].rms > 0.95 * values.std() > 1e-9:
         feedback.warning(
             "The sites predict each other no better than their mean does, so the map's pattern is not to be trusted."
         )

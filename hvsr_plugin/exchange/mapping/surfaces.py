@@ -102,10 +102,10 @@ def surface_of(gridded: Gridded, levels: tuple[float, ...] = ()) -> Surface:
     value, _, high = (np.where(gridded.within & ~(gridded.flatness > 0), each, np.nan) for each in gridded.estimate)
     if np.isnan(value).all():
         raise HvsrError("The whole area has no peak, so there is no surface. Check the study area.")
-    lowest, highest = float(np.nanmin(value)), float(np.nanmax(value))
-    rounded = round_levels(lowest, highest, logarithmic=points.logarithmic)
+    known = value[np.isfinite(value)]
+    rounded = round_levels(known.min(), known.max(), logarithmic=points.logarithmic)
     raster = Raster(
-        quantity.title, grid, points.crs, value, surface_style(lowest, highest, rounded, quantity, points.logarithmic)
+        quantity.title, grid, points.crs, value, surface_style(known, rounded, quantity, points.logarithmic)
     )
     lines = [(level, line) for level in levels or rounded for line in contour_lines(grid, value, level)]
     columns = {"level": [level for level, _ in lines]}

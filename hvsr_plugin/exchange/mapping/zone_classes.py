@@ -25,6 +25,7 @@ from .surfaces import Gridded
 Curves = dict[int, tuple[np.ndarray, np.ndarray]]
 
 _WEAK_SILHOUETTE = 0.25
+_LEAST_CLASSED_RIGHT = 0.6
 
 
 class Classing(NamedTuple):
@@ -58,6 +59,10 @@ def classify(gridded: Gridded, settings: ZoneSettings, curves: Curves, feedback:
     else:
         classes = Classes(breaks) if breaks else Classes.fitted_to(points.values[points.used].tolist())
         legend, limits = f0_legend(classes), list(classes.breaks)
+    right = gridded.ground.share_classed_right(limits)
+    feedback.info(f"Left out in turn, {right:.0%} of the sites are predicted in their own class.")
+    if right < _LEAST_CLASSED_RIGHT:
+        feedback.warning("The classes are narrower than the map can tell apart. Give wider ones, or add sites.")
     own = np.where(points.used, 1 + np.searchsorted(limits, points.values, side="right"), 0)
     return Classing(legend, [limit * (1 - 1e-13) - gridded.estimate.value for limit in limits], own)
 

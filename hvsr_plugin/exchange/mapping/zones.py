@@ -104,6 +104,8 @@ def zones_of(gridded: Gridded, settings: ZoneSettings, feedback: Feedback) -> Zo
     feedback.info(f"The minimum zone area is {min_area / _SQUARE_METRES_A_HECTARE:.3g} ha.")
     if small := [name for name, polygon in zip(names, polygons) if polygon.area < min_area]:
         feedback.warning(f"Below the minimum area, with no neighbour to join: {', '.join(small[:20])}.")
+    if unseen := [row["zone"] for row in rows if not row["n_sites"]]:
+        feedback.warning(f"No site was measured in {', '.join(unseen[:20])}: the class there is only inferred.")
     if strays.any():
         feedback.warning(f"In a zone of another class than their own: {listed(points.layer, strays)}.")
     style = zone_style([legend[label] for label in dict.fromkeys(label for label, _ in found)])
