@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 import pyproj
+import shapely.ops
 from shapely.geometry.base import BaseGeometry
-from shapely.ops import transform
 
 from ..errors import HvsrError, SettingsError
 
@@ -36,7 +36,9 @@ def moved_shapes(shapes: list[BaseGeometry | None], source: str, target: str) ->
         return shapes
     move = partial(_transformer(source, target).transform, errcheck=True)
     try:
-        return [None if shape is None else transform(move, shape) for shape in shapes]
+        if hasattr(shapely, "transform"):
+            return list(shapely.transform(shapes, lambda xy: np.column_stack(move(*xy.T.tolist()))))
+        return [None if shape is None else shapely.ops.transform(move, shape) for shape in shapes]
     except pyproj.exceptions.ProjError as error:
         raise HvsrError(
             f"A shape in {parsed(source).name} has no place in {parsed(target).name}. Check its CRS."

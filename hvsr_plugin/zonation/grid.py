@@ -12,7 +12,7 @@ from shapely.geometry import MultiPoint, MultiPolygon, Point
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
-from ..errors import SettingsError
+from ..errors import HvsrError, SettingsError
 
 _USUAL_CELLS, _MOST_AUTOMATIC_CELLS = 400, 2000
 _MOST_CELLS = 25_000_000
@@ -36,6 +36,11 @@ class Grid:
         side = max(east - west, north - south)
         if cell is None:
             wanted = max(min(side / _USUAL_CELLS, spacing / 4), side / _MOST_AUTOMATIC_CELLS)
+            if wanted > spacing:
+                raise HvsrError(
+                    f"The map would be {side / 1000:.0f} km across, while most sites are {spacing:.0f} m apart. Check "
+                    "the sites' positions, map each group of sites alone, or give a study area."
+                )
             decade = 10.0 ** math.floor(math.log10(wanted))
             cell = min((step * decade for step in (1, 2, 2.5, 4, 5, 10)), key=lambda size: abs(math.log(size / wanted)))
         left, top = math.floor(west / cell) - MARGIN_CELLS, math.ceil(north / cell) + MARGIN_CELLS

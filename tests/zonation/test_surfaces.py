@@ -147,6 +147,13 @@ def test_sites_on_a_line_are_kriged_but_not_triangulated(tmp_path, direction):
     assert "no triangle" in refused("surface", points, tif, "--method", "triangulation")
 
 
+def test_a_misplaced_site_is_named_and_makes_no_useless_map(tmp_path, targets, out):
+    points = write_points(tmp_path / "p.csv", [*XY, (0, -4e6)], f0=[*slope(XY), 2], name=[*range(49), "LOST"])
+    assert "far from all the others: 1 site (LOST)" in done("interpolate", points, out, "--at", targets).err
+    assert column(out, "value") == pytest.approx(slope(TARGETS), rel=0.01)
+    assert "km across" in refused("surface", points, tmp_path / "s.tif")
+
+
 def test_equal_values_give_a_flat_map_with_bounds(tmp_path, targets, out):
     points = write_points(tmp_path / "p.csv", XY, f0=[2] * 49)
     done("interpolate", points, out, "--at", targets)

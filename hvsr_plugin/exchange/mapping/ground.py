@@ -37,6 +37,7 @@ from ..points import NO_PEAK, USED, Points, listed
 from ..rasters import sample_raster
 
 _FEW_SITES = 15
+_REMOTE = 30  # Spacings.
 _TARGETS_A_STEP = 60_000
 # No F0 is read more finely than the 1 % between two frequencies of a curve.
 _LEAST_LN_MARGIN = 0.01
@@ -179,6 +180,10 @@ def fit_ground(
     models = interpolators(xy - xy.mean(axis=0), values, settings, drift)
     validations = {method: model.validation() for method, model in models.items()}
     ground = Ground(points, settings, xy, models[settings.method], validations, Path(covariate) if covariate else None)
+    remote = np.zeros(len(used), bool)
+    remote[used] = (neighbours.nearest(KDTree(xy), xy, 1, skip_own=True)[0][:, 0] > _REMOTE * ground.spacing)[groups]
+    if remote.any():
+        feedback.warning(f"Very far from all the others: {listed(points.layer, remote)}. Check the positions.")
     if TRIANGULATION not in models:
         feedback.warning("The sites lie on one line, so nothing is known of how the ground changes across it.")
     if validations[settings.method].rms > 0.95 * values.std() > 1e-9:
