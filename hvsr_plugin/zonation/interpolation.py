@@ -18,6 +18,8 @@ from .variogram import Variogram, fit_variogram
 
 FEWEST_SITES, FEWEST_WITH_COVARIATE = 3, 5
 _INVERSE_DISTANCE_SITES = 16
+# A smooth model overshoots on ground that is not, so it must have a clearly lower error than the rough one.
+_SMOOTH_MUST_GAIN = 0.9
 # The kriging variance is rescaled by this many sites around, and the survey as a whole counts as this many more.
 _LOCAL_SITES, _GLOBAL_WEIGHT = 30, 3.0
 
@@ -129,9 +131,10 @@ class FittedKriging(Interpolator):
         drift = self.drift(xy, covariate)
         self._given = settings.variogram_range is not None
         tried = [Kriging(xy, values, drift, each) for each in self._variograms(drift, settings)]
-        self.kriging, (self._crossed, self._variance) = min(
-            ((each, each.left_out()) for each in tried), key=lambda pair: np.sum((pair[1][0] - values) ** 2)
-        )
+        crossed = [each.left_out() for each in tried]
+        errors = [np.linalg.norm(estimate - values) for estimate, _ in crossed]
+        best = -1 if errors[-1] < _SMOOTH_MUST_GAIN * errors[0] else 0
+        self.kriging, (self._crossed, self._variance) = tried[best], crossed[best]
         self._squared_scores = (self._crossed - values) ** 2 / self._variance
 
     def drift(self, targets: np.ndarray, covariate: np.ndarray | None) -> np.ndarray:

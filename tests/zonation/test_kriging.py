@@ -137,6 +137,12 @@ def test_the_bounds_of_small_surveys_are_honest(count):
     assert 0.90 <= np.mean(covered) <= 0.99
 
 
+@pytest.mark.parametrize("model", ["exponential", "matern32"])
+def test_the_automatic_choice_tells_rough_ground_from_smooth(model):
+    xy, values = simulated(Variogram(model, 1500, 0.2, 0), 120)
+    assert FittedKriging(xy, values, InterpolationSettings()).kriging.variogram.model == model
+
+
 def test_the_bounds_are_wider_where_the_ground_is_rougher():
     xy, values = simulated(Variogram("exponential", 500, 0.1, 0.001), 300)
     model = FittedKriging(xy, values * np.where(xy[:, 0] > 0, 4, 1), InterpolationSettings())

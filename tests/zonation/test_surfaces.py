@@ -267,6 +267,11 @@ def test_a_dem_brings_out_what_lies_between_the_sites(tmp_path, either_library):
     assert "left blank" in run.err
 
 
+def test_a_map_that_leaves_the_measured_range_says_so(points, tmp_path):
+    assert "extrapolated" not in done("surface", points, tmp_path / "s.tif", *COARSE).err
+    assert "extrapolated" in done("surface", points, tmp_path / "s.tif", "--max-distance", 400, *COARSE).err
+
+
 def test_a_covariate_can_be_a_field_of_both_tables(tmp_path, out):
     z = np.random.default_rng(0).uniform(0, 50, 49)
     points = write_points(tmp_path / "p.csv", XY, f0=np.exp(z / 50), z=z)

@@ -22,6 +22,8 @@ from ..rasters import RASTER_FORMATS, Raster, write_raster
 from ..vectors import VECTOR_FORMATS, write_layer
 from .ground import Bounded, Ground, fit_ground
 
+_OVERSHOOT = 1.5
+
 
 class Gridded(NamedTuple):
     """The ground on whole grids. They are known in the `near` cells, a little beyond those `within` the area."""
@@ -87,12 +89,24 @@ def on_grid(ground: Ground, cell: float | None, study: LayerSource | None, feedb
     within, near = grid.mask(area), grid.mask(area.buffer((MARGIN_CELLS - 1) * grid.cell))
     centres = grid.centres(near)
     estimate = Bounded(*(grid.spread(near, each) for each in ground.at(centres, feedback)))
+    flatness = grid.spread(near, ground.flatness(centres))
     known = np.isfinite(estimate.value[within])
     if not known.any():
         raise HvsrError("No cell of the map has a value. Check the study area and the covariate, or use smaller cells.")
     if not known.all():
         feedback.warning(f"The covariate has no value in {1 - known.mean():.1%} of the area, which is left blank.")
-    return Gridded(ground, area, grid, within, near, estimate, grid.spread(near, ground.flatness(centres)))
+    _tell_of_overshoot(ground, estimate.value[within & ~(flatness > 0)], feedback)
+    return Gridded(ground, area, grid, within, near, estimate, flatness)
+
+
+def _tell_of_overshoot(ground: Ground, mapped: np.ndarray, feedback: Feedback) -> None:
+    points, mapped = ground.points, mapped[np.isfinite(mapped)]
+    least, most = np.nanmin(points.values), np.nanmax(points.values)
+    if points.logarithmic and ((mapped < least / _OVERSHOOT) | (mapped > most * _OVERSHOOT)).any():
+        feedback.warning(
+            f"The map runs from {mapped.min():.3g} to {mapped.max():.3g}, and the sites only from {least:.3g} to "
+            f"{most:.3g}. Its extremes are extrapolated: mind the uncertainty there."
+        )
 
 
 def surface_of(gridded: Gridded, levels: tuple[float, ...] = ()) -> Surface:
