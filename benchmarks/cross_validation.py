@@ -28,9 +28,8 @@ def main(path: str, folds: str = "") -> None:
                 found[method].append(np.column_stack([np.abs(estimate.value - values[out]), estimate.margin]))
     for method, parts in found.items():
         errors, margins = np.vstack(parts).T
-        print(
-            f"{method}: RMS error of ln F0 {np.sqrt(np.mean(errors**2)):.4f}, {np.mean(errors <= margins):.1%} covered"
-        )
+        rms, covered = np.sqrt(np.mean(errors**2)), np.mean(errors <= margins)
+        print(f"{method}: RMS error of ln F0 {rms:.4f}, {covered:.1%} within the 95 % bounds")
 
 
 if __name__ == "__main__":

@@ -269,7 +269,8 @@ def test_a_dem_brings_out_what_lies_between_the_sites(tmp_path, either_library):
 
 def test_a_map_that_leaves_the_measured_range_says_so(points, tmp_path):
     assert "extrapolated" not in done("surface", points, tmp_path / "s.tif", *COARSE).err
-    assert "extrapolated" in done("surface", points, tmp_path / "s.tif", "--max-distance", 400, *COARSE).err
+    dem = write_dem(tmp_path / "dem.tif", lambda xy: xy[:, 0] + 900 * (np.hypot(*(xy - 250).T) < 30))
+    assert "extrapolated" in done("surface", points, tmp_path / "s.tif", "--covariate", dem, *COARSE).err
 
 
 def test_a_covariate_can_be_a_field_of_both_tables(tmp_path, out):
