@@ -67,7 +67,7 @@ class KrigingSettings(PointSettings):
     variogram: str = _rare(
         "auto",
         "Variogram model",
-        "Exponential suits rough ground and Matérn 3/2 smooth. 'auto' takes Matérn where it cross-validates clearly better.",
+        "Exponential suits rough ground and Matérn 3/2 smooth. 'auto' chooses by cross-validation.",
         choices=("auto", *VARIOGRAM_MODELS),
     )
     anisotropy: bool = _rare(True, "Fit anisotropy", "With 30 sites or more, let the range depend on the direction.")

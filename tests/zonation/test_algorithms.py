@@ -1,6 +1,9 @@
 """The microzonation algorithms, on layers of a real QGIS project."""
 
 import shutil
+import subprocess
+import sys
+from pathlib import Path
 
 import pytest
 from shapely.geometry import box
@@ -137,3 +140,34 @@ def test_a_refusal_is_plain_and_the_survey_is_never_replaced(layer, demo_survey,
     assert query(survey, "SELECT count(*) FROM sites") == [(40,)]
     with pytest.raises(QgsProcessingException, match="'mine' has no points"):
         algorithm("makezones", INPUT=selected(layer, "FALSE"), OUTPUT="TEMPORARY_OUTPUT")
+
+
+BACKGROUND_RUNS = """
+import os, sys
+sys.path.insert(0, sys.argv[1])
+from headless_qgis import start_qgis
+application = start_qgis()[0]
+from qgis.core import QgsProcessingAlgRunnerTask, QgsProcessingContext, QgsProcessingFeedback
+from qgis.PyQt.QtCore import QEventLoop
+outcomes = []
+for number in range(12):
+    name, ending = [("interpolatesurface", "tif"), ("makezones", "gpkg"), ("siteparameters", "geojson")][number % 3]
+    values = {"INPUT": sys.argv[2], "CELL_SIZE": 100, "OUTPUT": f"{sys.argv[3]}/{number}.{ending}"}
+    context, feedback, loop = QgsProcessingContext(), QgsProcessingFeedback(), QEventLoop()
+    found = application.processingRegistry().algorithmById("hvsr:" + name)
+    task = QgsProcessingAlgRunnerTask(found, values, context, feedback)
+    task.executed.connect(lambda ok, results: (outcomes.append(ok and os.path.isfile(results["OUTPUT"])), loop.quit()))
+    application.taskManager().addTask(task)
+    loop.exec()
+print(sum(outcomes), flush=True)
+os._exit(0)
+"""
+
+
+def test_many_runs_in_the_background_as_the_dialog_makes_them(real_survey, tmp_path):
+    """In a process of its own, since pyproj on Qt's threads ends in a crash."""
+    arguments = [Path(__file__).parents[2] / "scripts", real_survey, tmp_path]
+    run = subprocess.run(
+        [sys.executable, "-c", BACKGROUND_RUNS, *arguments], capture_output=True, text=True, timeout=200
+    )
+    assert (run.returncode, run.stdout.strip()) == (0, "12"), run.stderr
