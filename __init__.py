@@ -32,6 +32,8 @@ _HOMES = {
     "CurveTableSettings": "exchange.curve_settings",
     "make_demo": "survey.demo",
     # Other programs' files
+    "write_saf": "waveforms.saf_writer",
+    "convert_to_saf": "waveforms.convert",
     "run_hvproc": "exchange.hvproc.run",
     "import_hvproc": "exchange.hvproc.importing",
     "export_hvproc": "exchange.hvproc.exporting",

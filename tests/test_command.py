@@ -22,6 +22,15 @@ def test_curve_prints_json_alone_on_standard_output(folder):
     assert "Only 8 windows" in run.err
 
 
+def test_the_stations_of_one_file_are_never_averaged(data, tmp_path):
+    one = (data / "dialects" / "three_channels.gse").read_text()
+    (tmp_path / "two.gse").write_text(one + one.replace("GOL05", "OTHER"))
+    refused = hvsr("curve", tmp_path / "two.gse")
+    assert refused.status == 1
+    assert "GOL05, OTHER" in refused.err
+    assert hvsr("curve", tmp_path / "two.gse", "--json", "--station", "OTHER").json["n_windows"] == 2
+
+
 def test_no_peak_is_null(folder):
     for found in (
         hvsr("curve", folder / "ROCK.saf", "--json").json,

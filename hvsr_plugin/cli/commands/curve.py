@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ...analysis.settings import Settings
+from ...errors import RecordingError
 from ...feedback import Feedback
 from ...waveforms.settings import ReadSettings
 from ..arguments import Commands, add_command, add_options, add_processing_options, given_options, processing_changes
@@ -35,6 +36,12 @@ def _curve(arguments: Namespace, feedback: Feedback) -> None:
 
     settings = Settings(**processing_changes(arguments))
     recordings = read_recordings(*arguments.files, settings=ReadSettings(**given_options(arguments, ReadSettings)))
+    stations = list(dict.fromkeys(each.header.station for each in recordings if each.header.source.selector))
+    if len(stations) > 1:
+        raise RecordingError(
+            f"{recordings[0].header.source.paths[0].name} holds stations {', '.join(stations)}, and a curve is one "
+            "site's. Choose one with --station, or make a survey of them all with 'hvsr run'."
+        )
     result = compute_curve(recordings, settings)
     for note in result.notes:
         feedback.warning(note)
