@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsApplication
+from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QAction, QMenu
 
 from ..processing_provider.provider import HvsrProvider
@@ -104,14 +105,17 @@ class HvsrPlugin:
             action.setData(algorithm.name())
 
     def _open_workbench(self) -> None:
+        QgsApplication.setOverrideCursor(Qt.CursorShape.WaitCursor)  # The first time, matplotlib and scipy load.
         try:
             with explain_missing_packages():
                 from .workbench.mount import Mount
+
+            self._workbench = self._workbench or Mount(self._iface)
+            self._workbench.show()
         except HvsrError as error:
             self._iface.messageBar().pushCritical("HVSR", str(error))
-            return
-        self._workbench = self._workbench or Mount(self._iface)
-        self._workbench.show()
+        finally:
+            QgsApplication.restoreOverrideCursor()
 
     def _open_demo(self) -> None:
         from .workbench.demo import open_demo

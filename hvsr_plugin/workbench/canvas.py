@@ -16,6 +16,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 from qgis.PyQt.QtCore import QPoint, QSize
 from qgis.PyQt.QtGui import QImage, QPainter, QPalette
+from qgis.PyQt.QtWidgets import QWidget
 
 from ..figures.axes import drawn_on, wipe
 from ..figures.look import Look
@@ -28,9 +29,9 @@ _MARGINS = (4.8, 3.0, 1.8, 1.5)
 _COLOUR_BAR = 5.0
 
 
-def themed(look: Look, palette: QPalette) -> Look:
-    """The text tells a dark theme, because QGIS's themes leave some backgrounds transparent."""
-    is_dark = palette.color(QPalette.ColorRole.WindowText).lightness() > 128
+def themed(look: Look, widget: QWidget) -> Look:
+    """QGIS's themes give their colours to a window, and not to the palette of each plain widget in it."""
+    is_dark = widget.window().palette().color(QPalette.ColorRole.WindowText).lightness() > 128
     return replace(look, ink="#eeeeee", paper="#323232") if is_dark else look
 
 

@@ -181,7 +181,7 @@ class Chart(QWidget):
         return None
 
     def _bring_up_to_date(self) -> None:
-        look = themed(self.zoomed_look(), self.palette())
+        look = themed(self.zoomed_look(), self)
         wanted = (self.drawing.key, look, self.size(), self.devicePixelRatioF())
         if wanted != self._drawn:
             self._drawn = wanted  # First, so that a bug in drawing is reported once and not at each paint.

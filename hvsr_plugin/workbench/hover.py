@@ -80,7 +80,7 @@ class HoverCard(QFrame):
         self.message.setVisible(bool(site.message))
         self.picture.setVisible(result is not None)
         if result is not None:
-            look = themed(replace(remembered_look("hv"), frame=Frame(legend=False, font_size=7)), self.palette())
+            look = themed(replace(remembered_look("hv"), frame=Frame(legend=False, font_size=7)), self)
             image = self._canvas.render(
                 lambda axes, _: draw_hv(axes, result, look), look, _CHART, self.devicePixelRatioF()
             )

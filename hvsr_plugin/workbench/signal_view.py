@@ -65,7 +65,7 @@ class SignalView(QScrollArea):
             self._drawing.cancel()
         self._drawing = None
         if self._table is not None:
-            look = themed(Look(Frame(font_size=8 if self._titled else 7), tr=tr), self.palette())
+            look = themed(Look(Frame(font_size=8 if self._titled else 7), tr=tr), self)
             bar = self.verticalScrollBar().sizeHint().width()
             work = partial(_render, self._table, look, self.size(), bar, self.devicePixelRatioF(), self._titled)
             self._drawing = self._background.submit(work, self._show_image)

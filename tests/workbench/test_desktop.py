@@ -35,6 +35,11 @@ def test_it_opens_on_the_active_survey_fits_the_screen_and_keeps_its_keys(tmp_pa
         QTest.keyClick(chart, *key)
         wait_until(lambda: not dock.current.background.busy)
         seen["windows"] += [each["n_windows"] for each in iface.activeLayer().selectedFeatures()]
+    seen["paper"] = []
+    for theme in ("Night Mapping", "Blend of Gray", "default"):
+        QgsApplication.setUITheme(theme)
+        QTest.qWait(100)
+        seen["paper"].append(chart.grab().toImage().pixelColor(2, 2).name())
     menu = next(each.menu() for each in iface.pluginMenu().actions() if "HVSR" in each.text())
     entries = [one for each in menu.actions() for one in (each.menu().actions() if each.menu() else [each])]
     algorithms = QgsApplication.processingRegistry().providerById("hvsr").algorithms()
@@ -49,6 +54,7 @@ def test_it_opens_on_the_active_survey_fits_the_screen_and_keeps_its_keys(tmp_pa
     assert chart[1] > 160
     first = seen["windows"][0]
     assert seen["windows"] == [first, first - 1, first]
+    assert seen["paper"] == ["#323232", "#ffffff", "#ffffff"]
     assert seen["unlisted"] == []
     assert (seen["layers"], seen["same"]) == (1, True)
 
