@@ -132,8 +132,7 @@ class FittedKriging(Interpolator):
         self._given = settings.variogram_range is not None
         tried = [Kriging(xy, values, drift, each) for each in self._variograms(drift, settings)]
         crossed = [each.left_out() for each in tried]
-        errors = [np.linalg.norm(estimate - values) for estimate, _ in crossed]
-        best = -1 if errors[-1] < _SMOOTH_MUST_GAIN * errors[0] else 0
+        best = -1 if _clearly_smaller(crossed[-1][0] - values, crossed[0][0] - values) else 0
         self.kriging, (self._crossed, self._variance) = tried[best], crossed[best]
         self._squared_scores = (self._crossed - values) ** 2 / self._variance
 
@@ -168,6 +167,13 @@ class FittedKriging(Interpolator):
             return [Variogram(settings.variogram, settings.variogram_range, settings.sill or 0, settings.nugget or 0)]
         models = VARIOGRAM_MODELS if settings.variogram == "auto" else (settings.variogram,)
         return [fit_variogram(self.xy, self.values, drift, each, anisotropic=settings.anisotropy) for each in models]
+
+
+def _clearly_smaller(errors: np.ndarray, others: np.ndarray) -> bool:
+    """By a tenth; or by three standard errors, which many noisy sites reach first."""
+    gains = others**2 - errors**2
+    by_a_tenth = np.linalg.norm(errors) < _SMOOTH_MUST_GAIN * np.linalg.norm(others)
+    return bool(by_a_tenth or gains.mean() > 3 * gains.std() / len(gains) ** 0.5)
 
 
 def interpolators(
