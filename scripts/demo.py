@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import atexit
 from pathlib import Path
 from typing import Any
 
@@ -23,7 +24,8 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="DIR")
     folder = parser.parse_args().folder.absolute()
-    start_qgis()
+    *_, profile = start_qgis()
+    atexit.register(profile.cleanup)
     from qgis.core import QgsProcessingException
 
     from hvsr_microzonation import HvsrError

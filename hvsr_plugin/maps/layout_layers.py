@@ -10,7 +10,7 @@ from ..symbology.classes import Classes
 from ..symbology.quantities import F0_NAMES, quantity_of
 from ..symbology.results import value_style
 from ..text.names import find_name
-from .layers import apply_style
+from .layers import apply_style, file_and_table
 
 _SHOWN_F0 = "f0_shown"
 _MOST_LABELS = 60
@@ -31,6 +31,8 @@ def _in_project(layer: QgsMapLayer, project: QgsProject) -> QgsMapLayer:
         return layer
     copy = layer.clone()
     copy.loadDefaultStyle()
+    if "|layername=" in layer.source():
+        copy.setName(file_and_table(layer)[1].replace("_", " ").capitalize())
     return project.addMapLayer(copy)
 
 

@@ -28,7 +28,7 @@ _MOST_WINDOWS, _PICTURE_COLUMNS = 80, 400
 _TRACES, _CURVES, _SPECTRA, _CHECKLIST, _AXIS = 55.0, 100.0, 159.0, 212.0, 11.0
 _HALF = WIDTH / 2
 _WARNINGS = {
-    FAILED: "Failed: the last run did not finish. Any values here are not to be relied on.",
+    FAILED: "Failed: the notes say why. Any values here are not to be relied on.",
     STALE: "Stale: the settings or windows changed after this result was computed.",
     NEW: "Not computed.",
 }
