@@ -73,8 +73,9 @@ def write_report(
         describe_method(flow, used, found, why_not, log.doubts)
         return flow.sheets
 
+    source = layer.file.name if layer.file else layer.name
     # The table names the sites' pages, whose numbers follow from the table's own length.
-    sheets = [cover(settings, layer.name, rows, zones, metric), *front(len(front(1)) + 2)]
+    sheets = [cover(settings, source, rows, zones, metric), *front(len(front(1)) + 2)]
     pages = chain(sheets, _site_pages(survey, chosen, feedback) if survey else ())
     _write(target, pages, len(sheets) + len(chosen), settings.title, feedback)
     return target
