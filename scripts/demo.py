@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import atexit
 from pathlib import Path
 from typing import Any
 
@@ -24,8 +23,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path, metavar="DIR")
     folder = parser.parse_args().folder.absolute()
-    *_, profile = start_qgis()
-    atexit.register(profile.cleanup)
+    start_qgis()
     from qgis.core import QgsProcessingException
 
     from hvsr_microzonation import HvsrError

@@ -49,7 +49,8 @@ def test_the_first_pages_have_the_map_the_counts_and_the_method(whole):
     front = " ".join(pages[1:-11])
     for text in ("Z1", "Window length 30 s", "Overlap 20 %", "Konno-Ohmachi b 40", "Cross-validation, kriging"):
         assert text in front
-    assert "its bounds are rough. How to read" in front
+    assert "With only 5 sites, the map and its bounds are rough." in front
+    assert "Aim for" not in front
 
 
 def test_the_table_gives_each_sites_f0_and_its_page(whole):
