@@ -16,11 +16,14 @@ def average(values: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
     >>> [float(round(each, 3)) for each in average(np.array([1.0, 4.0]), "log")]
     [2.0, 2.665]
     """
-    if kind == "log":
-        values = np.log(values)
-    mean = values.mean(axis=0)
+    return _average(np.log(values) if kind == "log" else values, kind)
+
+
+def _average(values: np.ndarray, kind: str) -> tuple[np.ndarray, np.ndarray]:
+    """Of values that are logarithms already, where `kind` asks for those."""
+    mean = values.sum(axis=0) / len(values)
     spread = values - mean
-    deviation = np.sqrt(np.square(spread, out=spread).sum(axis=0) / (len(values) - 1 or np.nan))
+    deviation = np.sqrt(np.einsum("i...,i...->...", spread, spread) / (len(values) - 1 or np.nan))
     return (np.exp(mean), np.exp(deviation)) if kind == "log" else (mean, 1 + deviation / mean)
 
 
@@ -31,5 +34,8 @@ def mean_curve(spectra: WindowSpectra, used: np.ndarray) -> Curve:
     for first in range(0, len(spectra.frequency), step):
         band = slice(first, first + step)
         z, n, e, h = (each[used, band] for each in (spectra.z, spectra.n, spectra.e, spectra.h))
-        columns[:, :, band] = [average(values, kind) for values in (h / z, n / z, e / z, z, n, e)]
+        if kind == "log":
+            z, n, e, h = (np.log(each, out=each) for each in (z, n, e, h))
+        over = np.subtract if kind == "log" else np.divide
+        columns[:, :, band] = [_average(values, kind) for values in (over(h, z), over(n, z), over(e, z), z, n, e)]
     return Curve(spectra.frequency, *columns.reshape(12, -1))

@@ -48,7 +48,7 @@ def _mean_ratios(transforms: Transforms, used: np.ndarray, azimuths: np.ndarray,
     """H/V by azimuth and frequency: at every output frequency, or at the one with the index `only`."""
     angles = np.radians(azimuths)
     # |N·cos + E·sin|² is this mix of |N|², |E|² and Re(N·E*).
-    mixes = np.stack([np.cos(angles) ** 2, np.sin(angles) ** 2, np.sin(2 * angles)], axis=1)
+    mixes = np.array([np.cos(angles) ** 2, np.sin(angles) ** 2, np.sin(2 * angles)]).T
     is_log = transforms.settings.average == "log"
     total = np.zeros((len(angles), len(transforms.frequencies) if only is None else 1))
     for batch in transforms:
@@ -58,7 +58,7 @@ def _mean_ratios(transforms: Transforms, used: np.ndarray, azimuths: np.ndarray,
         block = None if only is None else batch.smooth.block(slice(only, only + 1))
         smooth = block.apply if block else batch.smooth
         z, n, e = batch.values[:, kept, block.bins] if block else batch.values[:, kept]
-        products = np.stack([(n * n.conj()).real, (e * e.conj()).real, (n * e.conj()).real]).reshape(3, -1)
+        products = np.array([(n * n.conj()).real, (e * e.conj()).real, (n * e.conj()).real]).reshape(3, -1)
         vertical = smooth(np.abs(z))
         step = max(1, _VALUES_AT_A_TIME // z.size)
         for first in range(0, len(angles), step):

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from functools import lru_cache
+
 import numpy as np
 
 from ..errors import SettingsError
@@ -30,11 +32,15 @@ def output_frequencies(settings: CurveSettings, duration: float, nyquist: float)
     if settings.spacing == "fft_red":
         frequencies = bins[(bins >= low * (1 - _ROUNDING)) & (bins <= high * (1 + _ROUNDING))]
     else:
-        spaced = np.geomspace if settings.spacing == "log" else np.linspace
-        frequencies = spaced(low, high, settings.n_frequencies)
+        frequencies = _spaced(settings.spacing, low, high, settings.n_frequencies).copy()
     if low >= high or len(frequencies) < 2:
         raise SettingsError(
             f"These windows hold {bins[0]:.3g} to {nyquist:g} Hz in steps of {bins[0]:.3g} Hz, which leaves no "
             f"curve between {settings.f_min:g} and {settings.f_max:g} Hz. Change f_min and f_max."
         )
     return frequencies, notes
+
+
+@lru_cache(maxsize=8)
+def _spaced(spacing: str, low: float, high: float, count: int) -> np.ndarray:
+    return np.geomspace(low, high, count) if spacing == "log" else np.linspace(low, high, count)

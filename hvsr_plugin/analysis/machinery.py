@@ -86,7 +86,7 @@ def _gains_by_recording(spectra: WindowSpectra, used: np.ndarray, low: float, hi
         first = max(int(low / batch.bin_width) - 3 * _FLANK_BINS, 1)
         band = slice(first, min(int(high / batch.bin_width) + 3 * _FLANK_BINS, n_bins))
         values = _with_hann_taper(batch.values[:, used[batch.rows], band])
-        power = np.square(values.real) + np.square(values.imag)
+        power = np.square(np.abs(values))
         # Each window counts equally, so that one loud window makes no line.
         shares = np.einsum("cwb,w->cb", power, 1 / power.sum(axis=(0, 2)))
         totals[batch.recording] = totals.get(batch.recording, 0) + shares
@@ -133,6 +133,6 @@ def _flanks(spectrum: np.ndarray, reach: np.ndarray) -> np.ndarray:
     at = np.arange(len(spectrum))
     sides = []
     for low, high in ((at - 2 * reach, at - reach + 1), (at + reach, at + 2 * reach + 1)):
-        low, high = np.clip(low, 0, len(at) - 1), np.clip(high, 1, len(at))
+        low, high = np.minimum(np.maximum(low, 0), len(at) - 1), np.minimum(np.maximum(high, 1), len(at))
         sides.append((sums[high] - sums[low]) / (high - low))
     return np.maximum(np.maximum(*sides), sums[-1] * 1e-15)

@@ -32,6 +32,8 @@ class Block(NamedTuple):
 
     def apply(self, amplitudes: np.ndarray) -> np.ndarray:
         """Smooth rows that hold this block's bins only."""
+        if self.weights.shape[1] == 1:  # BLAS would start its threads for a far smaller product with a vector.
+            return np.einsum("rb,bf->rf", amplitudes, self.weights)
         step = max(1, _LARGEST_PRODUCT // self.weights.size)
         whole = len(amplitudes) // step * step
         if not whole:

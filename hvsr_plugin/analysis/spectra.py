@@ -15,7 +15,7 @@ from .transforms import Batch, Transforms
 AMPLITUDE_MERGES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
     "arithmetic": lambda n, e: (n + e) / 2,
     "geometric": lambda n, e: np.sqrt(n * e),
-    "quadratic": lambda n, e: np.sqrt((n * n + e * e) / 2),
+    "quadratic": lambda n, e: np.sqrt((n * n + e * e) * 0.5),
     "total-energy": lambda n, e: np.sqrt(n * n + e * e),
     "maximum": np.maximum,
 }

@@ -99,7 +99,7 @@ class Transforms:
         response, notes = instrument_response(recording, settings, bins)
         self.notes += [note for note in notes if note not in self.notes]
 
-        mean = levels_of(recording).mean[:, :, None] if settings.offset == "record" else 0.0
+        means = levels_of(recording).mean.ravel() * (settings.offset == "record")
         if settings.offset.endswith("pass"):
             high = settings.offset_high if settings.offset == "band-pass" else None
             recording = filtered(recording, settings.offset_low, high)
@@ -107,17 +107,25 @@ class Transforms:
         for length in np.unique(lengths):
             alike = np.flatnonzero(lengths == length)
             for part in np.split(alike, np.flatnonzero(np.diff(starts[alike] // PIECE)) + 1):
-                raw = _cut(recording, starts[part], length)
-                flat = (raw == raw[:, :, :1]).all(axis=2) if _may_be_flat(raw) else None
-                offset = raw.mean(axis=2, keepdims=True) if settings.offset == "window" else mean
-                samples = np.subtract(raw, offset, dtype=float, order="C")
-                _apply_taper(samples, settings)
-                values = fft.rfft(samples, n_fft, overwrite_x=True)[:, :, : smooth.n_bins] * (1 / rate)
-                if flat is not None:
-                    values[flat] = 0
+                values = _transformed(_cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins, rate)
                 if response is not None:
                     values[:, :, 1:] /= np.maximum(response, response.max() * 1e-12)[:, None, :]
                 yield Batch(index, rows[part], values, rate / n_fft, smooth)
+
+
+def _transformed(
+    raw: np.ndarray, means: np.ndarray, settings: CurveSettings, n_fft: int, n_bins: int, rate: float
+) -> np.ndarray:
+    """All the windows of a component go in one FFT call. One component at a time stays in the processor's cache."""
+    values = np.empty((*raw.shape[:2], n_bins), dtype=complex)
+    samples = np.empty(raw.shape[1:])
+    for windows, mean, out in zip(raw, means, values):
+        np.subtract(windows, windows.mean(axis=1, keepdims=True) if settings.offset == "window" else mean, out=samples)
+        _apply_taper(samples, settings)
+        np.multiply(fft.rfft(samples, n_fft).view(float)[:, : 2 * n_bins], 1 / rate, out=out.view(float))
+    if _may_be_flat(raw):
+        values[(raw == raw[:, :, :1]).all(axis=2)] = 0
+    return values
 
 
 def _cut(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
@@ -138,9 +146,9 @@ def _may_be_flat(samples: np.ndarray) -> bool:
 
 def _apply_taper(samples: np.ndarray, settings: CurveSettings) -> None:
     if settings.taper == "cosine":
-        ramp = _ramp(samples.shape[2], settings.taper_percent)
-        samples[:, :, : len(ramp)] *= ramp
-        samples[:, :, samples.shape[2] - len(ramp) :] *= ramp[::-1]
+        ramp = _ramp(samples.shape[1], settings.taper_percent)
+        samples[:, : len(ramp)] *= ramp
+        samples[:, samples.shape[1] - len(ramp) :] *= ramp[::-1]
 
 
 @lru_cache(maxsize=16)

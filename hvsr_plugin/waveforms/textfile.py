@@ -16,8 +16,8 @@ import numpy as np
 from ..errors import RecordingError
 from ..text.decoding import decode
 
-# Small enough that a parser's arrays stay in the processor's cache.
-BLOCK_BYTES = 1 << 17
+# Large, so that threads seldom wait for each other to hand back the interpreter between array operations.
+BLOCK_BYTES = 1 << 21
 LONGEST_LINE = 1 << 16
 
 _BOM = "\ufeff"
