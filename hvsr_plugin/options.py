@@ -8,9 +8,17 @@ import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from .errors import SettingsError
+
+if TYPE_CHECKING:
+    from typing_extensions import dataclass_transform
+else:
+
+    def dataclass_transform(**_: bool) -> Any:
+        return lambda cls: cls
+
 
 _Self = TypeVar("_Self", bound="Options")
 _DECLARED: dict[type, tuple[Option, ...]] = {}
@@ -96,23 +104,39 @@ def options_of(settings: type) -> tuple[Option, ...]:
     return _DECLARED[settings]
 
 
-@dataclass(frozen=True)
-class Options:
-    """The base of every settings class. Values are given by name, and are checked at once."""
+@dataclass_transform(frozen_default=True, kw_only_default=True)
+class _Declared:
+    """Makes each subclass a dataclass, without the methods that `dataclass` would compile for it.
 
-    def __new__(cls: type[_Self], *positional: Any, **values: Any) -> _Self:
-        if positional:
-            raise TypeError(f"{cls.__name__} takes its values by name")
-        known = [each.name for each in options_of(cls)]
-        for name in values.keys() - set(known):
+    `Options` has those once for all: compiling them for every class would double the plugin's start.
+    """
+
+    def __init_subclass__(cls) -> None:
+        dataclass(init=False, repr=False, eq=False)(cls)
+
+
+class Options(_Declared):
+    """The base of every settings class. Values are given by name, are checked at once, and never change."""
+
+    def __init__(self, **values: Any) -> None:
+        known = {each.name: each for each in options_of(type(self))}
+        for name in values.keys() - known.keys():
             close = difflib.get_close_matches(name, known, n=3) or known
             raise SettingsError(f"There is no setting called {name!r}. Did you mean {', '.join(close)}?")
-        return super().__new__(cls)
-
-    def __post_init__(self) -> None:
-        for each in options_of(type(self)):
-            object.__setattr__(self, each.name, each.checked(getattr(self, each.name)))
+        vars(self).update({name: each.checked(values.get(name, each.default)) for name, each in known.items()})
         self._check()
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise dataclasses.FrozenInstanceError(f"{name} cannot be set. Make a copy with changed().")
+
+    def __eq__(self, other: object) -> bool:
+        return type(other) is type(self) and vars(other) == vars(self)
+
+    def __hash__(self) -> int:
+        return hash(tuple(vars(self).values()))
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(f'{name}={value!r}' for name, value in vars(self).items())})"
 
     def _check(self) -> None:
         """Refuse combinations of values that make no sense."""

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -17,7 +16,6 @@ _percent = partial(option, kind=float, unit="%", above=0, high=100, advanced=Tru
 PRESETS: dict[str, dict[str, Any]] = {"sesame": {}, "geopsy": {"offset": "window", "merge_order": "before-smoothing"}}
 
 
-@dataclass(frozen=True)
 class WindowSettings(Options):
     """Which parts of a recording are used."""
 
@@ -81,7 +79,6 @@ class WindowSettings(Options):
             self._require_rising("filter_low", "filter_high")
 
 
-@dataclass(frozen=True)
 class CurveSettings(Options):
     """How windows become a curve."""
 
@@ -144,7 +141,6 @@ class CurveSettings(Options):
             self._require_rising("offset_low", "offset_high")
 
 
-@dataclass(frozen=True)
 class PeakSettings(Options):
     """How F0 is read from a curve."""
 
@@ -161,7 +157,6 @@ class PeakSettings(Options):
         self._require_rising("f0_min", "f0_max")
 
 
-@dataclass(frozen=True)
 class Settings(PeakSettings, CurveSettings, WindowSettings):
     """All the settings of an H/V computation. The defaults are the `sesame` preset.
 

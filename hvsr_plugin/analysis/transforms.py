@@ -107,7 +107,9 @@ class Transforms:
         for length in np.unique(lengths):
             alike = np.flatnonzero(lengths == length)
             for part in np.split(alike, np.flatnonzero(np.diff(starts[alike] // PIECE)) + 1):
-                values = _transformed(_cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins, rate)
+                values = _transformed(
+                    _cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins, rate
+                )
                 if response is not None:
                     values[:, :, 1:] /= np.maximum(response, response.max() * 1e-12)[:, None, :]
                 yield Batch(index, rows[part], values, rate / n_fft, smooth)

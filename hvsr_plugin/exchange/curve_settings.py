@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ..options import Options, option
 
 
-@dataclass(frozen=True)
 class CurveTableSettings(Options):
     """The tables to write beside each site's mean curves. Both need the recordings."""
 

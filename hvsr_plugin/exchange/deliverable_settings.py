@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import field
 from typing import Any
 
 from ..errors import SettingsError
@@ -18,7 +18,6 @@ def _as_for_thickness(name: str) -> Any:
     return field(default=declared.default, metadata={"option": declared})
 
 
-@dataclass(frozen=True)
 class SectionSettings(Options):
     """A section is against frequency or, given a velocity or a thickness law, against depth."""
 
@@ -50,7 +49,6 @@ class SectionSettings(Options):
             raise SettingsError("topography and max_depth need depths. Give vs, law, or law_a with law_b.")
 
 
-@dataclass(frozen=True)
 class ItalianSettings(Options):
     """What the Italian standard's identifiers are made of."""
 
@@ -64,20 +62,17 @@ class ItalianSettings(Options):
             raise SettingsError(f"The ISTAT code cannot be {self.municipality!r}. Give six digits, such as 057001.")
 
 
-@dataclass(frozen=True)
 class ExportSettings(ZoneSettings):
     """Whether there are zones, and how they are made."""
 
     zones: bool = option(True, "Surface and zones", "Interpolate F0 between the sites, and draw contours and zones.")
 
 
-@dataclass(frozen=True)
 class _ReportText(Options):
     title: str = option("H/V microzonation report", "Title", "On the first page, and at the foot of each.")
     subtitle: str = option("", "Subtitle", "Such as the place, the client and the author.")
     site_pages: bool = option(True, "A page for each site", "With its traces, curves and SESAME checklist.")
 
 
-@dataclass(frozen=True)
 class ReportSettings(ExportSettings, _ReportText):
     """What a report says and holds."""

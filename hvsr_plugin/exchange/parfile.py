@@ -23,7 +23,6 @@ _SHORTEST_WRAPPED = 40
 _ASSIGNMENT = re.compile(r"([^:=]+)[:=](.*)")
 
 
-@dataclass(frozen=True)
 class Outputs(Options):
     """What HVPROC writes."""
 

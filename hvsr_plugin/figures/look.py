@@ -44,7 +44,6 @@ LINES = {
 }
 
 
-@dataclass(frozen=True)
 class Frame(Options):
     """All of a chart but its lines."""
 

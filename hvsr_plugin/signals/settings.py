@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -60,7 +59,6 @@ def parse_intervals(text: str | None) -> list[tuple[float, float]]:
     return intervals
 
 
-@dataclass(frozen=True)
 class SignalSettings(Options):
     """What is done to a recording before a tool sees it: its units are named, the steps run, and it is cut."""
 
@@ -75,7 +73,6 @@ class SignalSettings(Options):
         self._require_rising("start", "end")
 
 
-@dataclass(frozen=True)
 class SmoothingSettings(SignalSettings):
     """How a window becomes a spectrum, whichever way that is smoothed."""
 
@@ -93,13 +90,11 @@ class SmoothingSettings(SignalSettings):
         self._require_rising("f_min", "f_max")
 
 
-@dataclass(frozen=True)
 class ComparisonSettings(SmoothingSettings):
     domain: str = option("spectrum", "What to smooth", "The spectrum, or the trace.", choices=("spectrum", "signal"))
     component: str | None = _text("Component", "Unless set, the first.", choices=("z", "n", "e"))
 
 
-@dataclass(frozen=True)
 class SpectralSettings(SmoothingSettings):
     smoothing: str = option(
         "konno-ohmachi",
@@ -109,7 +104,6 @@ class SpectralSettings(SmoothingSettings):
     )
 
 
-@dataclass(frozen=True)
 class SpectrumSettings(SpectralSettings):
     window_length: float | None = _seconds(
         None, "Window length", "Gives a spectrum for each of back-to-back windows. Unless set, one of all.", above=0
@@ -118,7 +112,6 @@ class SpectrumSettings(SpectralSettings):
     log_axes: bool = option(True, "Logarithmic axes", "Of the figure.")
 
 
-@dataclass(frozen=True)
 class ResponseSettings(SignalSettings):
     damping: float = option(0.05, "Damping, as a share of critical", "0.05 is 5 %.", low=0, high=1)
     periods: str | None = _text("Periods", "In seconds, as in 0.1,0.2,1. Unless set, 121 from 0.01 to 10 s.")
@@ -132,13 +125,11 @@ class ResponseSettings(SignalSettings):
             parse_periods(self.periods)
 
 
-@dataclass(frozen=True)
 class PolarisationSettings(SignalSettings):
     window_length: float = _seconds(1.0, "Window length", "A period or two of the motion of interest.", above=0)
     overlap: float = option(75.0, "Overlap", "How much of a window the next shares.", unit="%", low=0, high=99)
 
 
-@dataclass(frozen=True)
 class ConvolutionSettings(SignalSettings):
     response: str | None = option(
         None,
@@ -151,7 +142,6 @@ class ConvolutionSettings(SignalSettings):
     result_units: str | None = _text("Units of the result", "Where a response changes them.", advanced=True)
 
 
-@dataclass(frozen=True)
 class PairSettings(SignalSettings):
     """How a recording is matched in time with a second one, to which the same units and steps are applied."""
 
@@ -164,7 +154,6 @@ class PairSettings(SignalSettings):
     shift: float = _seconds(0.0, "Shift", "Moves the recording later against the second one, or earlier if negative.")
 
 
-@dataclass(frozen=True)
 class DeconvolutionSettings(PairSettings, ConvolutionSettings):
     water_level: float = option(
         1.0,
@@ -181,7 +170,6 @@ class DeconvolutionSettings(PairSettings, ConvolutionSettings):
     )
 
 
-@dataclass(frozen=True)
 class CorrelationSettings(PairSettings):
     max_lag: float = _seconds(10.0, "Longest lag", "To each side. Lowered if the window is shorter.", above=0)
     pair: str | None = _text(
@@ -189,7 +177,6 @@ class CorrelationSettings(PairSettings):
     )
 
 
-@dataclass(frozen=True)
 class BuildingSettings(PairSettings):
     f_min: float = _hertz(0.3, "Seek the mode from", "Narrow the range to choose another mode.")
     f_max: float = _hertz(20.0, "Seek the mode up to", "Narrow the range to choose another mode.")
@@ -199,7 +186,6 @@ class BuildingSettings(PairSettings):
         self._require_rising("f_min", "f_max")
 
 
-@dataclass(frozen=True)
 class RatioSettings(PairSettings, SpectralSettings):
     """The standard spectral ratio. Times are those of the site's recording."""
 
@@ -240,14 +226,12 @@ class RatioSettings(PairSettings, SpectralSettings):
             raise SettingsError("Give one noise window (noise_windows), or as many as there are events.")
 
 
-@dataclass(frozen=True)
 class OverlaySettings(Options):
     direction: str = option(
         "all", "Direction", "Which curves to show.", choices=("all", "merged", "north", "east", "vertical")
     )
 
 
-@dataclass(frozen=True)
 class AverageSettings(OverlaySettings):
     average: str = option(
         "linear",

@@ -9,7 +9,6 @@ from __future__ import annotations
 import difflib
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
 from functools import partial
 from typing import Any, ClassVar
 
@@ -26,7 +25,6 @@ _phase = partial(option, "zero", "Phase", "Forwards and backwards, or forwards o
 _method = partial(option, "time", "Method", "From neighbouring samples, or exactly.", choices=("time", "frequency"))
 
 
-@dataclass(frozen=True)
 class Step(Options):
     """`FUNCTION`, in the module `preprocessing`, takes a recording and the step's values."""
 
@@ -56,7 +54,6 @@ class Step(Options):
         return " ".join(words)
 
 
-@dataclass(frozen=True)
 class Calibrate(Step):
     """Multiply by a factor, which gives the units. z, n and e multiply one component further."""
 
@@ -73,7 +70,6 @@ class Calibrate(Step):
             raise SettingsError("A calibration factor of 0 would erase the signal. Give the units in one count.")
 
 
-@dataclass(frozen=True)
 class Convert(Step):
     """Change to other units of the same quantity, such as from g to cm/s2."""
 
@@ -86,7 +82,6 @@ class Convert(Step):
             raise SettingsError(f"{self.units!r} are not units of motion. Convert to units such as {EXAMPLES}.")
 
 
-@dataclass(frozen=True)
 class Offset(Step):
     """Subtract the mean: of the whole recording, or of its start until some second."""
 
@@ -94,7 +89,6 @@ class Offset(Step):
     until: float | None = option(None, "Until", "The end of the quiet start.", kind=float, unit="s", above=0)
 
 
-@dataclass(frozen=True)
 class Detrend(Step):
     """Subtract the straight line, or the polynomial, that fits best."""
 
@@ -102,7 +96,6 @@ class Detrend(Step):
     degree: int = option(1, "Degree", "1 is a straight line.", low=1, high=6)
 
 
-@dataclass(frozen=True)
 class Decimate(Step):
     """Keep one sample in so many, after an anti-alias filter."""
 
@@ -110,7 +103,6 @@ class Decimate(Step):
     factor: int = option(None, "Decimation factor", "The rate is divided by it.", kind=int, low=2, high=1000)
 
 
-@dataclass(frozen=True)
 class Resample(Step):
     """Change to any sample rate, in Hz, with the same filter."""
 
@@ -118,7 +110,6 @@ class Resample(Step):
     rate: float = _hertz("Sample rate", "The new rate.")
 
 
-@dataclass(frozen=True)
 class Trim(Step):
     """Keep only what lies between two times, in seconds."""
 
@@ -131,7 +122,6 @@ class Trim(Step):
         self._require_rising("start", "end")
 
 
-@dataclass(frozen=True)
 class Delete(Step):
     """Delete an interval, in seconds. Leave a gap, draw a line across it, or close it up."""
 
@@ -145,14 +135,12 @@ class Delete(Step):
         self._require_rising("start", "end")
 
 
-@dataclass(frozen=True)
 class Bridge(Step):
     """Draw a straight line across every gap."""
 
     NAME, FUNCTION = "bridge", "bridge_gaps"
 
 
-@dataclass(frozen=True)
 class Taper(Step):
     """Fade in and out, over a percentage of the length at each end."""
 
@@ -161,7 +149,6 @@ class Taper(Step):
     shape: str = option("cosine", "Shape", "Of the ends.", choices=("cosine", "triangle", "hamming", "blackman"))
 
 
-@dataclass(frozen=True)
 class Integrate(Step):
     """Integrate over time: acceleration to velocity, or velocity to displacement."""
 
@@ -169,7 +156,6 @@ class Integrate(Step):
     method: str = _method()
 
 
-@dataclass(frozen=True)
 class Differentiate(Step):
     """Differentiate: displacement to velocity, or velocity to acceleration."""
 
@@ -177,7 +163,6 @@ class Differentiate(Step):
     method: str = _method()
 
 
-@dataclass(frozen=True)
 class Rotate(Step):
     """Turn N clockwise to an azimuth, and E with it. An incidence then tilts Z towards that azimuth."""
 
@@ -186,7 +171,6 @@ class Rotate(Step):
     incidence: float = option(0.0, "Incidence", "From the vertical.", unit="°", low=-180, high=180)
 
 
-@dataclass(frozen=True)
 class LowPass(Step):
     """A Butterworth filter that passes what is below a corner, in Hz."""
 
@@ -196,7 +180,6 @@ class LowPass(Step):
     phase: str = _phase()
 
 
-@dataclass(frozen=True)
 class HighPass(Step):
     """A Butterworth filter that passes what is above a corner, in Hz."""
 
@@ -206,7 +189,6 @@ class HighPass(Step):
     phase: str = _phase()
 
 
-@dataclass(frozen=True)
 class BandPass(Step):
     """A Butterworth filter that passes what is between two corners, in Hz."""
 
@@ -221,7 +203,6 @@ class BandPass(Step):
         self._require_rising("low", "high")
 
 
-@dataclass(frozen=True)
 class Smooth(Step):
     """Average each sample with its neighbours, over so many points."""
 

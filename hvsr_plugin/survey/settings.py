@@ -2,13 +2,10 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ..options import option
 from ..waveforms.settings import ReadSettings
 
 
-@dataclass(frozen=True)
 class LoadSettings(ReadSettings):
     """How files are read and grouped when they are added to a survey."""
 

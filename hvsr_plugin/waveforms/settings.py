@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass
 
 from ..errors import SettingsError
 from ..options import Options, option
@@ -12,7 +11,6 @@ TIME, UNUSED = "T", "-"
 _COLUMN_WORDS = {"Z": "Z", "V": "Z", "N": "N", "E": "E", "T": TIME, "TIME": TIME, "-": UNUSED, "_": UNUSED}
 
 
-@dataclass(frozen=True)
 class ReadSettings(Options):
     """Stored with each recording, so that it is always read the same way."""
 

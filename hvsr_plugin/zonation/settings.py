@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 import re
-from dataclasses import dataclass
 from functools import partial
 
 from ..errors import SettingsError
@@ -44,7 +43,6 @@ def rising_numbers(text: str, name: str) -> tuple[float, ...]:
     return tuple(sorted(set(numbers)))
 
 
-@dataclass(frozen=True)
 class PointSettings(Options):
     """Which sites count."""
 
@@ -60,7 +58,6 @@ class PointSettings(Options):
     )
 
 
-@dataclass(frozen=True)
 class KrigingSettings(PointSettings):
     """The variogram, for those who do not want it fitted."""
 
@@ -87,7 +84,6 @@ class KrigingSettings(PointSettings):
             raise SettingsError("A variogram of your own needs variogram, variogram_range, sill and nugget. Give all.")
 
 
-@dataclass(frozen=True)
 class InterpolationSettings(KrigingSettings):
     """How values between the sites are estimated."""
 
@@ -107,12 +103,10 @@ class InterpolationSettings(KrigingSettings):
     )
 
 
-@dataclass(frozen=True)
 class GridSettings(InterpolationSettings):
     cell_size: float | None = _number("Cell size", "Unless set, about 400 cells span the map.", unit="m", above=0)
 
 
-@dataclass(frozen=True)
 class SurfaceSettings(GridSettings):
     levels: str = option("", "Contour levels", "Such as 1, 1.5, 2. Unless set, round values that suit the map.")
 
@@ -121,7 +115,6 @@ class SurfaceSettings(GridSettings):
         rising_numbers(self.levels, "levels")
 
 
-@dataclass(frozen=True)
 class ZoneSettings(GridSettings):
     by: str = option(
         "f0",
@@ -151,12 +144,10 @@ class ZoneSettings(GridSettings):
             raise SettingsError(f"breaks cannot be {self.breaks!r}. Give limits above 0; the outer classes are open.")
 
 
-@dataclass(frozen=True)
 class ProposalSettings(KrigingSettings):
     count: int = option(10, "New sites", "How many to propose.", low=1, high=200)
 
 
-@dataclass(frozen=True)
 class ParameterSettings(PointSettings):
     """Thickness comes from one of: a velocity, a published law, a law of your own, or boreholes."""
 
@@ -174,7 +165,6 @@ class ParameterSettings(PointSettings):
             raise SettingsError("Thickness comes from one source. Give only one of vs, law, and law_a with law_b.")
 
 
-@dataclass(frozen=True)
 class ResonanceSettings(InterpolationSettings):
     rule: str = option(
         "storeys",

@@ -2,12 +2,9 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from ...options import Options, option
 
 
-@dataclass(frozen=True)
 class ImportSettings(Options):
     """How .hv files are imported."""
 
