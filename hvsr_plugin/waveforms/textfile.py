@@ -16,8 +16,9 @@ import numpy as np
 from ..errors import RecordingError
 from ..text.decoding import decode
 
-# Large, so that threads seldom wait for each other to hand back the interpreter between array operations.
-BLOCK_BYTES = 1 << 21
+# The first block is small, for those who only look at the beginning. The rest are large, so that threads seldom
+# wait for each other to hand back the interpreter between array operations.
+_FIRST_BLOCK_BYTES, _BLOCK_BYTES = 1 << 17, 1 << 21
 LONGEST_LINE = 1 << 16
 
 _BOM = "\ufeff"
@@ -55,16 +56,18 @@ def read_line(stream: IO[bytes]) -> str:
 
 def blocks(stream: IO[bytes], stop: int | None = None) -> Iterator[bytes]:
     """Whole lines up to the position `stop`, a block at a time."""
-    while (left := LONGEST_LINE + BLOCK_BYTES if stop is None else stop - stream.tell()) > 0:
-        text = stream.read(min(left, BLOCK_BYTES))
+    size = _FIRST_BLOCK_BYTES
+    while (left := LONGEST_LINE + size if stop is None else stop - stream.tell()) > 0:
+        text = stream.read(min(left, size))
         if not text:
             return
         # A line without end is cut at a blank, so that no number is.
         text += stream.readline(min(left - len(text), LONGEST_LINE))
-        if len(text) == LONGEST_LINE + BLOCK_BYTES and (cut := text.rfind(b" ")) > 0 and not text.endswith(b"\n"):
+        if len(text) == LONGEST_LINE + size and (cut := text.rfind(b" ")) > 0 and not text.endswith(b"\n"):
             stream.seek(cut - len(text), io.SEEK_CUR)
             text = text[:cut]
         yield text
+        size = _BLOCK_BYTES
 
 
 def bytes_left(stream: IO[bytes]) -> int:

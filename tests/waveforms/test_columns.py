@@ -112,10 +112,11 @@ def test_a_damaged_first_row_is_not_taken_for_the_header(tmp_path, row):
     assert recording.n_samples == 600 and warned(recording, f"line {row + 3}")
 
 
-def test_a_change_of_rate_far_into_a_file_is_refused(tmp_path):
-    times = np.append(np.arange(40000) / 100, 400 + np.arange(20000) / 200)
+@pytest.mark.parametrize("before", [1000, 40000])
+def test_a_change_of_rate_anywhere_in_a_file_is_refused(tmp_path, before):
+    times = np.append(np.arange(before) / 100, before / 100 + np.arange(before // 2) / 200)
     with pytest.raises(HvsrError, match="more than one sample rate"):
-        read(put(tmp_path / "a", "t Z N E\n" + rows([times, *counts(60000)])))
+        read(put(tmp_path / "a", "t Z N E\n" + rows([times, *counts(len(times))])))
 
 
 def test_the_settings_settle_columns_and_rate(tmp_path):

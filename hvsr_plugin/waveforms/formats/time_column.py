@@ -11,6 +11,7 @@ from ...errors import RecordingError
 from ..trace import MOST_SAMPLES, Warn
 
 _DAY = 86400.0
+_STRETCH = 500
 
 
 @dataclass(frozen=True)
@@ -68,7 +69,7 @@ class Timeline:
     def __init__(self, path: Path, pace: Pace, is_clock: bool) -> None:
         self._path, self._pace, self._is_clock = path, pace, is_clock
         self._last: float | None = None
-        self._next = 0
+        self._next, self._two_rates = 0, False
         self._n_steps, self._elapsed, self._n_back = 0, 0.0, 0
 
     def runs(self, times: np.ndarray) -> list[tuple[int, int, int]]:
@@ -79,6 +80,7 @@ class Timeline:
         self._n_back += np.count_nonzero(steps < 0)
         self._n_steps += np.count_nonzero(~broken)
         self._elapsed += steps[~broken].sum()
+        self._check_stretches(steps[~broken][1:])
         bounds = sorted({0, *np.flatnonzero(broken).tolist(), len(times)})
         found = []
         for first, stop in zip(bounds, bounds[1:]):
@@ -90,9 +92,15 @@ class Timeline:
             self._next += stop - first
         return found
 
+    def _check_stretches(self, steps: np.ndarray) -> None:
+        """The pace may itself be a mean of two rates, which the whole file's time would then bear out."""
+        spans = steps[: len(steps) // _STRETCH * _STRETCH].reshape(-1, _STRETCH).sum(axis=1)
+        expected = _STRETCH * self._pace.step
+        self._two_rates |= bool((np.abs(spans - expected) > 0.05 * expected + 2 * self._pace.longest).any())
+
     def finish(self, warn: Warn) -> None:
         name, expected = self._path.name, self._n_steps * self._pace.step
-        if abs(self._elapsed - expected) > 0.01 * expected + 2 * self._pace.longest:
+        if self._two_rates or abs(self._elapsed - expected) > 0.01 * expected + 2 * self._pace.longest:
             raise RecordingError(f"{name}: its times show more than one sample rate. Cut it into a file for each.")
         if self._n_back:
             warn(f"{name}: its times go back in {self._n_back} places, which count as gaps.")
