@@ -4,7 +4,12 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFile, QgsProcessingParameterFileDestination
+from qgis.core import (
+    QgsProcessingOutputVectorLayer,
+    QgsProcessingParameterFile,
+    QgsProcessingParameterFileDestination,
+    QgsProcessingUtils,
+)
 
 from ..hvsr_plugin.options import options_of
 from ..hvsr_plugin.survey.settings import LoadSettings
@@ -30,6 +35,8 @@ class AddingAlgorithm(SurveyAlgorithm):
         return Path(call.get(self.parameterAsFileOutput, "OUTPUT")).absolute()
 
     def outputs(self, call: Call) -> Values:
+        if Path(QgsProcessingUtils.tempFolder()) in self.survey.parents:
+            call.feedback.warning("This survey is temporary, and goes when QGIS closes. To keep one, name its file.")
         return {"OUTPUT": str(self.survey), "SITES": self.shown_sites(call)}
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -40,10 +41,12 @@ def given_options(call: Call, settings: type) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def add_processing_options(algorithm: Algorithm, settings: type = Settings) -> None:
+def add_processing_options(algorithm: Algorithm, settings: type = Settings, *, tucked_away: bool = False) -> None:
+    """With `tucked_away`, all but the preset are under Advanced."""
     add_option(algorithm, "PRESET", _PRESET)
     add_option(algorithm, "PARFILE", _PARFILE)
-    add_options(algorithm, settings, unset=True)
+    for each in options_of(settings):
+        add_option(algorithm, each.name.upper(), replace(each, advanced=True) if tucked_away else each, unset=True)
 
 
 def processing_changes(call: Call, settings: type = Settings) -> dict[str, Any]:

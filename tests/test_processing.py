@@ -81,6 +81,14 @@ def test_selecting_windows_honours_the_selection(layer, folder):
     assert query(folder.parent / "survey.gpkg", "SELECT n_windows FROM sites") == [(4,), (None,), (None,)]
 
 
+def test_a_temporary_survey_says_that_it_will_go(folder):
+    from qgis.core import QgsProcessingFeedback
+
+    feedback = QgsProcessingFeedback()
+    algorithm("loadstations", feedback, INPUT=folder, OUTPUT="TEMPORARY_OUTPUT")
+    assert "goes when QGIS closes" in feedback.textLog()
+
+
 def test_an_empty_selection_is_refused(layer):
     assert "No site is selected" in refusal("computehv", SITES=selected(layer))
 

@@ -21,4 +21,5 @@ class LoadSettings(ReadSettings):
         "Recordings further apart than this are never one site, even with the same station code.",
         unit="m",
         above=0,
+        advanced=True,
     )

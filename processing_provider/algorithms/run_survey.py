@@ -23,7 +23,7 @@ class RunSurvey(FolderAlgorithm):
 
     def define(self) -> None:
         self.add_folder()
-        add_processing_options(self)
+        add_processing_options(self, tucked_away=True)  # So that the survey's name is on the first screen.
         self.add_survey()
 
     def work(self, call: Call) -> Values:

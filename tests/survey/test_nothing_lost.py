@@ -72,18 +72,29 @@ def test_a_killed_run_keeps_its_finished_sites_and_the_next_completes_it(town, t
 
 
 def test_ctrl_c_stops_in_plain_words(town, tmp_path):
-    with (
-        running(tmp_path / "s.gpkg", town[0], 1) as process,
-        contextlib.closing(sqlite3.connect(tmp_path / "s.gpkg")) as db,
-    ):
-        db.execute("BEGIN IMMEDIATE")  # Holds the run where it is, so that it cannot end first.
-        os.killpg(process.pid, signal.SIGINT)
-        db.rollback()
-        _, said = process.communicate(timeout=60)
+    def workers_are_ready(pid):
+        children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
+        return [len(list(Path(f"/proc/{child}/task").iterdir())) for child in children] == [2, 2]
+
+    def as_in_a_terminal():
+        signal.signal(signal.SIGINT, signal.SIG_DFL)
+        os.setsid()
+
+    survey = tmp_path / "s.gpkg"
+    load_stations(survey, town[0])
+    command = [*COMMAND, "compute", survey, "--jobs", "2"]
+    with contextlib.closing(sqlite3.connect(survey)) as db:
+        db.execute("BEGIN IMMEDIATE")  # Holds the run at its first result, so that it cannot end first.
+        with subprocess.Popen(command, stderr=subprocess.PIPE, preexec_fn=as_in_a_terminal) as process:
+            while process.poll() is None and not workers_are_ready(process.pid):
+                time.sleep(0.01)
+            os.killpg(process.pid, signal.SIGINT)
+            db.rollback()
+            _, said = process.communicate(timeout=60)
     assert process.returncode == 130
     assert b"What was finished is kept" in said
     assert b"Traceback" not in said
-    assert assert_sound(tmp_path / "s.gpkg") >= 1
+    assert assert_sound(survey) < N_SITES
 
 
 def test_a_cancelled_run_keeps_its_finished_sites(town, tmp_path):
