@@ -20,6 +20,7 @@ lint: setup-dev zip
 	cd scripts && MYPYPATH=../.build/path PYTHONPATH= ../$(PYTHON) -m mypy --config-file ../pyproject.toml \
 		--explicit-package-bases --follow-imports=silent .
 	.venv/bin/lint-imports
+	$(PYTHON) scripts/check_qt6.py
 	rm -rf .build/zip && $(PYTHON) -m zipfile -e dist/hvsr_microzonation.zip .build/zip
 	$(PYTHON) -m bandit --quiet --recursive --ignore-nosec .build/zip
 
@@ -31,12 +32,13 @@ docs: setup-dev
 	$(PYTHON) scripts/public_interface.py
 
 # hvsrpy needs newer packages than Debian's, so both tools are timed in an environment of their own.
+bench: export PYTHONDONTWRITEBYTECODE :=
 bench: setup-dev
 	test -x .build/bench/bin/python || $(SYSTEM_PYTHON) -m venv .build/bench
 	.build/bench/bin/python -m pip install -q hvsrpy==2.1.0 ipython
 	.build/bench/bin/python benchmarks/beside_hvsrpy.py
-	for benchmark in $(filter-out %/beside_hvsrpy.py %/stations.py,$(wildcard benchmarks/*.py)); do \
-		echo "$$benchmark" && $(PYTHON) $$benchmark || exit 1; done
+	for benchmark in city long_recording loading workbench kriging; do \
+		echo "$$benchmark" && $(PYTHON) benchmarks/$$benchmark.py || exit 1; done
 
 setup-run setup-dev: setup-%:
 	@scripts/setup.sh $*

@@ -45,6 +45,14 @@ _HOMES = {
     "ZoneSettings": "zonation.settings",
     "ResonanceSettings": "zonation.settings",
     "ProposalSettings": "zonation.settings",
+    # Deliverables
+    "write_report": "figures.report.job",
+    "draw_section": "figures.section",
+    "export_italian": "exchange.italian",
+    "ExportSettings": "exchange.deliverable_settings",
+    "ReportSettings": "exchange.deliverable_settings",
+    "SectionSettings": "exchange.deliverable_settings",
+    "ItalianSettings": "exchange.deliverable_settings",
     # Other programs' files
     "write_saf": "waveforms.saf_writer",
     "convert_to_saf": "waveforms.convert",
