@@ -17,12 +17,13 @@ from ..options import options_of
 from ..survey.connection import connected, transaction
 from ..survey.geopackage import Column
 from ..survey.model import Site
+from ..survey.stations.geodesy import parsed
 from ..survey.store import open_survey
 from ..survey.styles import save_style
 from ..version import VERSION
 from ..zonation.settings import ZoneSettings
 from .coordinates import Position
-from .crs import metric_crs, moved, moved_shapes, parsed
+from .crs import metric_crs, moved, moved_shapes
 from .deliverable_settings import ExportSettings
 from .layers import Layer, LayerSource, read_layer
 from .mapping.whole import Microzonation, microzonation

@@ -1,4 +1,4 @@
-"""Coordinate reference systems, given as text. In QGIS, use these on the engine's thread only."""
+"""Moving points and shapes between CRSs. In QGIS, use these on the engine's thread only."""
 
 from __future__ import annotations
 
@@ -10,17 +10,10 @@ import pyproj
 import shapely.ops
 from shapely.geometry.base import BaseGeometry
 
-from ..errors import HvsrError, SettingsError
+from ..errors import HvsrError
+from ..survey.stations.geodesy import WGS84, parsed
 
-WGS84 = "EPSG:4326"
 _MOST_DISTORTION = 0.005
-
-
-def parsed(crs: str) -> pyproj.CRS:
-    try:
-        return pyproj.CRS.from_user_input(crs)
-    except pyproj.exceptions.CRSError:
-        raise SettingsError(f"The CRS {crs[:60]!r} is not known. Give a code such as EPSG:32633.") from None
 
 
 def moved(xy: np.ndarray, source: str, target: str) -> np.ndarray:

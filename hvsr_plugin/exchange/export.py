@@ -14,11 +14,11 @@ from ..files import PathLike, written_whole
 from ..survey.geopackage import columns_of
 from ..survey.model import FAILED, STALE, Site
 from ..survey.schema import SITE_ALIASES
+from ..survey.stations.geodesy import WGS84, map_crs
 from ..survey.store import SiteChoice, open_survey
 from ..survey.styles import default_style, f0_classes
 from ..symbology.sites import f0_style
-from .coordinates import map_crs, positions
-from .crs import WGS84
+from .coordinates import positions
 from .deliverable_settings import ExportSettings
 from .kml import write_kml
 from .layers import Layer, LayerSource, read_layer

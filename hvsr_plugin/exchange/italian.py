@@ -15,10 +15,11 @@ from ..survey.connection import connected, transaction
 from ..survey.geopackage import Column
 from ..survey.model import NO_PEAK_FOUND, OK, Site
 from ..survey.results import load_result
+from ..survey.stations.geodesy import map_crs
 from ..survey.store import SiteChoice, Survey, open_survey
 from ..survey.styles import save_style
 from ..symbology.italian import italian_style
-from .coordinates import map_crs, positions
+from .coordinates import positions
 from .deliverable_settings import ItalianSettings
 from .outputs import checked_output
 from .package import add_points, add_table, exported_into

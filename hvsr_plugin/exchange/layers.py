@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import warnings
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import count
@@ -19,11 +18,12 @@ from ..feedback import Feedback
 from ..files import PathLike
 from ..survey import geopackage
 from ..survey.connection import connected
-from ..survey.schema import is_survey
+from ..survey.schema import holds_a_survey
+from ..survey.stations.geodesy import WGS84, parsed
+from ..survey.stations.point_files import read_features
 from ..survey.store import SiteChoice, open_survey
 from ..text import names
 from ..text.table import Table, read_table, table_of
-from .crs import WGS84, parsed
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx", ".xlsm", ".xls", "")
 _SAYS_NO_PEAK = {"no peak", "nopeak", "no-peak", "no_peak", "np", "flat"}
@@ -143,16 +143,6 @@ def read_layer(source: LayerSource, crs: str | None = None, *, sites: SiteChoice
     return layer if layer.crs else replace(layer, crs=crs or "")
 
 
-def holds_a_survey(file: Path | None) -> bool:
-    if file is None or not file.is_file():
-        return False
-    with file.open("rb") as stream:
-        if stream.read(15) != b"SQLite format 3":
-            return False
-    with connected(file) as db:
-        return is_survey(db)
-
-
 def _read(source: str, crs: str | None, sites: SiteChoice, placed: bool) -> Layer:
     path, _, table = source.partition("|layername=")
     file = Path(path).absolute()
@@ -200,24 +190,10 @@ def _points_of(table: Table, crs: str | None) -> tuple[list[Any], str]:
 
 
 def _read_gis_file(file: Path, table: str) -> Layer:
-    import geopandas
-
-    options = {"layer": table or _only_layer(file)} if table or file.suffix.lower() == ".gpkg" else {}
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            frame = geopandas.read_file(file, **options)
-        shapes = [None if shape is None or shape.is_empty else shape for shape in frame.geometry]
-    except (RuntimeError, ValueError, OSError, AttributeError) as error:
-        raise HvsrError(
-            f"{file.name} cannot be read as a layer: {error}. Give a GeoPackage, Shapefile, GeoJSON, CSV or XLSX file."
-        ) from error
-    fields = frame.drop(columns=frame.geometry.name).astype(object)
-    columns = {
-        str(name): [None if gap else each for each, gap in zip(values, values.isna())]
-        for name, values in fields.items()
-    }
-    return Layer(file.name, columns, shapes, frame.crs.to_wkt() if frame.crs else "", file=file)
+    columns, shapes, crs = read_features(file, table or (_only_layer(file) if file.suffix.lower() == ".gpkg" else None))
+    if shapes is None:
+        raise HvsrError(f"{file.name} cannot be read as a layer: it has no geometry. Give a layer that has.")
+    return Layer(file.name, columns, shapes, crs or "", file=file)
 
 
 def _only_layer(file: Path) -> str:

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ..errors import HvsrError, SettingsError, SurveyError
 from ..files import PathLike
-from .layers import Layer, LayerSource, holds_a_survey
+from ..survey.schema import holds_a_survey
+from .layers import Layer, LayerSource
 
 
 def checked_output(output: PathLike, endings: Collection[str]) -> Path:

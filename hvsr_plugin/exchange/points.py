@@ -11,9 +11,10 @@ import numpy as np
 from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback, counted
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE
+from ..survey.stations.geodesy import parsed
 from ..symbology.quantities import A0_NAMES, F0_NAMES, Quantity, quantity_of
 from ..zonation.settings import PointSettings
-from .crs import metric_crs, moved, parsed
+from .crs import metric_crs, moved
 from .layers import Layer, LayerSource, read_layer
 
 USED, NO_PEAK = "", NO_PEAK_FOUND

@@ -14,8 +14,9 @@ from scipy.ndimage import map_coordinates
 
 from ..errors import HvsrError
 from ..files import PathLike, written_whole
+from ..survey.stations.geodesy import parsed
 from ..zonation.grid import Grid
-from .crs import moved, parsed
+from .crs import moved
 from .outputs import checked_output
 
 RASTER_FORMATS = (".tif", ".tiff")

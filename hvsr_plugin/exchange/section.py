@@ -17,10 +17,11 @@ from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback, counted
 from ..survey.model import FAILED, STALE, Site
 from ..survey.results import load_result
+from ..survey.stations.geodesy import WGS84
 from ..survey.store import SiteChoice, Survey
 from ..zonation.grid import parts
 from ..zonation.parameters import ThicknessLaw, chosen_law
-from .crs import WGS84, moved
+from .crs import moved
 from .deliverable_settings import SectionSettings
 from .layers import LayerSource, read_layer
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import SettingsError
 from ..feedback import Feedback
-from .crs import parsed
+from ..survey.stations.geodesy import parsed
 from .layers import Layer
 from .spreadsheet import write_csv
 from .vectors import add_layer

@@ -14,9 +14,10 @@ from ..errors import HvsrError
 from ..files import PathLike, written_whole
 from ..survey import geopackage
 from ..survey.connection import connected, transaction
+from ..survey.stations.geodesy import WGS84, parsed
 from ..survey.styles import save_style
 from ..text import names
-from .crs import WGS84, moved_shapes, parsed
+from .crs import moved_shapes
 from .layers import Layer, free_name
 from .outputs import checked_output
 from .spreadsheet import write_csv

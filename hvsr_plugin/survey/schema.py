@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import sqlite3
 from pathlib import Path
 
 from ..errors import SurveyError
 from ..version import VERSION
+from .connection import connected
 from .geopackage import Column, columns_of, create_geopackage, create_table
 
 FORMAT_VERSION = 1
@@ -89,6 +92,21 @@ _PRIVATE_TABLES_AND_INDEXES = (
 
 def is_survey(db: sqlite3.Connection) -> bool:
     return bool(columns_of(db, "hvsr_survey"))
+
+
+def holds_a_survey(file: Path | None) -> bool:
+    """Only SQLite looks at the file: on POSIX, closing any other handle drops this process's locks on it."""
+    if file is None or not file.is_file():
+        return False
+    if not os.access(file, os.R_OK):
+        raise PermissionError(errno.EACCES, os.strerror(errno.EACCES), str(file))
+    with connected(file) as db:
+        try:
+            return is_survey(db)
+        except sqlite3.DatabaseError as error:
+            if "not a database" in str(error):
+                return False
+            raise
 
 
 def create_schema(db: sqlite3.Connection, path: Path) -> None:

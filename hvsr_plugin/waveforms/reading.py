@@ -118,6 +118,9 @@ def _files_at(path: Path) -> list[Path]:
 
 
 def _scan_file(path: Path, named: bool, settings: ReadSettings, found: Scan) -> list[Trace]:
+    if path.name.lower().endswith(_DATABASE_ENDINGS):
+        found.refused.append(f"{path.name} is part of a GeoPackage, not a recording. Give the recordings' folder.")
+        return []
     try:
         traces = _chosen(known.describe(path, settings), settings)
     except known.NotARecordingError as error:

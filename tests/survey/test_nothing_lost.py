@@ -210,6 +210,30 @@ def test_a_locked_survey_is_named(survey, monkeypatch):
     assert results(survey) == before
 
 
+@pytest.mark.parametrize(
+    ("command", "status"),
+    [
+        ("parameters survey.gpkg -o parameters.gpkg", 0),
+        ("export survey.gpkg sites.csv", 0),
+        ("export survey.gpkg town.gpkg", 0),
+        ("export survey.gpkg survey.gpkg", 1),
+        ("report survey.gpkg report.pdf", 0),
+        ("info survey.gpkg", 1),
+        ("info .", 0),
+    ],
+)
+def test_a_job_leaves_the_locks_that_its_process_holds_on_a_survey(survey, command, status, monkeypatch):
+    """QGIS holds one for as long as a layer is open. Closing any plain handle on the file would drop it."""
+    monkeypatch.chdir(survey.parent)
+    intruder = "import sqlite3, sys; sqlite3.connect(sys.argv[1], timeout=0).execute('BEGIN EXCLUSIVE')"
+    with contextlib.closing(sqlite3.connect(survey, isolation_level=None)) as reader:
+        reader.execute("BEGIN")
+        reader.execute("SELECT * FROM sites").fetchall()
+        assert hvsr(*command.split()).status == status
+        tried = subprocess.run([sys.executable, "-c", intruder, survey], capture_output=True, text=True)
+    assert "database is locked" in tried.stderr
+
+
 def test_a_second_run_is_refused_while_the_first_goes_on(survey):
     class Paused(Feedback):
         reached, resume = threading.Event(), threading.Event()

@@ -13,12 +13,13 @@ from ...errors import HvsrError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
 from ...options import values_of
+from ...survey.stations.geodesy import WGS84
 from ...symbology.results import proposal_style
 from ...zonation.grid import Grid
 from ...zonation.interpolation import FittedKriging
 from ...zonation.next_sites import best_places
 from ...zonation.settings import InterpolationSettings, KrigingSettings, ProposalSettings
-from ..crs import WGS84, moved
+from ..crs import moved
 from ..layers import Layer, LayerSource, nullable
 from ..outputs import check_outputs
 from ..points import read_points

@@ -9,12 +9,12 @@ from datetime import date
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...exchange.crs import parsed
 from ...exchange.deliverable_settings import ReportSettings
 from ...exchange.mapping.zones import Zones
 from ...exchange.points import NO_PEAK, UNRELIABLE, USED
 from ...feedback import counted
 from ...survey.model import FAILED, STALE
+from ...survey.stations.geodesy import parsed
 from ...version import VERSION
 from ..axes import Scale, add_legend, dress, frequency_scale
 from ..look import PATTERNS

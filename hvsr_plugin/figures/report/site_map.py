@@ -16,10 +16,11 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from scipy.spatial import KDTree
 from shapely.geometry.polygon import orient
 
-from ...exchange.crs import WGS84, moved, parsed
+from ...exchange.crs import moved
 from ...exchange.mapping.zones import Zones
 from ...exchange.points import NO_PEAK, UNRELIABLE
 from ...survey.model import FAILED, STALE
+from ...survey.stations.geodesy import WGS84, parsed
 from ...symbology.classes import Classes
 from ...zonation.grid import inside
 from ..axes import literal

@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...errors import SettingsError
 
+if TYPE_CHECKING:
+    import pyproj
+
 # Longitude and latitude.
 Position = tuple[float, float]
 
+WGS84 = "EPSG:4326"
 EARTH_RADIUS = 6_371_000.0
 # Zones are often used somewhat beyond their edges.
 _MARGIN_DEGREES = 4.0
@@ -36,19 +40,45 @@ def shown_distance(metres: float) -> str:
     return f"{metres:.0f} m" if metres < 2000 else f"{metres / 1000:.0f} km"
 
 
+def parsed(crs: str) -> pyproj.CRS:
+    """In QGIS, call this on the engine's thread only."""
+    import pyproj
+
+    try:
+        return pyproj.CRS.from_user_input(f"EPSG:{crs.strip()}" if crs.strip().isdigit() else crs)
+    except pyproj.exceptions.CRSError:
+        raise SettingsError(f"The CRS {crs[:60]!r} is not known. Give a code such as EPSG:32633.") from None
+
+
+def map_crs(text: str) -> pyproj.CRS:
+    """A CRS in which a site has an x and a y."""
+    crs = parsed(text)
+    if not (crs.is_projected or crs.is_geographic):
+        raise SettingsError(f"{crs.name} is not a CRS for maps. Give one such as EPSG:32633.")
+    return crs.sub_crs_list[0] if crs.is_compound else crs
+
+
+def is_meant_for(crs: pyproj.CRS, position: Position, margin: float = _MARGIN_DEGREES) -> bool:
+    """Whether a position is within `margin` degrees of where a CRS is meant to be used, as far as it says."""
+    area = crs.area_of_use
+    if area is None:
+        return True
+    width = (area.east - area.west) % 360 or 360
+    across = (position[0] - area.west + margin) % 360 <= width + 2 * margin
+    return bool(across and area.south - margin <= position[1] <= area.north + margin)
+
+
 class Crs:
     """A CRS that a user named. Its x is always the easting or the longitude."""
 
     def __init__(self, text: str) -> None:
         import pyproj
 
+        self._crs = map_crs(text)
         try:
-            self._crs = pyproj.CRS.from_user_input(f"EPSG:{text}" if text.strip().isdigit() else text)
-            if not (self._crs.is_geographic or self._crs.is_projected):
-                raise pyproj.exceptions.CRSError(text)
-            self._transformer = pyproj.Transformer.from_crs(self._crs, "EPSG:4326", always_xy=True)
+            self._transformer = pyproj.Transformer.from_crs(self._crs, WGS84, always_xy=True)
         except pyproj.exceptions.ProjError as error:
-            raise SettingsError(f"The CRS {text[:60]!r} is not known. Give a code such as EPSG:32633.") from error
+            raise SettingsError(f"{self._crs.name} is not tied to the Earth. Give one such as EPSG:32633.") from error
         self.name: str = self._crs.name
         self.geographic: bool = self._crs.is_geographic
 
@@ -61,10 +91,4 @@ class Crs:
         return self.position(x / unit, y / unit)
 
     def covers(self, position: Position | None) -> bool:
-        """Whether a position is where this CRS is meant to be used, as far as it says."""
-        area = self._crs.area_of_use
-        if position is None or area is None:
-            return position is not None
-        width = (area.east - area.west) % 360 or 360
-        across = (position[0] - area.west + _MARGIN_DEGREES) % 360 <= width + 2 * _MARGIN_DEGREES
-        return bool(across and area.south - _MARGIN_DEGREES <= position[1] <= area.north + _MARGIN_DEGREES)
+        return position is not None and is_meant_for(self._crs, position)

@@ -14,6 +14,7 @@ from ...errors import HvsrError
 from ...text.decoding import LARGEST_FILE, decode, read_bytes
 from ...text.markup import Element, parse_markup
 from ...text.table import Table, table_of
+from .geodesy import WGS84
 
 MARKUP_ENDINGS = (".gpx", ".kml", ".kmz")
 LAYER_ENDINGS = (".gpkg", ".shp", ".geojson", ".json", ".gml", ".fgb", ".tab", ".mif", ".sqlite", ".gdb", ".zip")
@@ -25,7 +26,15 @@ class Points(NamedTuple):
 
     table: Table
     xy: Sequence[tuple[float, float] | None]
-    crs: str | None = "EPSG:4326"
+    crs: str | None = WGS84
+
+
+class Features(NamedTuple):
+    """Each field's values and each feature's shape, with None for NULL. A plain table has no `shapes`."""
+
+    columns: dict[str, list[Any]]
+    shapes: list[Any] | None
+    crs: str | None
 
 
 def read_markup(path: Path) -> Points:
@@ -45,8 +54,8 @@ def read_markup(path: Path) -> Points:
     return Points(table, [xy for _, xy in rows])
 
 
-def read_layer(path: Path, layer: str | None) -> Points | Table:
-    """A layer that GDAL reads: the file's first, unless one is named. One with no geometry is a plain table."""
+def read_features(path: Path, layer: str | None) -> Features:
+    """A layer that GDAL reads: the file's first, unless one is named."""
     import geopandas
 
     if not path.exists():
@@ -55,17 +64,30 @@ def read_layer(path: Path, layer: str | None) -> Points | Table:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             frame = geopandas.read_file(path, **({"layer": layer} if layer else {}))
-    except (ValueError, RuntimeError, OSError) as error:
-        raise HvsrError(f"{path.name} cannot be read as a layer: {error}. Check it in QGIS.") from error
-    shapes = list(frame.geometry) if isinstance(frame, geopandas.GeoDataFrame) and "geometry" in frame else []
-    values = frame.drop(columns="geometry", errors="ignore").astype(object)
-    table = table_of(path.name, map(str, values.columns), values.where(values.notna(), None).to_numpy().tolist())
-    xy = [_point(shape, path) for shape in shapes]
-    return Points(table, xy, frame.crs.to_wkt() if frame.crs else None) if any(xy) else table
+    except (ValueError, RuntimeError, OSError, AttributeError) as error:
+        raise HvsrError(
+            f"{path.name} cannot be read as a layer: {error}. Give a GeoPackage, Shapefile, GeoJSON, CSV or XLSX file."
+        ) from error
+    columns = {
+        str(name): [None if gap else each for each, gap in zip(values, values.isna())]
+        for name, values in frame.drop(columns="geometry", errors="ignore").astype(object).items()
+    }
+    if not isinstance(frame, geopandas.GeoDataFrame) or "geometry" not in frame:
+        return Features(columns, None, None)
+    shapes = [None if shape is None or shape.is_empty else shape for shape in frame.geometry]
+    return Features(columns, shapes, frame.crs.to_wkt() if frame.crs else None)
+
+
+def read_points(path: Path, layer: str | None) -> Points | Table:
+    """A layer with no geometry is a plain table."""
+    columns, shapes, crs = read_features(path, layer)
+    rows = list(zip(*columns.values())) or [()] * len(shapes or ())
+    table, xy = table_of(path.name, columns, rows), [_point(shape, path) for shape in shapes or ()]
+    return Points(table, xy, crs) if any(xy) else table
 
 
 def _point(shape: Any, path: Path) -> tuple[float, float] | None:
-    if shape is None or shape.is_empty:
+    if shape is None:
         return None
     if shape.geom_type == "MultiPoint" and len(shape.geoms) == 1:
         shape = shape.geoms[0]

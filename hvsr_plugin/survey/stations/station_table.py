@@ -14,7 +14,7 @@ from ...files import PathLike
 from ...text import names
 from ...text.table import Table, read_table
 from .geodesy import Crs, Position
-from .point_files import LAYER_ENDINGS, MARKUP_ENDINGS, Points, read_layer, read_markup
+from .point_files import LAYER_ENDINGS, MARKUP_ENDINGS, Points, read_markup, read_points
 from .positions import Positions
 
 # A file, or the content of a layer that a front has read.
@@ -62,7 +62,7 @@ def _read_file(source: str) -> Points | Table:
     path = Path(file)
     if path.suffix.lower() in MARKUP_ENDINGS:
         return read_markup(path)
-    return read_layer(path, layer) if path.suffix.lower() in LAYER_ENDINGS else read_table(path)
+    return read_points(path, layer) if path.suffix.lower() in LAYER_ENDINGS else read_table(path)
 
 
 def _elevations(table: Table, feedback: Feedback) -> tuple[str | None, list[float | None]]:
