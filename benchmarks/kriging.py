@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from shapely.geometry import box
 
-from hvsr_microzonation.hvsr_plugin.exchange.layers import Layer
+from hvsr_microzonation.hvsr_plugin.exchange.gis.layers import Layer
 from hvsr_microzonation.hvsr_plugin.exchange.mapping.surfaces import make_surface
 from hvsr_microzonation.hvsr_plugin.zonation.settings import SurfaceSettings
 

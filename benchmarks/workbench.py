@@ -23,8 +23,8 @@ from qgis.PyQt.QtCore import QCoreApplication, QEventLoop, Qt
 from qgis.PyQt.QtTest import QTest
 
 from hvsr_microzonation import run_survey
-from hvsr_microzonation.hvsr_plugin.survey import geopackage
-from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.survey.storage import geopackage
+from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import noise, write_saf
 from workbench_support import Desk, wheel
 

@@ -60,7 +60,7 @@ class HvsrPlugin:
             self._workbench.unmount()
             self._workbench = None
         if self._toolbar is not None:
-            from .workbench.tasks import stop_all_tasks
+            from .workbench.state.tasks import stop_all_tasks
 
             stop_all_tasks()
         for action in self._actions:

@@ -12,7 +12,7 @@ from qgis.core import (
 )
 
 from ..hvsr_plugin.options import options_of
-from ..hvsr_plugin.survey.settings import LoadSettings
+from ..hvsr_plugin.survey.loading.settings import LoadSettings
 from ..hvsr_plugin.waveforms.settings import ReadSettings
 from .algorithm import Call, Values
 from .parameters import add_option, given_options

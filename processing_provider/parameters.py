@@ -17,7 +17,7 @@ from qgis.core import (
 )
 
 from ..hvsr_plugin.analysis.settings import PRESETS, Settings
-from ..hvsr_plugin.exchange.parfile import chosen_settings
+from ..hvsr_plugin.exchange.hvproc.parfile import chosen_settings
 from ..hvsr_plugin.options import Option, options_of
 from .algorithm import Algorithm, Call
 

@@ -29,7 +29,7 @@ from .algorithm import MICROZONATION, Algorithm, Call, Values, as_processing_err
 from .parameters import add_options, given_options
 
 if TYPE_CHECKING:
-    from ..hvsr_plugin.exchange.layers import Layer
+    from ..hvsr_plugin.exchange.gis.layers import Layer
 
 Kind = QgsProcessing.SourceType
 

@@ -69,8 +69,8 @@ class SurveyAlgorithm(Algorithm):
         return sites_uri(self.survey)
 
     def _stored_style(self) -> str | None:
-        from ..hvsr_plugin.survey.store import open_survey
-        from ..hvsr_plugin.survey.styles import default_style
+        from ..hvsr_plugin.survey.storage.store import open_survey
+        from ..hvsr_plugin.survey.storage.styles import default_style
 
         with suppress(SurveyError), open_survey(self.survey) as survey:
             return default_style(survey.db, "sites")

@@ -11,8 +11,8 @@ from public_interface import algorithms, commands
 import hvsr_microzonation
 from hvsr_microzonation.hvsr_plugin.analysis.settings import Settings
 from hvsr_microzonation.hvsr_plugin.options import Option, options_of
-from hvsr_microzonation.hvsr_plugin.survey.schema import SITE_ALIASES
-from hvsr_microzonation.hvsr_plugin.survey.settings import LoadSettings
+from hvsr_microzonation.hvsr_plugin.survey.loading.settings import LoadSettings
+from hvsr_microzonation.hvsr_plugin.survey.storage.schema import SITE_ALIASES
 
 REFERENCE = CHECKOUT / "docs" / "reference.md"
 _SHARED = {"processing": Settings, "loading": LoadSettings}

@@ -19,7 +19,7 @@ def words() -> list[str]:
     from hvsr_microzonation.hvsr_plugin.analysis.settings import Settings
     from hvsr_microzonation.hvsr_plugin.figures.look import LINES, Frame
     from hvsr_microzonation.hvsr_plugin.options import options_of
-    from hvsr_microzonation.hvsr_plugin.survey.settings import LoadSettings
+    from hvsr_microzonation.hvsr_plugin.survey.loading.settings import LoadSettings
 
     found = [line.label for line in LINES.values()]
     for option in (option for settings in (Settings, LoadSettings, Frame) for option in options_of(settings)):

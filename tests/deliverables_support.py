@@ -10,7 +10,7 @@ import pytest
 from osgeo import ogr
 
 from hvsr_microzonation import run_survey
-from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import noise, query, write_saf
 
 HOSTILE = ["=1+1", "<b>", "$x^$", "../a"]

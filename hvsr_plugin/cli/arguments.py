@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, Optional
 
 from ..analysis.settings import PRESETS, CurveSettings, PeakSettings, WindowSettings
 from ..errors import SettingsError
-from ..exchange.parfile import chosen_settings
+from ..exchange.hvproc.parfile import chosen_settings
 from ..feedback import Feedback
 from ..options import Option, options_of
 

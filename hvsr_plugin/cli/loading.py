@@ -6,7 +6,7 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-from ..survey.settings import LoadSettings
+from ..survey.loading.settings import LoadSettings
 from .arguments import add_options, add_survey, given_options
 
 

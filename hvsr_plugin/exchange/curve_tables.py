@@ -14,9 +14,9 @@ from ..errors import HvsrError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike, written_whole
 from ..survey.model import FAILED, STALE, Report, Site
-from ..survey.results import load_result
 from ..survey.review import stored_spectra
-from ..survey.store import SiteChoice, Survey, open_survey
+from ..survey.storage.results import load_result
+from ..survey.storage.store import SiteChoice, Survey, open_survey
 from .curve_settings import CurveTableSettings
 from .site_files import file_stems
 from .spreadsheet import write_csv

@@ -9,14 +9,14 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..exchange.deliverable_settings import SectionSettings
-from ..exchange.outputs import checked_output
-from ..exchange.section import Section, Station, Vertices, cut_section, line_through
+from ..exchange.deliverables.section import Section, Station, Vertices, cut_section, line_through
+from ..exchange.deliverables.settings import SectionSettings
+from ..exchange.gis.outputs import checked_output
 from ..exchange.spreadsheet import write_csv
 from ..feedback import Feedback
 from ..files import PathLike, written_whole
 from ..survey.model import STALE
-from ..survey.store import SiteChoice, open_survey
+from ..survey.storage.store import SiteChoice, open_survey
 from .axes import Scale, dress, literal
 from .look import Frame, Look
 from .report.sheet import printable

@@ -11,7 +11,7 @@ from shapely import wkb
 from shapely.errors import ShapelyError
 from shapely.geometry.base import BaseGeometry
 
-from ..exchange.layers import Layer
+from ..exchange.gis.layers import Layer
 
 
 def layer_of(source: QgsProcessingFeatureSource, file: Path | None, *, sites: bool, key: str = "") -> Layer:

@@ -12,16 +12,16 @@ from typing import Any
 from ..analysis.settings import Settings
 from ..feedback import Feedback, counted
 from ..files import PathLike
-from . import geopackage
 from .imported import origin_of, rejudge
 from .model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Report, Site
 from .parallel import in_parallel
 from .placing import NO_POSITION
-from .results import save_result, stored_inputs, stored_state_key
-from .site_settings import SettingsChange, change_settings, pick_of, settings_of, survey_settings
 from .site_task import SiteOutcome, SiteTask, spans_in_use, work_on_site
-from .store import SiteChoice, Survey, open_survey
-from .styles import refresh_style
+from .storage import geopackage
+from .storage.results import save_result, stored_inputs, stored_state_key
+from .storage.site_settings import SettingsChange, change_settings, pick_of, settings_of, survey_settings
+from .storage.store import SiteChoice, Survey, open_survey
+from .storage.styles import refresh_style
 
 
 def select_windows(

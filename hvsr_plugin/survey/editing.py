@@ -13,17 +13,17 @@ from typing import Any
 from ..errors import RecordingError, SurveyError
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike
-from . import geopackage
-from .load import load_stations
+from .loading.job import load_stations
+from .loading.tidying import clear_failure
 from .model import NEW, STALE, Report, StoredRecording
 from .placing import NO_POSITION, move_site
-from .ratio_results import mark_ratios_stale
 from .recordings import digest_of
-from .results import stored_state_key
-from .schema import SITE_COLUMNS
-from .store import Survey, open_survey
-from .styles import refresh_style
-from .tidying import clear_failure
+from .storage import geopackage
+from .storage.ratio_results import mark_ratios_stale
+from .storage.results import stored_state_key
+from .storage.schema import SITE_COLUMNS
+from .storage.store import Survey, open_survey
+from .storage.styles import refresh_style
 
 _NOT_RESULTS = ("geom", "name", "n_recs", "status", "message", "elevation")
 

@@ -14,8 +14,8 @@ from ..waveforms.recording import Recording
 from .editing import find_recording, rename_site
 from .model import DELETED, IN_USE, MANUAL, REJECTED, Window
 from .placing import NO_POSITION, move_site
-from .site_settings import set_pick
-from .store import Survey
+from .storage.site_settings import set_pick
+from .storage.store import Survey
 
 
 @dataclass(frozen=True)

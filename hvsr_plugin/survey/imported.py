@@ -16,9 +16,9 @@ from ..analysis.settings import Settings
 from ..analysis.verdict import f0_index, judged
 from .model import NO_PEAK_FOUND, OK, Site
 from .placing import NO_POSITION
-from .results import load_result, save_result, stored_inputs, stored_state_key
-from .site_settings import pick_of, settings_of
-from .store import Survey
+from .storage.results import load_result, save_result, stored_inputs, stored_state_key
+from .storage.site_settings import pick_of, settings_of
+from .storage.store import Survey
 
 # How near two frequencies are, as a factor, if they are one peak.
 _SAME_PEAK_WITHIN = 1.1

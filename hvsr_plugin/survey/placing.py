@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from ..errors import SettingsError
 from ..files import PathLike
-from .geopackage import point_blob
-from .store import Survey, open_survey
+from .storage.geopackage import point_blob
+from .storage.store import Survey, open_survey
 
 NO_POSITION = (
     "It has no coordinates, so it is not on the map. To place it, load its folder again with a station table "

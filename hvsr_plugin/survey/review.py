@@ -18,9 +18,9 @@ from ..waveforms.settings import ReadSettings
 from .compute import process_sites
 from .model import Report, Site, StoredRecording
 from .recordings import open_recording
-from .results import load_result, stored_inputs
-from .site_settings import set_pick
-from .store import SiteChoice, Survey, open_survey
+from .storage.results import load_result, stored_inputs
+from .storage.site_settings import set_pick
+from .storage.store import SiteChoice, Survey, open_survey
 
 
 def pick_f0(survey: PathLike, sites: SiteChoice, f0: float | None, *, feedback: Feedback | None = None) -> Report:

@@ -8,10 +8,10 @@ from concurrent.futures import Executor
 from ..feedback import Feedback
 from ..files import PathLike
 from .compute import compute_hv
-from .load import LoadChange, load_stations
+from .loading.job import LoadChange, load_stations
 from .model import Report
-from .site_settings import SettingsChange
 from .stations.station_table import Stations
+from .storage.site_settings import SettingsChange
 
 
 def run_survey(

@@ -15,11 +15,11 @@ from ..symbology.classes import Classes
 from ..symbology.spectral_ratio import ratio_style
 from .model import FAILED, Report, Site, StoredRecording
 from .parallel import in_parallel
-from .ratio_results import RATIO_COLUMNS, REFERENCE, forget_ratio, load_ratio, make_room, save_ratio
 from .recordings import open_recording
-from .schema import SITE_ALIASES
-from .store import SiteChoice, Survey, open_survey
-from .styles import save_style
+from .storage.ratio_results import RATIO_COLUMNS, REFERENCE, forget_ratio, load_ratio, make_room, save_ratio
+from .storage.schema import SITE_ALIASES
+from .storage.store import SiteChoice, Survey, open_survey
+from .storage.styles import save_style
 
 STYLE_NAME = "HVSR spectral ratio"
 

@@ -11,11 +11,11 @@ from ..files import PathLike
 from ..signals.preprocessing import apply_steps
 from ..signals.steps import Step, encode_steps, format_steps, parse_steps
 from ..signals.timeline import moved, timeline
-from . import geopackage
 from .model import AUTOMATIC, IN_USE, Report, StoredRecording
-from .ratio_results import mark_ratios_stale
 from .recordings import file_header, open_original, steps_of
-from .store import SiteChoice, Survey, open_survey
+from .storage import geopackage
+from .storage.ratio_results import mark_ratios_stale
+from .storage.store import SiteChoice, Survey, open_survey
 
 _CHANGED = "The pre-processing changed."
 

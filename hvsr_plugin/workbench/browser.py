@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ..survey.inspection import needs_attention
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Site
-from .current import Current
+from .state.current import Current
 from .tree import SurveyTree
 from .words import tr
 

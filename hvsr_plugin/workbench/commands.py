@@ -14,10 +14,10 @@ from ..feedback import Feedback
 from ..survey import editing
 from ..survey.compute import compute_hv, select_windows
 from ..survey.model import Report
-from .loading_dialog import LoadingDialog
-from .remembered import usual_folder
-from .session import Session
-from .settings_dialog import SettingsDialog
+from .dialogs.loading import LoadingDialog
+from .dialogs.settings import SettingsDialog
+from .state.remembered import usual_folder
+from .state.session import Session
 from .tree import Node, SurveyTree
 from .words import tr
 

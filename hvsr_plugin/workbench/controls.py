@@ -11,9 +11,9 @@ from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar
 from .actions import action, add_labelled
 from .browser import Browser
 from .commands import Commands
-from .current import Current
 from .map_link import MapLink
-from .remembered import recent_surveys
+from .state.current import Current
+from .state.remembered import recent_surveys
 from .tree import Node
 from .words import tr
 

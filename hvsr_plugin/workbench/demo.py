@@ -9,7 +9,7 @@ from qgis.core import QgsProject
 
 from ..feedback import Feedback
 from ..maps.layers import show_sites
-from .tasks import JobTask
+from .state.tasks import JobTask
 from .words import tr
 
 

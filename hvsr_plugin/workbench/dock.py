@@ -14,17 +14,17 @@ from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 from .browser import Browser
 from .commands import Commands
 from .controls import Controls
-from .current import Current
-from .headline import Headline
 from .hover import HoverCard
 from .map_link import MapLink
-from .remembered import remember_survey
-from .result_tabs import ResultTabs
-from .session import Session
-from .signal_tab import SignalTab
-from .status_line import StatusLine
-from .traces_view import TracesView
+from .signal.tab import SignalTab
+from .state.current import Current
+from .state.remembered import remember_survey
+from .state.session import Session
 from .tree import dropped_paths
+from .views.headline import Headline
+from .views.result_tabs import ResultTabs
+from .views.status_line import StatusLine
+from .views.traces_view import TracesView
 from .words import tr
 
 

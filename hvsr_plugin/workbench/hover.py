@@ -12,12 +12,12 @@ from qgis.PyQt.QtWidgets import QFrame, QLabel, QVBoxLayout
 from ..errors import HvsrError
 from ..figures.curves import draw_hv
 from ..figures.look import Frame
-from ..survey.results import load_result
-from .canvas import Canvas, themed
+from ..survey.storage.results import load_result
+from .charts.canvas import Canvas, themed
 from .labels import plain_label
 from .map_link import MapLink
-from .remembered import remembered_look
-from .session import Session
+from .state.remembered import remembered_look
+from .state.session import Session
 from .verdicts import verdict
 
 _REST_MILLISECONDS = 250

@@ -19,7 +19,7 @@ from qgis.PyQt.QtGui import QColor
 
 from ..maps.layers import layers_of, show_sites
 from ..survey.edits import Placing
-from .current import Current
+from .state.current import Current
 from .words import tr
 
 _REACH_PIXELS = 12

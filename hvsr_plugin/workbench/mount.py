@@ -10,7 +10,7 @@ from qgis.PyQt.QtCore import Qt, QTimer
 
 from ..errors import HvsrError
 from ..maps.layers import file_and_table
-from ..survey.store import open_survey
+from ..survey.storage.store import open_survey
 from .dock import Workbench
 
 _LEAST_WIDTH = 730

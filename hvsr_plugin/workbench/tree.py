@@ -16,7 +16,7 @@ from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTr
 from ..survey.editing import is_unassigned
 from ..survey.edits import Renaming
 from ..survey.model import OK, Site
-from .session import Session
+from .state.session import Session
 from .verdicts import status_icon, verdict
 from .words import tr
 

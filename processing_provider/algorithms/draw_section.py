@@ -3,7 +3,7 @@ from __future__ import annotations
 from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource, QgsProcessingParameterFileDestination
 
 from ...hvsr_plugin.errors import HvsrError
-from ...hvsr_plugin.exchange.deliverable_settings import SectionSettings
+from ...hvsr_plugin.exchange.deliverables.settings import SectionSettings
 from ..algorithm import MICROZONATION, Call, Values
 from ..parameters import add_options, given_options
 from ..surveys import SitesAlgorithm
@@ -30,7 +30,7 @@ class DrawSection(SitesAlgorithm):
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Section", _FORMATS))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.section import read_line
+        from ...hvsr_plugin.exchange.deliverables.section import read_line
         from ...hvsr_plugin.figures.section import draw_section
         from ...hvsr_plugin.maps.features import layer_of
 

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFileDestination
 
-from ...hvsr_plugin.exchange.deliverable_settings import ItalianSettings
+from ...hvsr_plugin.exchange.deliverables.settings import ItalianSettings
 from ..algorithm import MICROZONATION, Call, Values
 from ..parameters import add_options, given_options
 from ..surveys import SitesAlgorithm
@@ -30,7 +30,7 @@ class ExportItalian(SitesAlgorithm):
         self.addOutput(QgsProcessingOutputVectorLayer("MAP", "H/V values"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.italian import MAP_LAYER, export_italian
+        from ...hvsr_plugin.exchange.deliverables.italian import MAP_LAYER, export_italian
 
         output = call.get(self.parameterAsFileOutput, "OUTPUT")
         settings = ItalianSettings(**given_options(call, ItalianSettings))

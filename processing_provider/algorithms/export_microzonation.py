@@ -13,7 +13,7 @@ from qgis.core import (
 )
 
 from ...hvsr_plugin.errors import HvsrError, SettingsError
-from ...hvsr_plugin.exchange.deliverable_settings import ExportSettings
+from ...hvsr_plugin.exchange.deliverables.settings import ExportSettings
 from ...hvsr_plugin.maps.layers import refuse_unsaved_edits, sites_uri
 from ...hvsr_plugin.maps.refresh import SurveyChange, survey_changes
 from ..algorithm import Call, Values
@@ -53,7 +53,7 @@ class ExportMicrozonation(SitesAlgorithm):
         return super().locate(call)
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.export import export_survey
+        from ...hvsr_plugin.exchange.deliverables.export import export_survey
         from ...hvsr_plugin.maps.features import layer_of
 
         area = call.get(self.parameterAsSource, "AREA")

@@ -27,7 +27,7 @@ class LoadStations(FolderAlgorithm):
         self.add_survey()
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.survey.load import load_stations
+        from ...hvsr_plugin.survey.loading.job import load_stations
 
         folder, loading, table = call.text("INPUT"), self.loading(call), station_values(call)
         self.write(

@@ -22,8 +22,8 @@ class _BoreholesAlgorithm(PointsAlgorithm):
         self.add_field("THICKNESS_FIELD", "Boreholes' thickness field, m (thickness unless set)", "BOREHOLES")
 
     def fitted_law(self, call: Call) -> FittedLaw:
+        from ...hvsr_plugin.exchange.gis.outputs import refuse_overlap
         from ...hvsr_plugin.exchange.mapping.boreholes import fit_thickness_law
-        from ...hvsr_plugin.exchange.outputs import refuse_overlap
         from ...hvsr_plugin.figures.saving import save_figure
         from ...hvsr_plugin.figures.thickness import law_figure
 

@@ -33,8 +33,8 @@ class SiteRatios(SitesAlgorithm):
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.figures.signal_files import write_site_tables
-        from ...hvsr_plugin.survey.ratio_results import read_spectral_ratios
         from ...hvsr_plugin.survey.spectral_ratios import compute_spectral_ratios
+        from ...hvsr_plugin.survey.storage.ratio_results import read_spectral_ratios
 
         reference, folder = call.text("REFERENCE").strip(), call.text("FOLDER")
         settings = RatioSettings(**given_options(call, RatioSettings))

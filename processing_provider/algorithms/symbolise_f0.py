@@ -25,7 +25,7 @@ class SymboliseF0(SitesAlgorithm):
         add_option(self, "STYLE", _STYLE)
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.survey.styles import symbolise_f0
+        from ...hvsr_plugin.survey.storage.styles import symbolise_f0
 
         style = option_value(call, "STYLE", _STYLE) or _STYLE.default
         self.write(call, lambda _: symbolise_f0(self.survey, sites=self.sites, style=style), restyle=True)

@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from qgis.core import QgsProcessingParameterFileDestination
 
-from ...hvsr_plugin.exchange.deliverable_settings import ReportSettings
+from ...hvsr_plugin.exchange.deliverables.settings import ReportSettings
 from ..algorithm import Call, Values
 from ..points import PointsAlgorithm
 

@@ -11,8 +11,8 @@ from hvsr_microzonation.hvsr_plugin.figures.report.evidence import gather
 from hvsr_microzonation.hvsr_plugin.figures.report.job import write_report
 from hvsr_microzonation.hvsr_plugin.figures.report.site_page import without_folders
 from hvsr_microzonation.hvsr_plugin.survey.model import Window
-from hvsr_microzonation.hvsr_plugin.survey.site_settings import change_settings
-from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_settings
+from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import algorithm, hvsr, query
 
 

@@ -6,7 +6,7 @@ import pytest
 
 from deliverables_support import HOSTILE, mixed_survey, rendered, rules_matched
 from hvsr_microzonation import export_survey, read_sites
-from hvsr_microzonation.hvsr_plugin.survey.styles import symbolise_f0
+from hvsr_microzonation.hvsr_plugin.survey.storage.styles import symbolise_f0
 from support import query
 
 

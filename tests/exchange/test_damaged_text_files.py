@@ -6,8 +6,8 @@ import pytest
 
 from hvsr_microzonation import Feedback, HvsrError, Settings
 from hvsr_microzonation.hvsr_plugin.exchange.geopsy.importing import import_geopsy
+from hvsr_microzonation.hvsr_plugin.exchange.hvproc.parfile import parfile_lines, read_parfile
 from hvsr_microzonation.hvsr_plugin.exchange.hvproc.window_list import read_window_list
-from hvsr_microzonation.hvsr_plugin.exchange.parfile import parfile_lines, read_parfile
 from hvsr_microzonation.hvsr_plugin.survey.stations.station_table import read_stations
 
 CURVE = "# Number of windows = 9\n# f0 from average 2\n# f0 from windows 2 1.9 2.1\n# Position 1 2 3\n"

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from hvsr_microzonation import HvsrError, Settings
-from hvsr_microzonation.hvsr_plugin.exchange.parfile import chosen_settings, parfile_lines, read_parfile
+from hvsr_microzonation.hvsr_plugin.exchange.hvproc.parfile import chosen_settings, parfile_lines, read_parfile
 from hvsr_microzonation.hvsr_plugin.options import options_of
 from support import hvsr
 

@@ -8,10 +8,10 @@ from hvsr_microzonation import compute_hv, read_sites, run_survey
 from hvsr_microzonation.hvsr_plugin.exchange.hvproc.exporting import export_hvproc
 from hvsr_microzonation.hvsr_plugin.exchange.hvproc.importing import import_hvproc
 from hvsr_microzonation.hvsr_plugin.survey.model import IN_USE, MANUAL, Window
-from hvsr_microzonation.hvsr_plugin.survey.ratio_results import read_spectral_ratios
 from hvsr_microzonation.hvsr_plugin.survey.recordings import open_recording
 from hvsr_microzonation.hvsr_plugin.survey.steps import set_steps
-from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.survey.storage.ratio_results import read_spectral_ratios
+from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from signals_support import layer, on_soil, peak_of, white
 from support import Log, algorithm, hvsr, noise, query, write_saf
 

@@ -20,7 +20,7 @@ from hvsr_microzonation import (
     select_windows,
 )
 from hvsr_microzonation.hvsr_plugin.survey.model import DELETED, MANUAL, REJECTED, Window
-from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import algorithm, hvsr, noise, query, write_saf
 
 

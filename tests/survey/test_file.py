@@ -3,8 +3,8 @@
 import pytest
 
 from hvsr_microzonation import HvsrError, place_site, read_sites
-from hvsr_microzonation.hvsr_plugin.survey.geopackage import columns_of
-from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
+from hvsr_microzonation.hvsr_plugin.survey.storage.geopackage import columns_of
+from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import algorithm, hvsr, noise, query, write_saf
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 import pytest
 
 from hvsr_microzonation import Feedback, HvsrError, compute_hv, load_stations, read_sites, run_survey
-from hvsr_microzonation.hvsr_plugin.survey import connection
+from hvsr_microzonation.hvsr_plugin.survey.storage import connection
 from support import COMMAND, hvsr, noise, query, write_saf
 
 N_SITES = 40

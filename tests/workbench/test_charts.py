@@ -12,10 +12,10 @@ from qgis.PyQt.QtWidgets import QApplication, QMenu, QToolButton, QWidget
 
 from hvsr_microzonation import read_result, run_survey
 from hvsr_microzonation.hvsr_plugin.exchange.geopsy.importing import import_geopsy
-from hvsr_microzonation.hvsr_plugin.survey.results import save_result
-from hvsr_microzonation.hvsr_plugin.survey.store import open_survey
-from hvsr_microzonation.hvsr_plugin.workbench.canvas import Canvas
-from hvsr_microzonation.hvsr_plugin.workbench.chart_menu import save_chart
+from hvsr_microzonation.hvsr_plugin.survey.storage.results import save_result
+from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
+from hvsr_microzonation.hvsr_plugin.workbench.charts.canvas import Canvas
+from hvsr_microzonation.hvsr_plugin.workbench.charts.menu import save_chart
 from support import noise, recording, write_saf
 from workbench_support import Desk, answer_next_dialog, choosing, move, type_into
 

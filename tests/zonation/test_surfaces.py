@@ -7,7 +7,7 @@ import pytest
 import rasterio
 from shapely.geometry import box
 
-from hvsr_microzonation.hvsr_plugin.exchange import rasters
+from hvsr_microzonation.hvsr_plugin.exchange.gis import rasters
 from support import query
 from zonation_support import (
     CORNER,

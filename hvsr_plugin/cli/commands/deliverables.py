@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from ...exchange.deliverable_settings import ItalianSettings, ReportSettings, SectionSettings
+from ...exchange.deliverables.settings import ItalianSettings, ReportSettings, SectionSettings
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_options, add_survey, given_options
 
@@ -47,7 +47,7 @@ def _report(arguments: Namespace, feedback: Feedback) -> None:
 
 def _section(arguments: Namespace, feedback: Feedback) -> None:
     """Draw H/V along a line, against frequency or depth."""
-    from ...exchange.section import read_line
+    from ...exchange.deliverables.section import read_line
     from ...figures.section import draw_section
 
     settings = SectionSettings(**given_options(arguments, SectionSettings))
@@ -57,7 +57,7 @@ def _section(arguments: Namespace, feedback: Feedback) -> None:
 
 def _italian(arguments: Namespace, feedback: Feedback) -> None:
     """Export H/V results in the tables and symbols of the Italian microzonation standard."""
-    from ...exchange.italian import export_italian
+    from ...exchange.deliverables.italian import export_italian
 
     settings = ItalianSettings(**given_options(arguments, ItalianSettings))
     export_italian(arguments.survey, arguments.output, sites=arguments.sites, settings=settings, feedback=feedback)

@@ -59,9 +59,9 @@ def _verify(arguments: Namespace, feedback: Feedback) -> list[str]:
 
     Sites that were imported as curves have no recordings, and are passed over.
     """
-    from ...survey.results import read_result
     from ...survey.review import reproduce_result
-    from ...survey.store import open_survey
+    from ...survey.storage.results import read_result
+    from ...survey.storage.store import open_survey
 
     with open_survey(arguments.survey) as survey:
         names = [site.name for site in survey.sites(arguments.sites) if site.fields["n_recs"]]

@@ -65,7 +65,7 @@ def _run(arguments: Namespace, feedback: Feedback) -> list[str]:
 
 def _load(arguments: Namespace, feedback: Feedback) -> list[str]:
     """Add recordings to a survey, which is made if it does not exist."""
-    from ...survey.load import load_stations
+    from ...survey.loading.job import load_stations
 
     report = load_stations(
         arguments.survey,
@@ -115,7 +115,7 @@ def _compute(arguments: Namespace, feedback: Feedback) -> list[str]:
 
 def _sites(arguments: Namespace, feedback: Feedback) -> None:
     """List a survey's sites with their results."""
-    from ...survey.results import read_sites
+    from ...survey.storage.results import read_sites
 
     if arguments.json:
         rows = [{**site.fields, "lon": site.lon, "lat": site.lat} for site in read_sites(arguments.survey)]
@@ -141,7 +141,7 @@ def _demo(arguments: Namespace, feedback: Feedback) -> None:
 
 
 def _print_sites(survey: Path) -> None:
-    from ...survey.results import read_sites
+    from ...survey.storage.results import read_sites
 
     rows = []
     for site in read_sites(survey):

@@ -21,7 +21,7 @@ from ..arguments import Command, Commands, add_command, add_options, given_optio
 from ..output import print_json, print_table
 
 if TYPE_CHECKING:
-    from ...exchange.layers import Layer
+    from ...exchange.gis.layers import Layer
     from ...zonation.parameters import FittedLaw
 
 ORDER = 22
@@ -89,7 +89,7 @@ def _add_borehole_choices(parser: ArgumentParser) -> None:
 
 def _shared(arguments: Namespace, feedback: Feedback, *more: str) -> dict[str, Any]:
     """The keywords of a job."""
-    from ...exchange.layers import read_layer
+    from ...exchange.gis.layers import read_layer
 
     settings = arguments.settings(**given_options(arguments, arguments.settings))
     given = {name: getattr(arguments, name) for name in ("output", "field", "crs", *arguments.files, *more)}
@@ -131,8 +131,8 @@ def _thickness_law(arguments: Namespace, feedback: Feedback) -> None:
 
 def _parameters(arguments: Namespace, feedback: Feedback) -> None:
     """Add T0, Kg, period class, thickness and bedrock elevation to a copy of the sites."""
+    from ...exchange.gis.outputs import refuse_overlap
     from ...exchange.mapping.site_parameters import site_parameters
-    from ...exchange.outputs import refuse_overlap
 
     if not arguments.boreholes and (arguments.plot or arguments.only):
         raise SettingsError("--plot and --only are for a law fitted to boreholes. Give --boreholes too.")

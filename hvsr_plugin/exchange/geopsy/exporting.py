@@ -8,8 +8,8 @@ from ...errors import SurveyError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
 from ...survey.model import FAILED, STALE, Report
-from ...survey.results import load_result
-from ...survey.store import SiteChoice, open_survey
+from ...survey.storage.results import load_result
+from ...survey.storage.store import SiteChoice, open_survey
 from ..site_files import file_stems
 from .hv_file import write_hv
 

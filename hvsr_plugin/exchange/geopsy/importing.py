@@ -9,17 +9,17 @@ from pathlib import Path
 from ...errors import HvsrError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
-from ...survey.grouping import Grouping, Member
 from ...survey.imported import origin_of, save_imported
+from ...survey.loading.grouping import Grouping, Member
+from ...survey.loading.settings import LoadSettings
 from ...survey.model import Report
-from ...survey.settings import LoadSettings
 from ...survey.stations.geodesy import Crs
 from ...survey.stations.ledger import Ledger
 from ...survey.stations.matching import Candidate, Matching, match_rows
 from ...survey.stations.station_table import Stations, read_stations
 from ...survey.stations.strays import stray_warnings
-from ...survey.store import Survey, open_survey
-from ...survey.styles import refresh_style
+from ...survey.storage.store import Survey, open_survey
+from ...survey.storage.styles import refresh_style
 from ...waveforms.recording import Source
 from ..site_files import files_in
 from .hv_file import HvFile, read_hv

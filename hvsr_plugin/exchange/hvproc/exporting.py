@@ -10,12 +10,12 @@ from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
 from ...survey.model import Report, StoredRecording
 from ...survey.recordings import windows_across_steps
-from ...survey.site_settings import settings_of
 from ...survey.site_task import spans_in_use
-from ...survey.store import SiteChoice, Survey, open_survey
-from ..parfile import parfile_lines
+from ...survey.storage.site_settings import settings_of
+from ...survey.storage.store import SiteChoice, Survey, open_survey
 from ..site_files import file_stems, write_lines
 from .importing import seconds_into
+from .parfile import parfile_lines
 from .window_list import GSE, OTHER_FORMAT, Listed, ListedWindow, code_of, header_of, list_line
 
 

@@ -10,16 +10,16 @@ from pathlib import Path
 from ...errors import HvsrError, RecordingError, SettingsError
 from ...feedback import Feedback, counted
 from ...files import PathLike
-from ...survey import geopackage
-from ...survey.load import load_stations
+from ...survey.loading.job import load_stations
 from ...survey.model import MANUAL, NEW, Report, StoredRecording, Window
 from ...survey.recordings import windows_across_steps
-from ...survey.site_settings import change_settings
 from ...survey.site_task import spans_in_use
-from ...survey.store import Survey, open_survey
+from ...survey.storage import geopackage
+from ...survey.storage.site_settings import change_settings
+from ...survey.storage.store import Survey, open_survey
 from ...waveforms.recording import Header
-from ..parfile import read_parfile
 from ..site_files import files_in
+from .parfile import read_parfile
 from .window_list import Listed, ListedWindow, find_file, header_of, not_found, read_window_list
 
 _Lists = Mapping[Path, Mapping[Listed, Sequence[ListedWindow]]]

@@ -20,7 +20,7 @@ from ...version import VERSION
 from ...waveforms.reading import read_source
 from ...waveforms.recording import Recording
 from ...waveforms.settings import ReadSettings
-from ..parfile import Outputs, parfile_lines, read_parfile
+from .parfile import Outputs, parfile_lines, read_parfile
 from .window_list import ListedWindow, code_of, find_file, header_of, list_line, not_found, read_window_list
 
 

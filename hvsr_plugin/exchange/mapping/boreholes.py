@@ -11,8 +11,8 @@ from ...feedback import Feedback
 from ...symbology.quantities import THICKNESS_NAMES
 from ...zonation.parameters import FittedLaw, fit_law
 from ...zonation.settings import PointSettings
-from ..layers import Layer, LayerSource, read_layer
-from ..points import listed, read_values
+from ..gis.layers import Layer, LayerSource, read_layer
+from ..gis.points import listed, read_values
 
 _FEW_BOREHOLES = 10
 _OUTLIER_DEVIATIONS = 3

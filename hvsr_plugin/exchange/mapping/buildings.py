@@ -15,11 +15,11 @@ from ...symbology.results import resonance_style
 from ...text.numbers import parse_number
 from ...zonation import resonance
 from ...zonation.settings import ResonanceSettings
-from ..crs import moved
-from ..layers import Layer, LayerSource, nullable, read_layer
-from ..outputs import check_outputs
-from ..points import read_points
-from ..vectors import VECTOR_FORMATS, write_layer
+from ..gis.crs import moved
+from ..gis.layers import Layer, LayerSource, nullable, read_layer
+from ..gis.outputs import check_outputs
+from ..gis.points import read_points
+from ..gis.vectors import VECTOR_FORMATS, write_layer
 from .ground import fit_ground
 
 _HEIGHT_NAMES = ("height", "buildingheight", "altezza", "altura", "hauteur", "gebaudehohe")

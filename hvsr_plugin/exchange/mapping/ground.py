@@ -31,10 +31,10 @@ from ...zonation.interpolation import (
     memberships,
 )
 from ...zonation.settings import KRIGING, TRIANGULATION, InterpolationSettings
-from ..crs import moved_shapes
-from ..layers import LayerSource, read_layer
-from ..points import NO_PEAK, USED, Points, listed
-from ..rasters import sample_raster
+from ..gis.crs import moved_shapes
+from ..gis.layers import LayerSource, read_layer
+from ..gis.points import NO_PEAK, USED, Points, listed
+from ..gis.rasters import sample_raster
 
 _FEW_SITES = 15
 _REMOTE = 30  # Spacings.

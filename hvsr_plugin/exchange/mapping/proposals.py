@@ -19,11 +19,11 @@ from ...zonation.grid import Grid
 from ...zonation.interpolation import FittedKriging
 from ...zonation.next_sites import best_places
 from ...zonation.settings import InterpolationSettings, KrigingSettings, ProposalSettings
-from ..crs import moved
-from ..layers import Layer, LayerSource, nullable
-from ..outputs import check_outputs
-from ..points import read_points
-from ..vectors import VECTOR_FORMATS, write_layer
+from ..gis.crs import moved
+from ..gis.layers import Layer, LayerSource, nullable
+from ..gis.outputs import check_outputs
+from ..gis.points import read_points
+from ..gis.vectors import VECTOR_FORMATS, write_layer
 from .ground import fit_ground, study_area
 
 _CANDIDATES = 2000

@@ -9,17 +9,17 @@ import numpy as np
 from ...errors import HvsrError, SettingsError
 from ...feedback import Feedback, counted
 from ...files import PathLike
-from ...survey.schema import SITE_ALIASES
+from ...survey.storage.schema import SITE_ALIASES
 from ...symbology.classes import Classes
 from ...symbology.quantities import quantity_of
 from ...symbology.results import value_style
 from ...zonation.parameters import PERIOD_LIMITS, FittedLaw, ThicknessLaw, chosen_law, period_class
 from ...zonation.settings import ParameterSettings
-from ..layers import Layer, LayerSource, nullable, read_layer
-from ..outputs import check_outputs
-from ..points import Values, listed, read_values
-from ..rasters import sample_raster
-from ..vectors import VECTOR_FORMATS, write_layer
+from ..gis.layers import Layer, LayerSource, nullable, read_layer
+from ..gis.outputs import check_outputs
+from ..gis.points import Values, listed, read_values
+from ..gis.rasters import sample_raster
+from ..gis.vectors import VECTOR_FORMATS, write_layer
 
 _ALIASES = {
     **SITE_ALIASES,

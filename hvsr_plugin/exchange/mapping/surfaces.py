@@ -15,11 +15,11 @@ from ...symbology.surfaces import contour_style, surface_style, uncertainty_styl
 from ...zonation.contours import contour_lines, round_levels
 from ...zonation.grid import MARGIN_CELLS, Grid
 from ...zonation.settings import KRIGING, SurfaceSettings, rising_numbers
-from ..layers import Layer, LayerSource
-from ..outputs import check_outputs
-from ..points import read_points
-from ..rasters import RASTER_FORMATS, Raster, write_raster
-from ..vectors import VECTOR_FORMATS, write_layer
+from ..gis.layers import Layer, LayerSource
+from ..gis.outputs import check_outputs
+from ..gis.points import read_points
+from ..gis.rasters import RASTER_FORMATS, Raster, write_raster
+from ..gis.vectors import VECTOR_FORMATS, write_layer
 from .ground import Bounded, Ground, fit_ground
 
 _OVERSHOOT = 1.5

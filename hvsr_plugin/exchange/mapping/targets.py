@@ -10,11 +10,11 @@ from ...files import PathLike
 from ...symbology.classes import Classes
 from ...symbology.results import value_style
 from ...zonation.settings import KRIGING, InterpolationSettings
-from ..crs import moved
-from ..layers import Layer, LayerSource, nullable, read_layer
-from ..outputs import check_outputs
-from ..points import listed, read_points
-from ..vectors import VECTOR_FORMATS, write_layer
+from ..gis.crs import moved
+from ..gis.layers import Layer, LayerSource, nullable, read_layer
+from ..gis.outputs import check_outputs
+from ..gis.points import listed, read_points
+from ..gis.vectors import VECTOR_FORMATS, write_layer
 from .ground import fit_ground
 
 _NOT_PLACED, _NO_COVARIATE, _FAR, _FLAT = (

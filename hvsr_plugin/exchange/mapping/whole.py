@@ -5,10 +5,10 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from ...feedback import Feedback
-from ...survey.store import SiteChoice
+from ...survey.storage.store import SiteChoice
 from ...zonation.settings import ZoneSettings
-from ..layers import LayerSource, read_layer
-from ..points import read_points
+from ..gis.layers import LayerSource, read_layer
+from ..gis.points import read_points
 from .ground import fit_ground
 from .surfaces import Surface, on_grid, surface_of
 from .zones import Zones, zones_of

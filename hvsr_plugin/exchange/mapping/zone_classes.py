@@ -8,9 +8,9 @@ import numpy as np
 
 from ...errors import HvsrError
 from ...feedback import Feedback, counted
-from ...survey.results import load_result
-from ...survey.schema import holds_a_survey
-from ...survey.store import open_survey
+from ...survey.storage.results import load_result
+from ...survey.storage.schema import holds_a_survey
+from ...survey.storage.store import open_survey
 from ...symbology.classes import Classes
 from ...symbology.zones import ZoneClass, f0_legend, group_legend, period_legend
 from ...zonation import neighbours
@@ -18,7 +18,7 @@ from ...zonation.curves import group_curves
 from ...zonation.interpolation import FEWEST_SITES, memberships
 from ...zonation.parameters import PERIOD_LIMITS
 from ...zonation.settings import ZoneSettings, rising_numbers
-from ..points import Points, listed
+from ..gis.points import Points, listed
 from .surfaces import Gridded
 
 # Frequencies and H/V, by the site's row.

@@ -20,10 +20,10 @@ from ...zonation.curves import MeanCurve, mean_curve, weighted_moments
 from ...zonation.grid import inside
 from ...zonation.partition import partition
 from ...zonation.settings import ZoneSettings
-from ..layers import Layer, LayerSource, nullable
-from ..outputs import check_outputs
-from ..points import Points, listed, read_points
-from ..vectors import VECTOR_FORMATS, write_layer
+from ..gis.layers import Layer, LayerSource, nullable
+from ..gis.outputs import check_outputs
+from ..gis.points import Points, listed, read_points
+from ..gis.vectors import VECTOR_FORMATS, write_layer
 from .ground import Ground, fit_ground
 from .surfaces import Gridded, on_grid
 from .zone_classes import Curves, classify, stored_curves

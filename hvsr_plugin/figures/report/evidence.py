@@ -14,8 +14,8 @@ from ...analysis.spectra import WindowSpectra
 from ...errors import HvsrError
 from ...survey.model import IN_USE, REJECTED, Site, StoredRecording, Window
 from ...survey.recordings import open_recording
-from ...survey.results import load_result, stored_inputs
-from ...survey.store import Survey
+from ...survey.storage.results import load_result, stored_inputs
+from ...survey.storage.store import Survey
 from ...waveforms.recording import Recording
 from ...waveforms.settings import ReadSettings
 

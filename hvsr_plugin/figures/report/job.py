@@ -11,17 +11,17 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 
-from ...exchange.bundle import zoned
-from ...exchange.deliverable_settings import ReportSettings
-from ...exchange.layers import Layer, LayerSource, nullable, read_layer
-from ...exchange.outputs import checked_output
-from ...exchange.points import read_points, read_values
-from ...exchange.used_settings import used_settings
+from ...exchange.deliverables.bundle import zoned
+from ...exchange.deliverables.settings import ReportSettings
+from ...exchange.deliverables.used_settings import used_settings
+from ...exchange.gis.layers import Layer, LayerSource, nullable, read_layer
+from ...exchange.gis.outputs import checked_output
+from ...exchange.gis.points import read_points, read_values
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike, written_whole
 from ...survey.model import Site
-from ...survey.schema import holds_a_survey
-from ...survey.store import SiteChoice, open_survey
+from ...survey.storage.schema import holds_a_survey
+from ...survey.storage.store import SiteChoice, open_survey
 from ...version import VERSION
 from .evidence import gather
 from .method import describe_method

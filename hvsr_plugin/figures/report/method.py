@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...analysis.settings import Settings
+from ...exchange.deliverables.used_settings import UsedSettings, in_effect, shown_value
 from ...exchange.mapping.whole import Microzonation
-from ...exchange.used_settings import UsedSettings, in_effect, shown_value
 from ...options import options_of
 from .sheet import BAD, FAINT, Column, Flow
 

@@ -9,9 +9,9 @@ from datetime import date
 import numpy as np
 from matplotlib.axes import Axes
 
-from ...exchange.deliverable_settings import ReportSettings
+from ...exchange.deliverables.settings import ReportSettings
+from ...exchange.gis.points import NO_PEAK, UNRELIABLE, USED
 from ...exchange.mapping.zones import Zones
-from ...exchange.points import NO_PEAK, UNRELIABLE, USED
 from ...feedback import counted
 from ...survey.model import FAILED, STALE
 from ...survey.stations.geodesy import parsed

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...exchange.points import NO_PEAK, UNRELIABLE, USED, Values
+from ...exchange.gis.points import NO_PEAK, UNRELIABLE, USED, Values
 from ...survey.model import STALE
 from ...symbology.quantities import A0_NAMES
 

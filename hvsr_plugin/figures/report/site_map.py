@@ -16,9 +16,9 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from scipy.spatial import KDTree
 from shapely.geometry.polygon import orient
 
-from ...exchange.crs import moved
+from ...exchange.gis.crs import moved
+from ...exchange.gis.points import NO_PEAK, UNRELIABLE
 from ...exchange.mapping.zones import Zones
-from ...exchange.points import NO_PEAK, UNRELIABLE
 from ...survey.model import FAILED, STALE
 from ...survey.stations.geodesy import WGS84, parsed
 from ...symbology.classes import Classes

@@ -10,13 +10,13 @@ from typing import Any, NamedTuple
 
 from ...feedback import Feedback
 from ...text.table import Value
-from .. import geopackage
-from ..geopackage import Column
 from ..model import Site, StoredRecording
 from ..placing import move_site
-from ..schema import SITE_COLUMNS
-from ..site_settings import own_settings, pick_of
-from ..store import Survey
+from ..storage import geopackage
+from ..storage.geopackage import Column
+from ..storage.schema import SITE_COLUMNS
+from ..storage.site_settings import own_settings, pick_of
+from ..storage.store import Survey
 from .geodesy import Position, metres_between, position_of, shown_distance
 from .matching import SAME_POINT, Matching
 

@@ -6,9 +6,9 @@ import re
 from pathlib import Path
 
 from ...errors import RecordingError
-from .. import column_traces as columns
-from ..header_values import count, keys_of, place_in, sample_rate, start_time, value_of
-from ..rows import Rows, split_text
+from ..ascii import column_traces as columns
+from ..ascii.header_values import count, keys_of, place_in, sample_rate, start_time, value_of
+from ..ascii.rows import Rows, split_text
 from ..settings import UNUSED, ReadSettings
 from ..trace import Head, Trace
 

@@ -15,11 +15,11 @@ import numpy as np
 
 from ...errors import RecordingError
 from ...feedback import counted
-from .. import column_traces
-from ..dialect import STAMP, is_row
-from ..header_values import count, keys_of, number, place_in, plausible_start, sample_rate, start_time, value_of
+from ..ascii import column_traces
+from ..ascii.dialect import STAMP, is_row
+from ..ascii.header_values import count, keys_of, number, place_in, plausible_start, sample_rate, start_time, value_of
+from ..ascii.rows import Rows, count_rows, read_rows, split_text
 from ..labels import UNKNOWN, role_of, split_file_name, tell_three_apart
-from ..rows import Rows, count_rows, read_rows, split_text
 from ..settings import TIME, UNUSED, ReadSettings
 from ..trace import Head, Piece, Trace, Warn, check_count
 from .column_labels import column_labels, roles_of, time_unit, units_of

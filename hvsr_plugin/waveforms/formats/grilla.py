@@ -7,10 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import RecordingError
-from .. import column_traces as columns
-from ..header_values import keys_of, place_in, sample_rate, start_time, value_of
+from ..ascii import column_traces as columns
+from ..ascii.header_values import keys_of, place_in, sample_rate, start_time, value_of
+from ..ascii.rows import split_text
 from ..labels import role_of
-from ..rows import split_text
 from ..settings import ReadSettings
 from ..trace import Head, Trace
 

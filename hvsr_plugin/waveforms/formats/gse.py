@@ -12,10 +12,10 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from ...errors import RecordingError
-from ..header_values import day_of_year, number, place_at, start_time
+from ..ascii.header_values import day_of_year, number, place_at, start_time
+from ..ascii.textfile import blocks, open_text, read_line, read_values
 from ..labels import UNKNOWN, split_code
 from ..settings import ReadSettings
-from ..textfile import blocks, open_text, read_line, read_values
 from ..trace import Head, Piece, Trace, Warn, check_count
 from .cm6 import decode_cm6
 

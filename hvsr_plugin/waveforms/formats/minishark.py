@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from pathlib import Path
 
-from .. import column_traces as columns
+from ..ascii import column_traces as columns
 from ..settings import ReadSettings
 from ..trace import Head, Trace
 from .cityshark import describe_shark

@@ -7,10 +7,10 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from ...errors import RecordingError
-from ..header_values import number
+from ..ascii.header_values import number
+from ..ascii.textfile import bytes_left, open_text, read_line, read_values
 from ..labels import UNKNOWN, role_at, split_code
 from ..settings import ReadSettings
-from ..textfile import bytes_left, open_text, read_line, read_values
 from ..trace import Head, Piece, Trace, Warn, check_count
 
 NAME = "PEER"

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import RecordingError
-from ..header_values import day_of_year, place_at, plausible_start
+from ..ascii.header_values import day_of_year, place_at, plausible_start
+from ..ascii.textfile import bytes_left, open_text, read_line, read_values
 from ..labels import UNKNOWN, role_at, split_code, split_file_name
 from ..recording import PIECE
 from ..settings import ReadSettings
-from ..textfile import bytes_left, open_text, read_line, read_values
 from ..trace import Head, Piece, Trace, Warn, check_count
 
 NAME = "SAC"

@@ -9,10 +9,10 @@ from pathlib import Path
 
 from ...errors import RecordingError
 from ...text.angles import axis_of, parse_angle
-from .. import column_traces as columns
-from ..header_values import count, number, place_at, sample_rate, start_time
+from ..ascii import column_traces as columns
+from ..ascii.header_values import count, number, place_at, sample_rate, start_time
+from ..ascii.rows import split_text
 from ..labels import UNKNOWN, role_of
-from ..rows import split_text
 from ..settings import UNUSED, ReadSettings
 from ..trace import Head, Piece, Place, Trace, Warn
 

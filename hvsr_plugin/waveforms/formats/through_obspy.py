@@ -14,7 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import RecordingError
-from ..header_values import plausible_start
+from ..ascii.header_values import plausible_start
 from ..labels import UNKNOWN, split_code
 from ..recording import PIECE
 from ..settings import ReadSettings

@@ -12,11 +12,11 @@ from typing import IO, Any, NamedTuple
 import numpy as np
 
 from ...errors import RecordingError
-from ..header_values import number, start_time
+from ..ascii.header_values import number, start_time
+from ..ascii.textfile import blocks, bytes_left, open_text, read_line, read_values
 from ..labels import UNKNOWN, role_of, split_file_name
 from ..recording import PIECE
 from ..settings import ReadSettings
-from ..textfile import blocks, bytes_left, open_text, read_line, read_values
 from ..trace import Head, Piece, Trace, Warn, check_count
 
 NAME = "UFF"

@@ -1,0 +1,55 @@
+"""What leaves a survey when recordings are loaded again."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from ...feedback import Feedback
+from ..model import FAILED, NEW, STALE
+from ..stations.ledger import Ledger
+from ..storage.results import stored_inputs, stored_state_key
+from ..storage.store import Survey
+
+_ROWS_OF_A_SITE = (
+    "DELETE FROM curves WHERE site = ?",
+    "DELETE FROM peaks WHERE site = ?",
+    "DELETE FROM criteria WHERE site = ?",
+    "DELETE FROM hvsr_site_settings WHERE site = ?",
+    "DELETE FROM sites WHERE fid = ?",
+)
+
+
+def forget_what_is_gone(survey: Survey, feedback: Feedback) -> set[int]:
+    """Remove the recordings of deleted sites, and deleted files that never could be used. Returns the latter's sites.
+
+    A file whose whole folder is missing may be on a disk that is not plugged in, and stays unless it was unreadable.
+    """
+    sites, changed = {site.id: site for site in survey.sites()}, set()
+    for each in survey.recordings():
+        site = None if each.site is None else sites.get(each.site)
+        if site is None:
+            survey.remove_recording(each.id)
+        elif (not each.digest or site.status == FAILED) and not any(path.exists() for path in each.source.paths):
+            used = each.id in [one["id"] for one in stored_inputs(survey, site.id).get("recordings", [])]
+            if not each.digest or (each.source.paths[0].parent.is_dir() and not used and not survey.windows(each.id)):
+                survey.remove_recording(each.id)
+                feedback.info(f"{each.source.name} never gave a result and is gone, so it leaves the survey.")
+                clear_failure(survey, site.id)
+                changed.add(site.id)
+    return changed
+
+
+def clear_failure(survey: Survey, site: int) -> None:
+    """The cause of a site's failure has been removed or has changed."""
+    if survey.site(site).status == FAILED:
+        earlier = stored_state_key(survey, site) is not None
+        message = "Its recordings changed. Compute H/V again." if earlier else ""
+        survey.update_site(site, status=STALE if earlier else NEW, message=message)
+
+
+def remove_empty_sites(survey: Survey, ledger: Ledger, sites: Iterable[int]) -> set[int]:
+    """Remove those of the sites that have no recording left and hold nothing of the user's, and return them."""
+    empty = {site for site in sites if not survey.recordings(site) and ledger.is_untouched(survey.site(site))}
+    for statement in _ROWS_OF_A_SITE:
+        survey.db.executemany(statement, [(site,) for site in empty])
+    return empty

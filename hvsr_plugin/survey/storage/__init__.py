@@ -1,0 +1,1 @@
+"""The survey's tables, and reading and writing their rows."""

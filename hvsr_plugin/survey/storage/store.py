@@ -1,0 +1,183 @@
+"""Reading and changing a survey's sites, recordings and windows.
+
+Rows are updated in place, so the columns, tables, styles and positions that a user added are never touched.
+"""
+
+from __future__ import annotations
+
+import json
+import os
+import sqlite3
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from pathlib import Path
+from typing import Any, Optional, Union
+
+from ...errors import SurveyError
+from ...files import PathLike
+from ...waveforms.recording import Source
+from ...waveforms.settings import ReadSettings
+from ..model import NEW, NO_PEAK_FOUND, OK, STALE, Site, StoredRecording, Window
+from . import geopackage, schema
+from .connection import connected, only_writer, transaction
+
+# Sites by name or by id. None is all of them.
+SiteChoice = Optional[Iterable[Union[str, int]]]
+
+
+@contextmanager
+def open_survey(path: PathLike, *, write: bool = False, create: bool = False) -> Iterator[Survey]:
+    """Open a survey. With `write` or `create`, no other run can write to it until the block ends."""
+    file = Path(path).absolute()
+    if create:
+        _prepare_new(file)
+    elif not file.is_file():
+        raise SurveyError(f"There is no survey at {file}. Check the path, or make one by loading recordings.")
+    with only_writer(file) if write or create else nullcontext(), connected(file) as db:
+        if create and not schema.is_survey(db):
+            with transaction(db):
+                schema.create_schema(db, file)
+        schema.check_schema(db, file)
+        yield Survey(file, db)
+
+
+def _prepare_new(file: Path) -> None:
+    if file.suffix.lower() != ".gpkg" or file.is_dir():
+        raise SurveyError(f"{file} cannot be a survey. Give the name of a file that ends in .gpkg.")
+    try:
+        file.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise SurveyError(f"{file.parent} cannot be made: {error.strerror}. Choose another folder.") from error
+
+
+class Survey:
+    """An open survey, for use on the thread that opened it."""
+
+    def __init__(self, path: Path, db: sqlite3.Connection) -> None:
+        self.path = path
+        self.db = db
+        self._folder = path.parent.resolve()
+
+    def transaction(self) -> AbstractContextManager[None]:
+        return transaction(self.db)
+
+    def sites(self, choice: SiteChoice = None) -> list[Site]:
+        sites = [_site(row) for row in self.db.execute("SELECT * FROM sites ORDER BY fid")]
+        if choice is None:
+            return sites
+        wanted: set[str | int] = {choice} if isinstance(choice, (str, int)) else set(choice)
+        if unknown := wanted - {site.name for site in sites} - {site.id for site in sites}:
+            raise SurveyError(
+                f"{self.path.name} has no site {', '.join(sorted(map(repr, unknown)))}. Its sites include "
+                f"{', '.join(site.name for site in sites[:8])}."
+            )
+        return [site for site in sites if site.id in wanted or site.name in wanted]
+
+    def site(self, name_or_id: str | int) -> Site:
+        row = self.db.execute("SELECT * FROM sites WHERE fid = ?", (name_or_id,)).fetchone()
+        return _site(row) if row and isinstance(name_or_id, int) else self.sites([name_or_id])[0]
+
+    def add_site(self, name: str, lon: float | None = None, lat: float | None = None, **fields: Any) -> int:
+        geopackage.forget_extent(self.db, "sites")
+        values = {"name": name, "geom": geopackage.point_blob(lon, lat), "status": NEW, **fields}
+        return geopackage.insert(self.db, "sites", values)
+
+    def update_site(self, site: int, **fields: Any) -> None:
+        geopackage.update(self.db, "sites", site, fields)
+
+    def mark_stale(self, site: int, why: str) -> None:
+        """Say that a site's result, if it has one, no longer follows from its inputs."""
+        self.db.execute(
+            "UPDATE sites SET status = ?, message = ? WHERE fid = ? AND status IN (?, ?)",
+            (STALE, f"{why} Compute H/V again.", site, OK, NO_PEAK_FOUND),
+        )
+
+    def recordings(self, site: int | None = None) -> list[StoredRecording]:
+        """One site's recordings or all, from the earliest."""
+        if site is None:
+            rows = self.db.execute("SELECT * FROM recordings ORDER BY start, fid")
+        else:
+            rows = self.db.execute("SELECT * FROM recordings WHERE site = ? ORDER BY start, fid", (site,))
+        return [self._recording(row) for row in rows]
+
+    def remove_recording(self, recording: int) -> None:
+        """Forget a recording and its windows. Its files stay."""
+        self.db.execute("DELETE FROM windows WHERE recording = ?", (recording,))
+        self.db.execute("DELETE FROM recordings WHERE fid = ?", (recording,))
+
+    def count_recordings(self, site: int) -> None:
+        self.db.execute(
+            "UPDATE sites SET n_recs = (SELECT count(*) FROM recordings WHERE site = :site) WHERE fid = :site",
+            {"site": site},
+        )
+
+    def stored_paths(self, source: Source) -> str:
+        """The paths as the survey keeps them: relative to it, so that the two can move together."""
+        return json.dumps([self.relative(path) for path in source.paths], ensure_ascii=False)
+
+    def relative(self, path: Path) -> str:
+        try:
+            return Path(os.path.relpath(path.parent.resolve() / path.name, self._folder)).as_posix()
+        except ValueError:  # Another drive, on Windows.
+            return path.as_posix()
+
+    def absolute(self, stored: str) -> Path:
+        return Path(os.path.normpath(self._folder / stored))
+
+    def windows(self, recording: int) -> list[Window]:
+        rows = self.db.execute(
+            "SELECT start_s, end_s, origin, state FROM windows WHERE recording = ? ORDER BY start_s, end_s",
+            (recording,),
+        )
+        return [Window(*row) for row in rows]
+
+    def set_windows(self, recording: StoredRecording, windows: Sequence[Window]) -> None:
+        """Replace a recording's windows. If that changes them, its site's result is stale."""
+        present, wanted = set(self.windows(recording.id)), set(windows)
+        with self.transaction():
+            self.db.executemany(
+                "DELETE FROM windows WHERE recording = ? AND start_s = ? AND end_s = ? AND origin = ? AND state = ?",
+                [(recording.id, *window) for window in present - wanted],
+            )
+            self.db.executemany(
+                "INSERT INTO windows (recording, start_s, end_s, origin, state) VALUES (?, ?, ?, ?, ?)",
+                [(recording.id, *window) for window in sorted(wanted - present)],
+            )
+            if present != wanted and recording.site is not None:
+                self.mark_stale(recording.site, "The windows changed.")
+
+    def fact(self, key: str) -> str | None:
+        row = self.db.execute("SELECT value FROM hvsr_survey WHERE key = ?", (key,)).fetchone()
+        return row[0] if row else None
+
+    def set_fact(self, key: str, value: str) -> None:
+        self.db.execute("INSERT OR REPLACE INTO hvsr_survey VALUES (?, ?)", (key, value))
+
+    def _recording(self, row: sqlite3.Row) -> StoredRecording:
+        lon, lat = geopackage.point_of(row["geom"]) or (None, None)
+        paths = tuple(self.absolute(path) for path in json.loads(row["paths"]))
+        return StoredRecording(
+            id=row["fid"],
+            site=row["site"],
+            source=Source(paths, row["format"], row["selector"] or ""),
+            station=row["station"] or "",
+            start=row["start"],
+            rate=row["rate"],
+            duration=row["duration"],
+            lon=lon,
+            lat=lat,
+            unassigned=bool(row["unassigned"]),
+            digest=row["digest"] or "",
+            reading=ReadSettings(**json.loads(row["reading"] or "{}")),
+            steps=tuple(json.loads(row["steps"] or "[]")),
+            selection=row["selection"],
+            notes=tuple(json.loads(row["notes"] or "[]")),
+        )
+
+
+def _site(row: sqlite3.Row) -> Site:
+    fields = dict(row)
+    fid = fields.pop("fid")
+    lon, lat = geopackage.point_of(fields.pop("geom")) or (None, None)
+    name, status = row["name"] or f"Site {fid}", row["status"] or NEW
+    return Site(fid, name, lon, lat, status, row["message"] or "", row["f0"], row["a0"], fields)

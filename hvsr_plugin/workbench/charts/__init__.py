@@ -1,0 +1,1 @@
+"""The chart widget, and what each chart shows."""

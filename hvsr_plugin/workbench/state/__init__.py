@@ -1,0 +1,1 @@
+"""What the workbench has open, and its work in the background."""

@@ -1,0 +1,1 @@
+"""The current site's traces and results."""

@@ -1,0 +1,84 @@
+"""The mean H/V curve, on which windows are chosen and F0 is picked."""
+
+from __future__ import annotations
+
+import numpy as np
+from qgis.PyQt.QtCore import QPoint, Qt
+from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+
+from ...analysis.verdict import NO_PEAK
+from ...figures.curves import settings_line
+from ...survey.edits import Picking
+from ...survey.inspection import pick_between
+from ..actions import action, add_labelled, toolbar
+from ..charts.chart import Chart
+from ..charts.drawings import mean_curve
+from ..labels import OneLine
+from ..state.current import Current
+from ..words import tr
+
+_REACH_PIXELS = 7
+
+
+class CurveTab(QWidget):
+    def __init__(self, current: Current) -> None:
+        super().__init__()
+        self._current = current
+        self.chart = Chart("hv", ("hv", "deviation", "f0", "peaks", "windows", "rejected", "chosen"))
+        tip = tr("Then click the curve. A click beside a maximum takes that maximum. (F)")
+        self.picking = action(self, "PickF0", tr("Pick F0"), self._show_mode, "pick-f0", tip)
+        self.picking.setCheckable(True)
+        self.no_peak = action(self, "NoPeak", tr("No peak"), lambda: self._pick(NO_PEAK), "site-flat")
+        self.no_peak.setToolTip(tr("Declare that this site has no peak"))
+        self.automatic = action(self, "AutomaticF0", tr("Automatic F0"), lambda: self._pick(None), "/mActionRefresh")
+        self.settings = OneLine(small=True)
+        bar = toolbar()
+        for each in (self.picking, self.no_peak, self.automatic):
+            add_labelled(bar, each)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        layout.addWidget(bar)
+        layout.addWidget(self.chart, 1)
+        layout.addWidget(self.settings)
+        self.chart.clicked.connect(self._click)
+        current.changed.connect(self._refresh)
+
+    def _refresh(self) -> None:
+        current, result = self._current, self._current.result
+        self.chart.show_drawing(mean_curve(current))
+        made = result and current.stored and f"{result.n_windows} × {settings_line(result.settings, self.chart.look)}"
+        self.settings.say(made or "")
+        pick = current.task.pick if current.task else None
+        self.picking.setEnabled(result is not None)
+        self.no_peak.setEnabled(result is not None and pick != NO_PEAK)
+        self.automatic.setEnabled(pick is not None)
+
+    def _show_mode(self) -> None:
+        self.chart.setCursor(Qt.CursorShape.CrossCursor if self.picking.isChecked() else Qt.CursorShape.ArrowCursor)
+
+    def _click(self, point: QPoint) -> None:
+        result, reach = self._current.result, QPoint(_REACH_PIXELS, 0)
+        if not (result and self.picking.isChecked()):
+            return self._choose_near(point)
+        low, high, frequency = (self.chart.values_at(each)[0] for each in (point - reach, point + reach, point))
+        self.picking.trigger()
+        return self._pick(pick_between(result.curve, low, high, frequency))
+
+    def _pick(self, pick: float | None) -> None:
+        with self._current.session.guarded():
+            task = self._current.editable_task()
+            if pick != task.pick:
+                self._current.session.edit(Picking(task.site, task.pick, pick))
+
+    def _choose_near(self, point: QPoint) -> None:
+        """The window whose curve passes nearest on the screen, among those that show."""
+        review, look = self._current.review, self.chart.look
+        if review is None or review.spectra is None:
+            return
+        spectra, used = review.spectra, self._current.used
+        shown = spectra.valid & np.where(used, look.line("windows").shown, look.line("rejected").shown)
+        rows = np.flatnonzero(shown)
+        distances = self.chart.canvas.distances(point, spectra.frequency, spectra.hv[rows], _REACH_PIXELS)
+        near = len(rows) and distances.min() <= _REACH_PIXELS
+        self._current.choose(review.rows[rows[distances.argmin()]] if near else None)
