@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RecordingError, SettingsError
+from ..text.decoding import read_lines
 from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording
 from .settings import CurveSettings
 
@@ -52,20 +53,15 @@ def read_poles_and_zeros(path: Path, frequencies: np.ndarray) -> np.ndarray:
 
 def complex_response(path: Path, frequencies: np.ndarray) -> np.ndarray:
     """The response of a SAC poles-and-zeros file, with its phase."""
-    try:
-        text = path.read_bytes()
-    except OSError as error:
-        raise SettingsError(f"The response file {path} cannot be read: {error.strerror}. Check its path.") from error
-    encoding = "utf-16" if text[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-    roots, constant = _parse_poles_and_zeros(text.decode(encoding, "replace"), path)
+    roots, constant = _parse_poles_and_zeros(read_lines(path), path)
     s = 2j * np.pi * frequencies[:, None]
     return constant * np.prod(s - roots["ZEROS"], axis=1) / np.prod(s - roots["POLES"], axis=1)
 
 
-def _parse_poles_and_zeros(text: str, path: Path) -> tuple[dict[str, np.ndarray], float]:
+def _parse_poles_and_zeros(lines: list[str], path: Path) -> tuple[dict[str, np.ndarray], float]:
     roots: dict[str, np.ndarray] = {}
     constant, section, listed = 0.0, "", {"ZEROS": 0, "POLES": 0}
-    for number, line in enumerate(text.splitlines(), 1):
+    for number, line in enumerate(lines, 1):
         words = line.upper().replace("D+", "E+").replace("D-", "E-").split()
         if not words or words[0][0] in "*#":
             continue

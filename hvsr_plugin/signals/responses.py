@@ -16,7 +16,7 @@ from ..text.table import read_table
 def read_response(path: Path, frequency: np.ndarray) -> tuple[np.ndarray, list[str]]:
     """A SAC poles-and-zeros file, or a table of frequency, amplitude and phase, at some frequencies; and notes."""
     raw = read_bytes(path)
-    if not raw.startswith(b"PK") and re.search(r"(?im)^\s*(zeros|poles)\s+\d", decode(raw)):
+    if not raw.startswith(b"PK") and re.search(r"(?i)(^|[\r\n])\s*(zeros|poles)\s+\d", decode(raw)):
         with np.errstate(divide="ignore", invalid="ignore"):
             response = complex_response(path, frequency)
         # A pole at the origin has no value at 0 Hz.

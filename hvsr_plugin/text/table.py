@@ -24,6 +24,8 @@ Value = Union[str, int, float, None]
 
 _HEADER_WITHIN = 60
 _UNIT = re.compile(r"[(\[].*[)\]]||-+|=+|°\s*[nsew]?|deg\w*|dd|dms|k?m|m a\.?s\.?l\.?|ft|hz|s|m/s", re.IGNORECASE)
+# A first cell that only looks like a remark: a numbered site, or a spreadsheet's error in any language.
+_NO_REMARK = re.compile(r"#\d.*|#N/?[A-Z]|#[^\sa-z]+[!?]")
 _TOTAL = re.compile(r"(grand )?(total|totale|totaal|sum|summe|gesamt|average|mean):?", re.IGNORECASE)
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
@@ -216,7 +218,7 @@ def _table(layout: _Layout, name: str) -> Table:
 
 
 def _is_remark(cells: list[str]) -> bool:
-    return cells[0].startswith(("#", "```")) and (len(cells) == 1 or not re.match(r"#\d|#N/A", cells[0]))
+    return cells[0].startswith(("#", "```")) and (len(cells) == 1 or not _NO_REMARK.fullmatch(cells[0]))
 
 
 def _readings(cell: str) -> dict[str, float]:

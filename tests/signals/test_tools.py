@@ -179,14 +179,23 @@ def test_the_water_level_bounds_the_gain():
 
 def test_a_response_is_the_same_as_poles_and_zeros_a_table_or_a_geophone(tmp_path):
     pole = 2 * np.pi * (-0.6 + 0.8j)
-    (tmp_path / "pz").write_text(f"ZEROS 2\nPOLES 2\n{pole.real} {pole.imag}\n{pole.real} {-pole.imag}\nCONSTANT 1\n")
+    lines = [
+        "* A geophone",
+        "ZEROS 2",
+        "POLES 2",
+        f"{pole.real} {pole.imag}",
+        f"{pole.real} {-pole.imag}",
+        "CONSTANT 1",
+    ]
+    (tmp_path / "pz").write_text("\n".join(lines))
+    (tmp_path / "old.pz").write_bytes("\r".join(lines).encode("utf-16"))
     frequency = np.linspace(0, 50, 5001)
     response = -(frequency**2) * oscillator(1, 0.6)(frequency)
     rows = np.column_stack([frequency, np.abs(response), np.degrees(np.angle(response))])
     np.savetxt(tmp_path / "table.csv", rows, delimiter=",", header="Frequency (Hz),Amplitude,Phase", comments="")
     ground = signal.windows.hann(4000) * sine(1.3)
     expected = signal.lsim(([1, 0, 0], np.poly([pole, pole.conjugate()]).real), ground, seconds(40))[1]
-    ways = [{"response": tmp_path / "pz"}, {"response": tmp_path / "table.csv"}]
+    ways = [{"response": tmp_path / name} for name in ("pz", "old.pz", "table.csv")]
     for way in [*ways, {"sensor_frequency": 1, "sensor_damping": 0.6}]:
         assert np.allclose(run("convolve", record(ground), **way).get("signal"), expected, atol=2e-3)
 

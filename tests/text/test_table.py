@@ -119,6 +119,14 @@ def test_a_damaged_workbook_gives_a_table_or_a_clear_error(workbook):
         read_table(workbook)
 
 
+@pytest.mark.parametrize("error", ["#DIV/0!", "#REF!", "#NAME?", "#WERT!", "#¡VALOR!"])
+def test_a_row_that_starts_with_a_spreadsheets_error_is_no_remark(tmp_path, error):
+    table = table_from(tmp_path, f"x,y\n{error},2\n# moved, see the notes\n3,4\n")
+    assert table.numbers("y") == [2, 4]
+    with pytest.raises(HvsrError, match="line 2"):
+        table.numbers("x")
+
+
 @given(st.text('xy1,;."\n\t #-', max_size=40))
 def test_any_text_gives_a_rectangle_or_a_clear_error(tmp_path_factory, text):
     with contextlib.suppress(HvsrError):
