@@ -9,6 +9,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +24,8 @@ from stations import HVSR, RATE, SAME_AS_HVSRPY, station_samples, timed_command,
 import hvsr_microzonation as ours
 
 SETTINGS = ours.Settings.preset("geopsy").changed({"window_length": 60, "reject": False})
+# hvsrpy does not look for machinery.
+LIKE_THEIRS = SETTINGS.changed({"flag_machinery": False})
 SMOOTHING = {"operator": "konno_and_ohmachi", "bandwidth": 40, "center_frequencies_in_hz": np.geomspace(0.2, 20, 512)}
 
 
@@ -38,14 +41,19 @@ def their_f0(path: Path) -> float:
     return float(their_curve(hvsrpy.read([[str(path)]])).mean_curve_peak()[0])
 
 
-def median_seconds(work: Callable[[], object], repeats: int) -> float:
+def seconds_of(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
     work()
-    spans = []
-    for _ in range(repeats):
-        start = time.perf_counter()
-        work()
-        spans.append(time.perf_counter() - start)
-    return statistics.median(spans)
+    return time.perf_counter() - start
+
+
+def in_turns(theirs: Callable[[], object], mine: Callable[[], object], rounds: int) -> tuple[float, float]:
+    """The median seconds of each. They take turns, so that a machine whose speed drifts slows both alike."""
+    their_spans, my_spans = [], []
+    for _ in range(rounds):
+        their_spans += [seconds_of(theirs) for _ in range(2)][1:]
+        my_spans += [seconds_of(mine) for _ in range(11)][1:]
+    return statistics.median(their_spans), statistics.median(my_spans)
 
 
 def report(work: str, theirs: float, mine: float) -> None:
@@ -61,26 +69,27 @@ def compare_one_station(folder: Path) -> None:
         """A new recording each time, so that nothing measured of it is remembered."""
         return ours.Recording(mine.header, mine.data)
 
+    def their_peak() -> Any:
+        return their_curve([theirs]).mean_curve_peak()
+
+    def my_result(settings: Any) -> Any:
+        return ours.compute_curve(fresh(), settings)
+
     gap = np.median(abs(ours.compute_curve(mine, SETTINGS).curve.hv / their_curve([theirs]).mean_curve() - 1))
     if gap > 0.02:
         raise RuntimeError(f"The two tools' curves differ by {gap:.1%}, so they are not doing the same work.")
-    report(
-        "H/V of a recording in memory",
-        median_seconds(lambda: their_curve([theirs]).mean_curve_peak(), 15),
-        median_seconds(lambda: ours.compute_curve(fresh(), SETTINGS), 101),
-    )
+    for work, settings in (("", LIKE_THEIRS), (", ours flagging machinery", SETTINGS)):
+        report(f"H/V of a recording in memory{work}", *in_turns(their_peak, partial(my_result, settings), 51))
     report(
         "36 azimuths",
-        median_seconds(lambda: their_curve([theirs], azimuths=True), 3),
-        median_seconds(lambda: ours.compute_azimuths(fresh(), SETTINGS), 31),
+        *in_turns(lambda: their_curve([theirs], azimuths=True), lambda: ours.compute_azimuths(fresh(), SETTINGS), 3),
     )
     path = folder / "station.mseed"
     traces = [obspy.Trace(row, {"sampling_rate": RATE, "channel": f"HH{name}"}) for name, row in zip("ZNE", samples)]
     obspy.Stream(traces).write(str(path), "MSEED", encoding="STEIM2")
     report(
         "miniSEED station, read and computed",
-        median_seconds(lambda: their_f0(path), 15),
-        median_seconds(lambda: ours.compute_curve(ours.read_recordings(path), SETTINGS), 51),
+        *in_turns(lambda: their_f0(path), lambda: ours.compute_curve(ours.read_recordings(path), SETTINGS), 21),
     )
 
 

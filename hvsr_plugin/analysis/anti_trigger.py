@@ -7,14 +7,14 @@ from collections.abc import Iterator
 import numpy as np
 
 from ..waveforms.recording import Recording
-from .levels import levels_of
+from .levels import largest_swing, levels_of
 from .settings import WindowSettings
 
 
 def quiet_samples(recording: Recording, settings: WindowSettings) -> np.ndarray:
     """Whether each sample passes the tests on every component."""
     quiet = np.ones(recording.n_samples, dtype=bool)
-    loudest = levels_of(recording).largest_swing.ravel() * settings.saturation_level / 100
+    loudest = largest_swing(recording) * settings.saturation_level / 100
     noisiest = _largest_lta(recording, settings) * settings.noisy_level / 100 if settings.noisy_test else None
     for start, stop in recording.pieces():
         piece = quiet[start:stop]

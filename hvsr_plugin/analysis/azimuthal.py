@@ -12,6 +12,8 @@ from .transforms import Transforms
 
 # Azimuths are taken a few at a time, so that their spectra stay in the processor's cache.
 _VALUES_AT_A_TIME = 1 << 18
+# This share of the horizontals' power is added, so that rounding never takes the power along an azimuth below 0.
+_FLOOR = 4e-15
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,14 +50,14 @@ def _mean_ratios(transforms: Transforms, used: np.ndarray, azimuths: np.ndarray,
     """H/V by azimuth and frequency: at every output frequency, or at the one with the index `only`."""
     angles = np.radians(azimuths)
     # |N·cos + E·sin|² is this mix of |N|², |E|² and Re(N·E*).
-    mixes = np.array([np.cos(angles) ** 2, np.sin(angles) ** 2, np.sin(2 * angles)]).T
+    mixes = np.array([np.cos(angles) ** 2 + _FLOOR, np.sin(angles) ** 2 + _FLOOR, np.sin(2 * angles)]).T
     is_log = transforms.settings.average == "log"
     total = np.zeros((len(angles), len(transforms.frequencies) if only is None else 1))
     for batch in transforms:
         kept = used[batch.rows]
         if not kept.any():
             continue
-        block = None if only is None else batch.smooth.block(slice(only, only + 1))
+        block = None if only is None else batch.smooth.column(only)
         smooth = block.apply if block else batch.smooth
         z, n, e = batch.values[:, kept, block.bins] if block else batch.values[:, kept]
         products = np.array([(n * n.conj()).real, (e * e.conj()).real, (n * e.conj()).real]).reshape(3, -1)
@@ -63,7 +65,7 @@ def _mean_ratios(transforms: Transforms, used: np.ndarray, azimuths: np.ndarray,
         step = max(1, _VALUES_AT_A_TIME // z.size)
         for first in range(0, len(angles), step):
             power = mixes[first : first + step] @ products
-            amplitudes = np.sqrt(np.abs(power, out=power), out=power)
+            amplitudes = np.sqrt(power, out=power)
             ratios = smooth(amplitudes.reshape(-1, z.shape[1])).reshape(-1, *vertical.shape)
             ratios /= vertical
             if is_log:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from weakref import WeakKeyDictionary
 
@@ -11,19 +12,16 @@ from ..errors import RecordingError
 from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording
 from .memory import reuse_freed_memory
 
+# A live component nearly always moves within this many samples, which saves looking at the rest.
+_FIRST_LOOK = 256
+
 
 @dataclass(frozen=True)
 class Levels:
-    """One value a component, as columns. Gaps are left out."""
+    """`mean` is a column with a value a component. Gaps are left out."""
 
     mean: np.ndarray
-    lowest: np.ndarray
-    highest: np.ndarray
     has_gaps: bool
-
-    @property
-    def largest_swing(self) -> np.ndarray:
-        return np.maximum(self.highest - self.mean, self.mean - self.lowest)
 
 
 _MEASURED: WeakKeyDictionary[Recording, Levels] = WeakKeyDictionary()
@@ -36,14 +34,21 @@ def levels_of(recording: Recording) -> Levels:
     return _MEASURED[recording]
 
 
+def largest_swing(recording: Recording) -> np.ndarray:
+    """How far each component gets from its mean."""
+    mean, (lowest, highest) = levels_of(recording).mean.ravel(), _extremes(recording, recording.pieces())
+    return np.maximum(highest - mean, mean - lowest)
+
+
 def require_three_live_components(recording: Recording) -> None:
     if missing := [COMPONENT_NAMES[each] for each in COMPONENTS if each not in recording.header.components]:
         raise RecordingError(
             f"{recording.name} has no {' or '.join(missing)} component, and H/V needs all three. "
             "Give the files of the three components together."
         )
-    levels = levels_of(recording)
-    alive = (levels.highest > levels.lowest).ravel()
+    alive = np.less(*_extremes(recording, [(0, min(_FIRST_LOOK, recording.n_samples))]))
+    if not alive.all():
+        alive = np.less(*_extremes(recording, recording.pieces()))
     if dead := [COMPONENT_NAMES[each] for each, moves in zip(COMPONENTS, alive) if not moves]:
         raise RecordingError(
             f"{recording.name}: the {' and the '.join(dead)} component is dead: its samples never change. "
@@ -52,22 +57,26 @@ def require_three_live_components(recording: Recording) -> None:
 
 
 def _measure(recording: Recording) -> Levels:
-    shape = (len(recording.header.components), 1)
-    total, count = np.zeros(shape), np.zeros(shape)
-    lowest, highest = np.full(shape, np.inf), np.full(shape, -np.inf)
+    total, count = np.zeros((2, len(recording.header.components)))
     for start, stop in recording.pieces():
         block = recording.block(start, stop)
-        with np.errstate(invalid="ignore"):
-            sums = block.sum(axis=1, keepdims=True)
+        sums = np.einsum("cs->c", block, dtype=float)
         if np.isfinite(sums).all():
             count += stop - start
-            low, high = block.min(axis=1, keepdims=True), block.max(axis=1, keepdims=True)
         else:
             valid = np.isfinite(block)
-            count += valid.sum(axis=1, keepdims=True)
-            sums = block.sum(axis=1, keepdims=True, where=valid)
-            low = block.min(axis=1, keepdims=True, where=valid, initial=np.inf)
-            high = block.max(axis=1, keepdims=True, where=valid, initial=-np.inf)
+            count += valid.sum(axis=1)
+            sums = block.sum(axis=1, where=valid)
         total += sums
-        lowest, highest = np.minimum(lowest, low), np.maximum(highest, high)
-    return Levels(total / np.maximum(count, 1), lowest, highest, bool((count < recording.n_samples).any()))
+    return Levels((total / np.maximum(count, 1))[:, None], bool((count < recording.n_samples).any()))
+
+
+def _extremes(recording: Recording, pieces: Iterable[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
+    has_gaps, n_components = levels_of(recording).has_gaps, len(recording.header.components)
+    lowest, highest = np.full(n_components, np.inf), np.full(n_components, -np.inf)
+    for start, stop in pieces:
+        block = recording.block(start, stop)
+        valid = np.isfinite(block) if has_gaps else True
+        lowest = np.minimum(lowest, block.min(axis=1, where=valid, initial=np.inf))
+        highest = np.maximum(highest, block.max(axis=1, where=valid, initial=-np.inf))
+    return lowest, highest

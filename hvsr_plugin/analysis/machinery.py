@@ -107,8 +107,10 @@ def _gains_by_recording(spectra: WindowSpectra, used: np.ndarray, low: float, hi
 
 def _with_hann_taper(values: np.ndarray) -> np.ndarray:
     """A strong tone leaks far through the usual short taper. In the spectrum, Hann's is this three-point sum."""
-    tapered = values.copy()
-    tapered[..., 1:-1] -= (values[..., :-2] + values[..., 2:]) * 0.5
+    tapered = np.zeros(values.shape, dtype=complex)
+    np.add(values[..., :-2], values[..., 2:], out=tapered[..., 1:-1])
+    tapered.view(float)[:] *= -0.5
+    tapered += values
     return tapered
 
 

@@ -30,16 +30,16 @@ class Block(NamedTuple):
     bins: slice
     weights: np.ndarray
 
-    def apply(self, amplitudes: np.ndarray) -> np.ndarray:
+    def apply(self, amplitudes: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Smooth rows that hold this block's bins only."""
+        if out is None:
+            out = np.empty((len(amplitudes), self.weights.shape[1]))
         if self.weights.shape[1] == 1:  # BLAS would start its threads for a far smaller product with a vector.
-            return np.einsum("rb,bf->rf", amplitudes, self.weights)
+            return np.einsum("rb,bf->rf", amplitudes, self.weights, out=out)
         step = max(1, _LARGEST_PRODUCT // self.weights.size)
-        whole = len(amplitudes) // step * step
-        if not whole:
-            return amplitudes @ self.weights
-        stacked = amplitudes[:whole].reshape(-1, step, amplitudes.shape[1]) @ self.weights
-        return np.concatenate([stacked.reshape(whole, -1), amplitudes[whole:] @ self.weights])
+        for first in range(0, len(amplitudes), step):
+            np.matmul(amplitudes[first : first + step], self.weights, out=out[first : first + step])
+        return out
 
 
 class Smoother:
@@ -64,8 +64,18 @@ class Smoother:
         rows = amplitudes.reshape(-1, amplitudes.shape[-1])
         smoothed = np.empty((len(rows), len(self._centres)))
         for block in self._kept or map(self.block, self._parts):
-            smoothed[:, block.frequencies] = block.apply(rows[:, block.bins])
+            block.apply(rows[:, block.bins], smoothed[:, block.frequencies])
         return smoothed.reshape(*amplitudes.shape[:-1], -1)
+
+    def column(self, index: int) -> Block:
+        """The weights of one frequency."""
+        if self._kept is None:
+            return self.block(slice(index, index + 1))
+        part, place = divmod(index, _FREQUENCIES_A_BLOCK)
+        _, bins, weights = self._kept[part]
+        first, last = np.flatnonzero(weights[:, place])[[0, -1]]
+        own = slice(bins.start + first, bins.start + last + 1)
+        return Block(slice(index, index + 1), own, weights[first : last + 1, place : place + 1].copy())
 
     def block(self, frequencies: slice) -> Block:
         span = self._bins_of(frequencies)

@@ -23,7 +23,7 @@ AMPLITUDE_MERGES: dict[str, Callable[[np.ndarray, np.ndarray], np.ndarray]] = {
 
 @dataclass(frozen=True, eq=False)
 class WindowSpectra:
-    """Arrays with a row for each of `transforms.windows` and a column a frequency.
+    """Arrays with a row for each of `transforms.windows` and a column a frequency, in the samples' units times seconds.
 
     A window that is not `valid` spans a gap or has a dead component, and its rows are NaN.
     """
@@ -46,13 +46,13 @@ class WindowSpectra:
 
 
 def window_spectra(transforms: Transforms) -> WindowSpectra:
-    spectra = np.full((4, len(transforms.windows), len(transforms.frequencies)), np.nan)
+    spectra = np.empty((4, len(transforms.windows), len(transforms.frequencies)))
     valid = np.zeros(len(transforms.windows), dtype=bool)
     notes = []
     for batch in transforms:
         smoothed = smoothed_spectra(batch, transforms.settings)
-        alive = (smoothed > 0).all(axis=(0, 2))
-        smoothed[:, ~alive] = np.nan
+        smoothed *= 1 / batch.sample_rate
+        alive = smoothed.min(axis=(0, 2)) > 0
         spectra[:, batch.rows], valid[batch.rows] = smoothed, alive
         if not alive.all():
             notes.append(
@@ -62,6 +62,7 @@ def window_spectra(transforms: Transforms) -> WindowSpectra:
     if not valid.any():
         raise RecordingError(" ".join([*notes, "No window is left. Check the sensor, and record again."]))
 
+    spectra[:, ~valid] = np.nan
     z, n, e, h = spectra
     if transforms.settings.merge == "none":
         peak_n, peak_e = (np.log(each[valid] / z[valid]).mean(axis=0).max() for each in (n, e))
@@ -71,7 +72,7 @@ def window_spectra(transforms: Transforms) -> WindowSpectra:
 
 
 def smoothed_spectra(batch: Batch, settings: CurveSettings) -> np.ndarray:
-    """Z, N, E and the merged horizontal, by window and frequency."""
+    """Z, N, E and the merged horizontal, by window and frequency, on the scale of the plain FFT."""
     merge = AMPLITUDE_MERGES.get(settings.merge, np.maximum)
     _, north, east = batch.values
     amplitudes = np.empty((4, *north.shape))

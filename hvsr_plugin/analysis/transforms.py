@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy import fft
 
 from ..feedback import counted
 from ..waveforms.recording import PIECE, Recording
@@ -21,19 +20,20 @@ from .windows import fits, require_windows, sample_spans
 
 # Transforms up to this size are kept for the later passes. Larger ones are made again, batch by batch.
 _KEPT_BYTES = 64 << 20
+_HAS_NUMPY_2 = not np.__version__.startswith("1.")
 
 
 @dataclass(frozen=True)
 class Batch:
     """Some windows of one recording.
 
-    `values` is complex, by component, window and bin, in the recording's units times seconds. `rows` are the
-    windows' places among all those of the site.
+    `values` is the plain FFT, by component, window and bin. `rows` are the windows' places among all those of the site.
     """
 
     recording: int
     rows: np.ndarray
     values: np.ndarray
+    sample_rate: float
     bin_width: float
     smooth: Smoother
 
@@ -107,35 +107,44 @@ class Transforms:
         for length in np.unique(lengths):
             alike = np.flatnonzero(lengths == length)
             for part in np.split(alike, np.flatnonzero(np.diff(starts[alike] // PIECE)) + 1):
-                values = _transformed(
-                    _cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins, rate
-                )
+                values = _transformed(_cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins)
                 if response is not None:
                     values[:, :, 1:] /= np.maximum(response, response.max() * 1e-12)[:, None, :]
-                yield Batch(index, rows[part], values, rate / n_fft, smooth)
+                yield Batch(index, rows[part], values, rate, rate / n_fft, smooth)
 
 
-def _transformed(
-    raw: np.ndarray, means: np.ndarray, settings: CurveSettings, n_fft: int, n_bins: int, rate: float
-) -> np.ndarray:
+def _transformed(raw: np.ndarray, means: np.ndarray, settings: CurveSettings, n_fft: int, n_bins: int) -> np.ndarray:
     """All the windows of a component go in one FFT call. One component at a time stays in the processor's cache."""
     values = np.empty((*raw.shape[:2], n_bins), dtype=complex)
-    samples = np.empty(raw.shape[1:])
+    samples, spectra = np.empty(raw.shape[1:]), np.empty((raw.shape[1], n_fft // 2 + 1), dtype=complex)
     for windows, mean, out in zip(raw, means, values):
-        np.subtract(windows, windows.mean(axis=1, keepdims=True) if settings.offset == "window" else mean, out=samples)
+        if settings.offset == "window":
+            mean = np.einsum("ws->w", windows, dtype=float)[:, None] / windows.shape[1]
+        np.subtract(windows, mean, out=samples)
         _apply_taper(samples, settings)
-        np.multiply(fft.rfft(samples, n_fft).view(float)[:, : 2 * n_bins], 1 / rate, out=out.view(float))
+        out[:] = _real_fft(samples, n_fft, spectra)[:, :n_bins]
     if _may_be_flat(raw):
         values[(raw == raw[:, :, :1]).all(axis=2)] = 0
     return values
 
 
+def _real_fft(samples: np.ndarray, n_fft: int, scratch: np.ndarray) -> np.ndarray:
+    """numpy 2 is as quick as scipy, can reuse an array, and saves importing scipy. numpy 1 takes twice as long."""
+    if _HAS_NUMPY_2:
+        return np.fft.rfft(samples, n_fft, out=scratch)  # type: ignore[call-arg]
+    from scipy import fft
+
+    return fft.rfft(samples, n_fft)
+
+
 def _cut(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
     """The windows' samples, by component, window and time. Evenly spaced windows need no copy."""
     block = recording.block(starts[0], starts[-1] + length)
-    every_window = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
     steps = np.diff(starts)
-    if len(steps) and 0 < steps.min() == steps.max():
+    if (steps == length).all():
+        return block.reshape(len(block), len(starts), length)
+    every_window = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
+    if 0 < steps.min() == steps.max():
         return every_window[:, :: steps[0]]
     return every_window[:, starts - starts[0]]
 

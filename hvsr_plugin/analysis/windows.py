@@ -63,7 +63,7 @@ def sample_spans(recording: Recording, windows: np.ndarray) -> tuple[np.ndarray,
 def fits(recording: Recording, windows: np.ndarray) -> np.ndarray:
     """Whether each window lies within the recording and spans no gap."""
     starts, lengths = sample_spans(recording, windows)
-    runs = runs_of(_present(recording)) if levels_of(recording).has_gaps else np.array([[0, recording.n_samples]])
+    runs = _unbroken(recording)
     if not len(runs):
         return np.zeros(len(windows), dtype=bool)
     run = np.searchsorted(runs[:, 0], starts, side="right") - 1
@@ -90,7 +90,7 @@ def _windows_of(recording: Recording, settings: WindowSettings) -> np.ndarray:
             f"{counted(length, 'sample')}. Make window_length longer."
         )
     step = max(1, round(length * (1 - overlap_of(settings) / 100)))
-    runs = runs_of(_usable(recording, settings))
+    runs = runs_of(_quiet(recording, settings)) if settings.reject else _unbroken(recording)
     starts = [np.arange(start, stop - length + 1, step) for start, stop in runs[runs[:, 1] - runs[:, 0] >= length]]
     return (np.concatenate([[], *starts])[:, None] + [0, length]) / recording.sample_rate
 
@@ -103,10 +103,12 @@ def _present(recording: Recording) -> np.ndarray:
     return present
 
 
-def _usable(recording: Recording, settings: WindowSettings) -> np.ndarray:
+def _unbroken(recording: Recording) -> np.ndarray:
+    return runs_of(_present(recording)) if levels_of(recording).has_gaps else np.array([[0, recording.n_samples]])
+
+
+def _quiet(recording: Recording, settings: WindowSettings) -> np.ndarray:
     usable = _present(recording)
-    if not settings.reject:
-        return usable
     if settings.select_on != "filtered":
         usable &= quiet_samples(recording, settings)
     if settings.select_on in ("filtered", "common"):
