@@ -58,9 +58,15 @@ def compute_azimuths(
 
 
 def site_spectra(
-    recordings: Recording | Sequence[Recording], settings: Settings, windows: Sequence[np.ndarray] | None = None
+    recordings: Recording | Sequence[Recording],
+    settings: Settings,
+    windows: Sequence[np.ndarray] | None = None,
+    earlier: WindowSpectra | None = None,
 ) -> tuple[WindowSpectra, list[str]]:
-    """Each window's spectra, with the notes from reading the recordings and from selecting the windows."""
+    """Each window's spectra, with the notes from reading the recordings and from selecting the windows.
+
+    `earlier` spectra save work where they have the same windows, and never change the outcome.
+    """
     recordings = [recordings] if isinstance(recordings, Recording) else list(recordings)
     if not recordings or (windows is not None and len(windows) != len(recordings)):
         raise RecordingError("Give at least one recording and, if you give windows, one array for each.")
@@ -70,7 +76,7 @@ def site_spectra(
         require_windows(windows, selection_notes)
         notes += selection_notes
     rows = [np.asarray(each, dtype=float).reshape(-1, 2) for each in windows]
-    return window_spectra(Transforms(recordings, rows, settings)), notes
+    return window_spectra(Transforms(recordings, rows, settings, earlier.transforms if earlier else None)), notes
 
 
 def summarise(

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
@@ -42,10 +43,16 @@ class Transforms:
     """Iterates over batches. Shorter windows are padded with zeros to the length of the longest.
 
     `windows` holds all the site's windows in order and `recording_of` says whose each is. Those that do not
-    fit their recording are in no batch.
+    fit their recording are in no batch. What `earlier` has kept of the same windows is not transformed again.
     """
 
-    def __init__(self, recordings: Sequence[Recording], windows: Sequence[np.ndarray], settings: CurveSettings):
+    def __init__(
+        self,
+        recordings: Sequence[Recording],
+        windows: Sequence[np.ndarray],
+        settings: CurveSettings,
+        earlier: Transforms | None = None,
+    ):
         self.settings = settings
         self.notes: list[str] = []
         self.windows = np.concatenate(windows).reshape(-1, 2)
@@ -62,6 +69,7 @@ class Transforms:
         self.frequencies, moved = output_frequencies(settings, self.duration, nyquist)
         self.notes += moved
         self._kept: list[Batch] | None = None
+        self._known = earlier._by_window() if earlier and self._is_made_like(earlier) else {}
 
     def __iter__(self) -> Iterator[Batch]:
         if self._kept is not None:
@@ -76,6 +84,21 @@ class Transforms:
                 yield batch
         if size <= _KEPT_BYTES:
             self._kept = kept
+
+    def _is_made_like(self, other: Transforms) -> bool:
+        """A response file may have been edited since, so corrected transforms never are."""
+        alike = (self.settings, self.duration) == (other.settings, other.duration)
+        return alike and np.array_equal(self.frequencies, other.frequencies) and not self.settings.instrument_correction
+
+    def _by_window(self) -> dict[tuple[Any, ...], np.ndarray]:
+        return {
+            key: batch.values[:, place]
+            for batch in self._kept or ()
+            for place, key in enumerate(self._keys(batch.recording, batch.rows))
+        }
+
+    def _keys(self, index: int, rows: np.ndarray) -> list[tuple[Any, ...]]:
+        return [(self.recordings[index], *span) for span in self.windows[rows].tolist()]
 
     def _rows_that_fit(self, index: int) -> np.ndarray:
         recording, rows = self.recordings[index], np.flatnonzero(self.recording_of == index)
@@ -107,7 +130,11 @@ class Transforms:
         for length in np.unique(lengths):
             alike = np.flatnonzero(lengths == length)
             for part in np.split(alike, np.flatnonzero(np.diff(starts[alike] // PIECE)) + 1):
-                values = _transformed(_cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins)
+                keys = self._keys(index, rows[part]) if self._known else []
+                if keys and all(key in self._known for key in keys):
+                    values = np.stack([self._known[key] for key in keys], axis=1)
+                else:
+                    values = _transformed(_cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins)
                 if response is not None:
                     values[:, :, 1:] /= np.maximum(response, response.max() * 1e-12)[:, None, :]
                 yield Batch(index, rows[part], values, rate, rate / n_fft, smooth)

@@ -58,7 +58,7 @@ class Reviewer:
 
     def compute(self, task: SiteTask) -> SiteOutcome:
         """Just what `compute_hv` would make of the site."""
-        return work_on_site(task, self._open)
+        return work_on_site(task, self._open, self._spectra[1])
 
     def review(self, task: SiteTask, settings: Settings) -> Review:
         self._opened = {each.id: self._opened[each.id] for each in task.recordings if each.id in self._opened}
@@ -73,7 +73,7 @@ class Reviewer:
         spans = [sorted({window[:2] for window in task.windows[each] if window.state != DELETED}) for each in live]
         inputs = ([recordings[each] for each in live], settings, spans)
         if inputs != self._spectra[0]:
-            self._spectra = (inputs, _spectra_if_any(*inputs))
+            self._spectra = (inputs, _spectra_if_any(*inputs, self._spectra[1]))
         rows = tuple((each, *span) for each, own in zip(live, spans) for span in own)
         return Review(recordings, problems, live, self._spectra[1], rows)
 
@@ -84,9 +84,11 @@ class Reviewer:
         return self._opened[stored.id][1]
 
 
-def _spectra_if_any(recordings: list[Recording], settings: Settings, spans: list[Any]) -> WindowSpectra | None:
+def _spectra_if_any(
+    recordings: list[Recording], settings: Settings, spans: list[Any], earlier: WindowSpectra | None
+) -> WindowSpectra | None:
     try:
-        return site_spectra(recordings, settings, spans)[0]
+        return site_spectra(recordings, settings, spans, earlier)[0]
     except HvsrError:  # The traces still show, and computing the site says what is wrong.
         return None
 

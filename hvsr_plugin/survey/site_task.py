@@ -15,6 +15,7 @@ from ..analysis.hv import site_spectra, summarise
 from ..analysis.levels import require_three_live_components
 from ..analysis.result import Result
 from ..analysis.settings import Settings, WindowSettings
+from ..analysis.spectra import WindowSpectra
 from ..analysis.windows import choose_windows, require_windows
 from ..errors import HvsrError, RecordingError
 from ..options import values_of
@@ -76,8 +77,12 @@ class SiteOutcome:
     errors: list[str] = field(default_factory=list)
 
 
-def work_on_site(task: SiteTask, opener: Callable[[StoredRecording], Recording] = open_recording) -> SiteOutcome:
-    """`opener` lets a caller that holds the samples save reading them again."""
+def work_on_site(
+    task: SiteTask,
+    opener: Callable[[StoredRecording], Recording] = open_recording,
+    earlier: WindowSpectra | None = None,
+) -> SiteOutcome:
+    """`opener` and `earlier` let a caller that holds the samples and their spectra save making them again."""
     outcome, recordings = SiteOutcome(task), []
     stamps = task.state_key()
     for stored in task.recordings:
@@ -92,7 +97,7 @@ def work_on_site(task: SiteTask, opener: Callable[[StoredRecording], Recording] 
     if recordings:
         try:
             _select(outcome, recordings)
-            _compute(outcome, recordings)
+            _compute(outcome, recordings, earlier)
         except HvsrError as error:
             outcome.errors.append(str(error))
     # A file that changed while it was being read leaves the result looking outdated, as it is.
@@ -134,7 +139,7 @@ def _select(outcome: SiteOutcome, recordings: Sequence[Recording]) -> None:
     outcome.task = replace(task, windows=windows)
 
 
-def _compute(outcome: SiteOutcome, recordings: Sequence[Recording]) -> None:
+def _compute(outcome: SiteOutcome, recordings: Sequence[Recording], earlier: WindowSpectra | None) -> None:
     task = outcome.task
     spans = [spans_in_use(task.windows[stored.id]) for stored in outcome.read]
     notes = [
@@ -146,7 +151,7 @@ def _compute(outcome: SiteOutcome, recordings: Sequence[Recording]) -> None:
     require_windows(spans, notes)
     if task.compute:
         try:
-            spectra, warnings = site_spectra(recordings, task.settings, spans)
+            spectra, warnings = site_spectra(recordings, task.settings, spans, earlier)
             result = summarise(spectra, task.settings, pick=task.pick)
         except MemoryError:
             raise RecordingError(f"{recordings[0].name} needs more memory than is free. Run fewer jobs.") from None

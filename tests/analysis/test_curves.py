@@ -8,6 +8,7 @@ from scipy import signal
 
 from hvsr_microzonation import HvsrError, Settings, compute_curve
 from hvsr_microzonation.hvsr_plugin.analysis import transforms
+from hvsr_microzonation.hvsr_plugin.analysis.hv import site_spectra
 from hvsr_microzonation.hvsr_plugin.analysis.smoothing import smoother
 from hvsr_microzonation.hvsr_plugin.options import options_of
 from support import RATE, noise, recording
@@ -220,6 +221,29 @@ def test_a_flat_spectrum_stays_flat(kind, bandwidth, width, percent, n_samples):
     smooth = smoother(settings, np.geomspace(RATE / n_samples, RATE / 2, 60), n_samples, RATE)
     assert smooth(np.r_[1e9, np.full(smooth.n_bins - 1, 3.0)]) == pytest.approx(3.0)
     assert smooth.block(slice(None)).weights.min() >= 0
+
+
+@pytest.mark.parametrize(
+    ("windows", "changes", "other_samples", "reused"),
+    [
+        ([[0, 20], [40, 60]], {}, False, True),
+        ([[0, 20], [20, 40]], {}, False, False),
+        ([[15, 25]], {}, False, False),
+        ([[0, 20], [40, 60]], {"taper": "boxcar"}, False, False),
+        ([[0, 20], [40, 60]], {}, True, False),
+    ],
+    ids=["fewer", "new", "padded-less", "settings", "samples"],
+)
+def test_earlier_spectra_save_transforms_and_change_nothing(monkeypatch, windows, changes, other_samples, reused):
+    site, settings = recording(SAMPLES), Settings(**GRID)
+    earlier, _ = site_spectra(site, settings, [[*WINDOWS, [15, 25]]])
+    site, settings = recording(SAMPLES[::-1]) if other_samples else site, settings.changed(changes)
+    afresh, _ = site_spectra(site, settings, [windows])
+    calls, transform = [], transforms._real_fft
+    monkeypatch.setattr(transforms, "_real_fft", lambda *given: calls.append(given) or transform(*given))
+    again, _ = site_spectra(site, settings, [windows], earlier)
+    np.testing.assert_array_equal([again.z, again.h], [afresh.z, afresh.h])
+    assert (not calls) == reused
 
 
 def test_every_bin_of_a_long_window_is_smoothed_without_keeping_the_matrix():
