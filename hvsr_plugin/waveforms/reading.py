@@ -14,6 +14,7 @@ from .assembly import assemble, with_header
 from .formats import known
 from .joining import Group, join
 from .layout import lay_out
+from .memory import reuse_freed_memory
 from .recording import COMPONENTS, Header, Recording, Source
 from .settings import ReadSettings
 from .trace import Trace
@@ -68,6 +69,7 @@ def scan(paths: Iterable[PathLike], settings: ReadSettings, feedback: Feedback |
 
 def read_source(source: Source, settings: ReadSettings) -> Recording:
     """Read a recording that `scan` found. With no selector, it is the first that the files hold."""
+    reuse_freed_memory()
     groups, _ = join([trace for path in source.paths for trace in _chosen(known.describe(path, settings), settings)])
     fitting = [group for group in groups if source.selector in ("", group.code, group.timed_code)]
     if not fitting:
