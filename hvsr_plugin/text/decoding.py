@@ -57,7 +57,7 @@ def _not_quite_utf8(raw: bytes) -> str:
         with suppress(LookupError, ValueError):
             return raw.decode(declared[1].decode())
     text = codecs.getincrementaldecoder("utf-8")("surrogateescape").decode(raw)
-    n_strays = len(_STRAY.findall(text))
+    n_strays = len(text) - len(text.encode("utf-8", "ignore").decode())
     if len(text) - len(text.encode("ascii", "ignore")) - n_strays <= n_strays:
         return raw.decode("cp1252", "replace")
     return _STRAY.sub(lambda byte: byte[0].encode("utf-8", "surrogateescape").decode("cp1252", "replace"), text)
