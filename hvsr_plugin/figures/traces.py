@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 
 from ..analysis.filtering import runs_of
 from ..survey.model import DELETED, IN_USE, MANUAL, Window
@@ -100,7 +100,8 @@ def _draw_ratio(axes: Axes, ratio: Ratio, span: tuple[float, float], columns: in
     gain = _LANE_FILLED / (ratio.high * _RATIO_HEADROOM)
     low, high = (np.minimum(gain * each, _LANE_FILLED) for each in (np.fmin.reduce(low), np.fmax.reduce(high)))
     _draw_band(axes, times, low, high, look, "ratio")
-    axes.hlines([gain * ratio.low, gain * ratio.high], *span, color=LINES["f0"].colour, linewidth=0.7, linestyle="--")
+    bounds = [[(time, gain * bound) for time in span] for bound in (ratio.low, ratio.high)]
+    axes.add_collection(LineCollection(bounds, color=LINES["f0"].colour, linewidth=0.7, linestyle="--"), autolim=False)
 
 
 def _draw_windows(axes: Axes, windows: Sequence[Window], chosen: Window | None, lanes: int, look: Look) -> None:
@@ -115,6 +116,6 @@ def _draw_windows(axes: Axes, windows: Sequence[Window], chosen: Window | None, 
     )
     for members, line, bottom, details in groups:
         if members and line.shown:
-            boxes = [[(a, bottom), (a, lanes), (b, lanes), (b, bottom)] for a, b, *_ in members]
+            boxes = np.array([[(a, bottom), (a, lanes), (b, lanes), (b, bottom)] for a, b, *_ in members])
             keywords = {"facecolor": line.colour, "edgecolor": line.colour, "linewidth": line.width, **details}
             axes.add_collection(PolyCollection(boxes, **keywords), autolim=False)
