@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from importlib import import_module
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from .settings import CurveSettings
 from .smoothing import Smoother, smoother
 from .windows import fits, require_windows, sample_spans
 
+# numpy 2 is as quick as scipy, can reuse an array, and saves importing scipy. numpy 1 takes twice as long.
+fft: Any = import_module("scipy.fft") if np.__version__.startswith("1.") else np.fft
+
 # Transforms up to this size are kept for the later passes. Larger ones are made again, batch by batch.
 _KEPT_BYTES = 64 << 20
-_HAS_NUMPY_2 = not np.__version__.startswith("1.")
 
 
 @dataclass(frozen=True)
@@ -156,12 +159,7 @@ def _transformed(raw: np.ndarray, means: np.ndarray, settings: CurveSettings, n_
 
 
 def _real_fft(samples: np.ndarray, n_fft: int, scratch: np.ndarray) -> np.ndarray:
-    """numpy 2 is as quick as scipy, can reuse an array, and saves importing scipy. numpy 1 takes twice as long."""
-    if _HAS_NUMPY_2:
-        return np.fft.rfft(samples, n_fft, out=scratch)  # type: ignore[call-arg]
-    from scipy import fft
-
-    return fft.rfft(samples, n_fft)
+    return fft.rfft(samples, n_fft, **({"out": scratch} if fft is np.fft else {}))
 
 
 def _cut(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
