@@ -54,7 +54,7 @@ def add_layer(layer: Layer, path: Path, *, geojson_crs: str = WGS84) -> None:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
             frame = _frame(layer, geojson_crs if ending == ".geojson" else layer.crs)
-            frame.to_file(path, driver=VECTOR_FORMATS[ending], index=False, **options)
+            frame.to_file(path, driver=VECTOR_FORMATS[ending], index=False, **options, **_schema_if_needed(layer))
     except (RuntimeError, ValueError) as error:
         raise HvsrError(f"{path.name} could not be written: {error}. Check the disk, or write a .gpkg.") from error
     if layer.style and ending == ".gpkg":
@@ -110,6 +110,16 @@ def _frame(layer: Layer, crs: str) -> Any:
     for row, shape in enumerate(_of_one_type(moved_shapes(list(layer.geometries), layer.crs, crs))):
         shapes.array[row] = shape
     return geopandas.GeoDataFrame(columns, geometry=geopandas.GeoSeries(shapes), crs=parsed(crs))
+
+
+def _schema_if_needed(layer: Layer) -> dict[str, Any]:
+    """geopandas 0.10, which Ubuntu 22.04 has, cannot work out the fields of a layer with no features."""
+    import geopandas
+
+    if len(layer) or not geopandas.__version__.startswith("0.10."):
+        return {}
+    kinds = {name: _kind(layer, name).__name__.replace("bool", "int") for name in layer.columns}
+    return {"schema": {"geometry": "Unknown", "properties": kinds}}
 
 
 def _of_one_type(shapes: list[Any]) -> list[Any]:
