@@ -17,7 +17,6 @@ from qgis.core import (
 )
 
 from ..hvsr_plugin.analysis.settings import PRESETS, Settings
-from ..hvsr_plugin.exchange.hvproc.parfile import chosen_settings
 from ..hvsr_plugin.options import Option, options_of
 from .algorithm import Algorithm, Call
 
@@ -50,6 +49,8 @@ def add_processing_options(algorithm: Algorithm, settings: type = Settings, *, t
 
 
 def processing_changes(call: Call, settings: type = Settings) -> dict[str, Any]:
+    from ..hvsr_plugin.exchange.hvproc.parfile import chosen_settings
+
     preset, parfile = option_value(call, "PRESET", _PRESET), option_value(call, "PARFILE", _PARFILE)
     return chosen_settings(preset, parfile and Path(parfile), given_options(call, settings))
 

@@ -36,8 +36,8 @@ from qgis.PyQt.QtGui import QFont
 from ..errors import HvsrError, SettingsError
 from ..files import written_whole
 from .layout_legend import add_legend, set_font
+from .papers import PAPERS
 
-PAPERS = {"a4": (297.0, 210.0), "a3": (420.0, 297.0), "letter": (279.4, 215.9)}
 LAYOUT_ENDINGS = (".pdf", ".png", ".svg")
 
 # Lengths on the page are in mm.
