@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from ..analysis.result import Curve, Result
 from ..analysis.settings import Settings
@@ -17,6 +18,7 @@ from .look import PATTERNS, PLAIN, Look
 _SITE_COLOURS = ("#2b8cd6", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#8c8c8c", "#9a6fdf")
 _MOST_NAMED_SITES = 20
 _MOST_WINDOW_CURVES = 500
+_CURVES_A_BUNDLE = 25
 _WINDOW_CURVES_WITHIN_PIXELS = 0.5
 
 
@@ -137,16 +139,19 @@ def _draw_windows(
     used = spectra.valid if used is None else used
     hv, entries = spectra.hv, []
     groups = {
-        "windows": hv[used],
-        "rejected": hv[spectra.valid & ~used],
-        "chosen": hv[[] if chosen is None else [chosen]],
+        "windows": np.flatnonzero(used),
+        "rejected": np.flatnonzero(spectra.valid & ~used),
+        "chosen": np.array([] if chosen is None else [chosen], dtype=int),
     }
     for name, rows in groups.items():
         step = max(-(-len(rows) // _MOST_WINDOW_CURVES), 1)
         if len(rows) or (name == "rejected" and chosen is not None):  # The legend stays still as it is rejected.
-            line = _plot(axes, *_joined(spectra.frequency, rows[::step]), look, name)
-            line.set_solid_joinstyle("bevel")
-            line.get_path().simplify_threshold = _WINDOW_CURVES_WITHIN_PIXELS
+            # Rejecting a window changes one bundle, so the workbench need not paint the others again.
+            bundles = rows[::step] // (_CURVES_A_BUNDLE * step) * (name == "windows")
+            for bundle in np.split(rows[::step], np.flatnonzero(np.diff(bundles)) + 1):
+                line = Line2D(*_joined(spectra.frequency, hv[bundle]), solid_joinstyle="bevel", **look.pen(name))
+                line.get_path().simplify_threshold = _WINDOW_CURVES_WITHIN_PIXELS
+                axes.add_artist(line)
             entries.append((line, look.line(name).label + (f" (1/{step})" if step > 1 else "")))
     return entries
 

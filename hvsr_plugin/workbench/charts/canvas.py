@@ -5,8 +5,9 @@ matplotlib's own Qt canvas is not used: it picks its own Qt binding, and its tim
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable, Iterable
 from dataclasses import replace
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from matplotlib.legend import Legend
+from matplotlib.lines import Line2D
 from qgis.PyQt.QtCore import QPoint, QSize
 from qgis.PyQt.QtGui import QImage, QPainter, QPalette
 from qgis.PyQt.QtWidgets import QWidget
@@ -27,12 +30,23 @@ _DPI = 96
 # Left, bottom, right and top, in font sizes. Fitting them to the labels would double the time to draw.
 _MARGINS = (4.8, 3.0, 1.8, 1.5)
 _COLOUR_BAR = 5.0
+_POINTS_OF_A_LONG_LINE = 5000
 
 
 def themed(look: Look, widget: QWidget) -> Look:
     """QGIS's themes give their colours to a window, and not to the palette of each plain widget in it."""
     is_dark = widget.window().palette().color(QPalette.ColorRole.WindowText).lightness() > 128
     return replace(look, ink="#eeeeee", paper="#323232") if is_dark else look
+
+
+def _costly_look(artist: Artist) -> Hashable:
+    """What tells one picture of a legend or a long line from another, within one frame. None for the rest."""
+    if isinstance(artist, Legend):
+        return (artist.get_label(), *(text.get_text() for text in artist.get_texts()))
+    if isinstance(artist, Line2D) and len(points := artist.get_xydata()) > _POINTS_OF_A_LONG_LINE:
+        pen = (str(artist.get_color()), artist.get_linewidth(), artist.get_linestyle(), artist.get_visible())
+        return (*pen, points.tobytes())
+    return None
 
 
 class Canvas:
@@ -42,7 +56,7 @@ class Canvas:
         self._colour_bar = colour_bar
         self._height, self._density = 0, 1.0
         self._frame: tuple[Any, Any] = (None, None)
-        self._legend: tuple[Any, QImage] = (None, QImage())
+        self._layers: dict[Hashable, tuple[Any, QImage]] = {}
 
     def render(self, draw: Draw, look: Look, size: QSize, density: float) -> QImage:
         figure, width, height = self._agg.figure, max(size.width(), 60), max(size.height(), 60)
@@ -61,8 +75,8 @@ class Canvas:
         return image
 
     def _paint(self, setting: Any) -> QImage:
-        """Text takes most of the time, so the axes and the legend are painted again only when they change."""
-        axes, legend = self.axes, self.axes.get_legend()
+        """Text and long lines take most of the time, so they are painted again only when they change."""
+        axes = self.axes
         content = sorted([*drawn_on(axes), *(axes.spines.values() if axes.axison else ())], key=Artist.get_zorder)
         scales = [
             (axis.get_label_text(), axis.get_scale(), *axis.get_view_interval()) for axis in (axes.xaxis, axes.yaxis)
@@ -72,22 +86,22 @@ class Canvas:
             for artist in content:
                 artist.set_animated(True)  # A whole drawing leaves these out.
             self._agg.draw()
-            self._frame = (frame, self._agg.copy_from_bbox(axes.figure.bbox))
-        self._agg.restore_region(self._frame[1])
-        for artist in content:
-            if artist is not legend:
-                axes.draw_artist(artist)
-        image = self._image()
-        if legend is not None:
-            entries = (setting, legend.get_label(), [text.get_text() for text in legend.get_texts()])
-            if entries != self._legend[0]:
-                self._agg.get_renderer().clear()
-                axes.draw_artist(legend)
-                self._legend = (entries, self._image())
-            painter = QPainter(image)
-            painter.drawImage(0, 0, self._legend[1])
-            painter.end()
+            self._frame = (frame, self._image())
+        image, earlier, self._layers = self._frame[1].copy(), self._layers, {}
+        painter = QPainter(image)
+        for look_of, artists in groupby(content, _costly_look):
+            layer = earlier[look_of][1] if look_of in earlier and earlier[look_of][0] == frame else self._layer(artists)
+            if look_of:
+                self._layers[look_of] = (frame, layer)
+            painter.drawImage(0, 0, layer)
+        painter.end()
         return image
+
+    def _layer(self, artists: Iterable[Artist]) -> QImage:
+        self._agg.get_renderer().clear()
+        for artist in artists:
+            self.axes.draw_artist(artist)
+        return self._image()
 
     def _image(self) -> QImage:
         pixels = self._agg.buffer_rgba()
