@@ -125,7 +125,7 @@ def settings_line(settings: Settings, look: Look = PLAIN) -> str:
 
 
 def _plot(axes: Axes, x: np.ndarray, y: np.ndarray, look: Look, name: str) -> Any:
-    return axes.plot(x, y, scalex=False, scaley=False, **look.pen(name))[0]
+    return axes.add_artist(Line2D(x, y, **look.pen(name)))
 
 
 def _joined(frequency: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -149,9 +149,9 @@ def _draw_windows(
             # Rejecting a window changes one bundle, so the workbench need not paint the others again.
             bundles = rows[::step] // (_CURVES_A_BUNDLE * step) * (name == "windows")
             for bundle in np.split(rows[::step], np.flatnonzero(np.diff(bundles)) + 1):
-                line = Line2D(*_joined(spectra.frequency, hv[bundle]), solid_joinstyle="bevel", **look.pen(name))
+                line = _plot(axes, *_joined(spectra.frequency, hv[bundle]), look, name)
+                line.set_solid_joinstyle("bevel")
                 line.get_path().simplify_threshold = _WINDOW_CURVES_WITHIN_PIXELS
-                axes.add_artist(line)
             entries.append((line, look.line(name).label + (f" (1/{step})" if step > 1 else "")))
     return entries
 

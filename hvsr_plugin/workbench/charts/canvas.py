@@ -14,6 +14,7 @@ import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.legend import Legend
 from matplotlib.lines import Line2D
@@ -30,7 +31,7 @@ _DPI = 96
 # Left, bottom, right and top, in font sizes. Fitting them to the labels would double the time to draw.
 _MARGINS = (4.8, 3.0, 1.8, 1.5)
 _COLOUR_BAR = 5.0
-_POINTS_OF_A_LONG_LINE = 5000
+_POINTS_OF_A_LONG_LINE, _POINTS_OF_A_BAND = 5000, 1000
 
 
 def themed(look: Look, widget: QWidget) -> Look:
@@ -40,12 +41,19 @@ def themed(look: Look, widget: QWidget) -> Look:
 
 
 def _costly_look(artist: Artist) -> Hashable:
-    """What tells one picture of a legend or a long line from another, within one frame. None for the rest."""
+    """What tells one picture of a legend, a long line or a band from another, within one frame. None for the rest."""
     if isinstance(artist, Legend):
         return (artist.get_label(), *(text.get_text() for text in artist.get_texts()))
     if isinstance(artist, Line2D) and len(points := artist.get_xydata()) > _POINTS_OF_A_LONG_LINE:
         pen = (str(artist.get_color()), artist.get_linewidth(), artist.get_linestyle(), artist.get_visible())
         return (*pen, points.tobytes())
+    if (
+        isinstance(artist, PolyCollection)
+        and len(paths := artist.get_paths()) == 1
+        and len(paths[0]) > _POINTS_OF_A_BAND
+    ):
+        colours = (artist.get_facecolor().tobytes(), artist.get_edgecolor().tobytes())
+        return (*colours, *artist.get_linewidth(), artist.get_visible(), paths[0].vertices.tobytes())
     return None
 
 
@@ -106,7 +114,8 @@ class Canvas:
     def _image(self) -> QImage:
         pixels = self._agg.buffer_rgba()
         data = bytes(pixels)
-        return QImage(data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888).copy()
+        image = QImage(data, pixels.shape[1], pixels.shape[0], QImage.Format.Format_RGBA8888)
+        return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)  # A copy, which Qt blends quickest.
 
     def values_at(self, x: float, y: float) -> tuple[float, float]:
         """From the widget's pixels to the axes' units."""
