@@ -5,6 +5,7 @@ import pytest
 
 from hvsr_microzonation import HvsrError, ReadSettings, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms.formats import known, through_obspy
+from hvsr_microzonation.hvsr_plugin.waveforms.formats.crc32c import crc32c
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
 from waveforms_support import START, counts, gse, miniseed, put, read, sac, three, uff, warned
 
@@ -47,18 +48,51 @@ def test_miniseed_2_as_obspy_writes_it(tmp_path, order, encoding, dtype, bits, l
     assert recording.header.warnings == ()
 
 
-@pytest.mark.parametrize(("encoding", "kind"), [("STEIM1", "i"), ("STEIM2", "i"), ("INT32", "i"), ("FLOAT64", "d")])
-def test_miniseed_3_as_pymseed_writes_it(tmp_path, encoding, kind):
-    pymseed = pytest.importorskip("pymseed")
-    samples, traces = of_every_width(27), pymseed.MS3TraceList()
+def miniseed_3(path, samples, encoding):
+    pymseed, kind = pytest.importorskip("pymseed"), "d" if encoding == "FLOAT64" else "i"
+    traces = pymseed.MS3TraceList()
     for row, label in zip(samples, "ZNE"):
         traces.add_data(
             f"FDSN:XX_LONGNAME__H_H_{label}", row.astype(kind), kind, 250.0, starttime_str="2024-03-09T10:20:30Z"
         )
-    traces.to_file(tmp_path / "a", encoding=getattr(pymseed.DataEncoding, encoding), format_version=3)
-    recording = read(tmp_path / "a")
+    traces.to_file(path, encoding=getattr(pymseed.DataEncoding, encoding), format_version=3)
+    return path
+
+
+@pytest.mark.parametrize("encoding", ["STEIM1", "STEIM2", "INT32", "FLOAT64"])
+def test_miniseed_3_as_pymseed_writes_it(tmp_path, encoding):
+    samples = of_every_width(27)
+    recording = read(miniseed_3(tmp_path / "a", samples, encoding))
     np.testing.assert_array_equal(recording.data, samples)
     assert (recording.header.station, recording.header.start, recording.sample_rate) == ("LONGNAME", START, 250)
+    assert recording.header.warnings == ()
+
+
+@pytest.mark.parametrize("byte", [8, 22, 50, 1000], ids=["year", "rate", "station", "sample"])
+@pytest.mark.parametrize("encoding", ["STEIM2", "FLOAT64"])
+def test_a_flipped_bit_in_miniseed_3_is_a_gap_and_not_a_wrong_sample(tmp_path, encoding, byte):
+    samples = of_every_width(27)
+    raw = bytearray(miniseed_3(tmp_path / "a", samples, encoding).read_bytes())
+    raw[raw.index(b"MS\3", 10_000) + byte] ^= 0x10
+    recording = read(put(tmp_path / "b", bytes(raw)))
+    kept = np.isfinite(recording.data)
+    assert 0 < np.count_nonzero(~kept) < 2000
+    np.testing.assert_array_equal(recording.data[kept], samples[kept])
+    assert warned(recording, "is damaged")
+
+
+@pytest.mark.parametrize("crc", [b"\0\0\0\0", b"\1\2\3\4"])
+def test_miniseed_3_from_a_writer_without_a_true_crc_opens(tmp_path, crc):
+    samples = of_every_width(9)[:, :5000]
+    first, *records = miniseed_3(tmp_path / "a", samples, "INT32").read_bytes().split(b"MS\3")
+    recording = read(put(tmp_path / "b", b"MS\3".join([first, *(each[:25] + crc + each[29:] for each in records)])))
+    np.testing.assert_array_equal(recording.data, samples)
+    assert bool(warned(recording, "fail their own check")) == any(crc)
+
+
+def test_crc32c_gives_the_standard_check_values():
+    messages = [bytes(32), b"\xff" * 32, bytes(range(32)), bytes(range(31, -1, -1)), b"123456789", b""]
+    assert crc32c(messages).tolist() == [0x8A9136AA, 0x62A8AB43, 0x46DD794E, 0x113FDB5C, 0xE3069283, 0]
 
 
 def test_records_of_mixed_lengths_and_encodings_in_any_order(tmp_path):

@@ -36,7 +36,7 @@ def recognises(head: Head) -> bool:
 
 
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
-    records, channels, n_lost = index_of(path)
+    records, channels, n_lost, suspect = index_of(path)
     records = records[(records["count"] > 0) & (records["encoding"] != _TEXT) & (records["rate"] != 0)]
     if len(records) and np.isin(records["encoding"], _OLD_ENCODINGS).all():
         raise NeedsObspyError(f"{path.name} is miniSEED in an old encoding ({records['encoding'][0]})")
@@ -45,12 +45,16 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     records = records[sound]
     if n_lost and not len(records):
         raise RecordingError(f"{path.name} is damaged: none of its miniSEED records can be read. Copy it again.")
-    lost = (f"{path.name} is damaged or cut short: {n_lost} bytes are no whole record, and are left out.",)
+    warnings = []
+    if n_lost:
+        warnings.append(f"{path.name} is damaged or cut short: {n_lost} bytes are no whole record, and are left out.")
+    if suspect:
+        warnings.append(f"{path.name}: its records fail their own check, and may be damaged.")
     _, firsts = np.unique(records["channel"], return_index=True)
     return [
         trace
         for number in records["channel"][np.sort(firsts)].tolist()
-        for trace in _traces(path, channels[number], records[records["channel"] == number], lost if n_lost else ())
+        for trace in _traces(path, channels[number], records[records["channel"] == number], tuple(warnings))
     ]
 
 

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import NamedTuple
+from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
+
+from .crc32c import crc32c
 
 # `payload` is a position in the file. `start` is in POSIX seconds.
 RECORD = np.dtype(
@@ -28,6 +30,8 @@ _WINDOW = 1 << 22
 _OVERHANG = (1 << 16) + 512
 _SHORTEST = 64
 _MOST_BLOCKETTES = 8
+_CRC_START, _CRC_STOP, _NO_CRC = 28, 32, bytes(4)
+_CHECKED_AT_ONCE = 1 << 19
 _VERSION_2 = {
     "quality": ("u1", 6),
     "blank": ("u1", 7),
@@ -71,11 +75,15 @@ class Channel(NamedTuple):
 
 
 class Index(NamedTuple):
-    """`records` in the file's order, each with its place in `channels`, and the bytes that could not be read."""
+    """`records` in the file's order, each with its place in `channels`, and the bytes that could not be read.
+
+    A record that fails its CRC is lost, unless all do: then their writer is the likelier fault, and they are `suspect`.
+    """
 
     records: np.ndarray
     channels: list[Channel]
     n_lost_bytes: int
+    suspect: bool
 
 
 def holds_records(raw: bytes) -> bool:
@@ -105,12 +113,28 @@ def index_of(path: Path) -> Index:
         following = np.append(records["position"][1:], size)
         records["end"] = np.where(records["end"] > records["position"], records["end"], following)
         records = records[records["end"] <= following]
-        n_lost = 0
+        n_lost, suspect = 0, False
+        if version_3 and len(records):
+            passed = _pass_crc(stream, records)
+            records, suspect = (records[passed], False) if passed.any() else (records, True)
         holes = np.append(0, records["end"]), np.append(records["position"], size)
         for start, stop in np.column_stack(holes)[holes[0] < holes[1]].tolist():
             stream.seek(start)
             n_lost += 0 if _is_filler(stream.read(min(stop - start, 48))) else stop - start
-    return Index(records, list(channels), n_lost)
+    return Index(records, list(channels), n_lost, suspect)
+
+
+def _pass_crc(stream: BinaryIO, records: np.ndarray) -> np.ndarray:
+    """Whether each record has the CRC that it states, or states none. The CRC takes its own field as zero."""
+    passed = []
+    for batch in np.split(records, np.flatnonzero(np.diff(records["position"] // _CHECKED_AT_ONCE)) + 1):
+        first = stream.seek(batch["position"][0])
+        raw = stream.read(batch["end"][-1] - first)
+        contents = [raw[start - first : stop - first] for start, stop in batch[["position", "end"]].tolist()]
+        stated = np.array([int.from_bytes(each[_CRC_START:_CRC_STOP], "little") for each in contents])
+        actual = crc32c([each[:_CRC_START] + _NO_CRC + each[_CRC_STOP:] for each in contents])
+        passed.append((stated == actual) | (stated == 0))
+    return np.concatenate(passed)
 
 
 def _is_filler(start: bytes) -> bool:
