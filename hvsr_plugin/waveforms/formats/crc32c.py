@@ -47,7 +47,7 @@ def _after_zeros(registers: np.ndarray, power: int) -> np.ndarray:
 def _zeros_table(power: int) -> np.ndarray:
     if power:
         return _after_zeros(_zeros_table(power - 1), power - 1)
-    table = (np.arange(256) << np.arange(0, 32, 8)[:, None]).astype(np.uint32)
+    table: np.ndarray = (np.arange(256) << np.arange(0, 32, 8)[:, None]).astype(np.uint32)
     for _ in range(8):
         table = (table >> 1) ^ (table & 1) * _POLYNOMIAL
     return table
