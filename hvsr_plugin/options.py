@@ -5,11 +5,12 @@ from __future__ import annotations
 import dataclasses
 import difflib
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
+from .choice_labels import choice_label
 from .errors import SettingsError
 
 if TYPE_CHECKING:
@@ -27,7 +28,10 @@ _YES_OR_NO = {"yes": True, "true": True, "1": True, "no": False, "false": False,
 
 @dataclass(frozen=True)
 class Option:
-    """One setting. `kind` is bool, int, float, str or Path; a Path is held as text."""
+    """One setting. `kind` is bool, int, float, str or Path; a Path is held as text.
+
+    `when` names another option, then the values of it under which this one has a say.
+    """
 
     default: Any
     label: str
@@ -39,6 +43,7 @@ class Option:
     high: float | None = None
     choices: tuple[str, ...] = ()
     advanced: bool = False
+    when: tuple[Any, ...] = ()
     name: str = ""
 
     @property
@@ -52,6 +57,10 @@ class Option:
         if self.kind is bool:
             return "yes" if value else "no"
         return f"{value:g} {self.unit}".strip() if self.kind in (int, float) else str(value)
+
+    def labelled(self, value: Any) -> str:
+        """A value as a dialog or a report words it."""
+        return choice_label(self.name, value) if value in self.choices else self.shown(value)
 
     def checked(self, value: Any) -> Any:
         """The value as this option's kind. An option whose default is None also takes None or "none"."""
@@ -104,6 +113,19 @@ def options_of(settings: type) -> tuple[Option, ...]:
     return _DECLARED[settings]
 
 
+def without_a_say(options: Iterable[Option], values: Mapping[str, Any]) -> set[str]:
+    """The names of the options that the others' `values` make idle."""
+    conditions = {each.name: each.when for each in options if each.when and each.when[0] in values}
+
+    def is_idle(name: str) -> bool:
+        if name not in conditions:
+            return False
+        other, *wanted = conditions[name]
+        return values[other] not in wanted or is_idle(other)
+
+    return set(filter(is_idle, conditions))
+
+
 @dataclass_transform(frozen_default=True, kw_only_default=True)
 class _Declared:
     """Makes each subclass a dataclass, without the methods that `dataclass` would compile for it.
@@ -149,6 +171,10 @@ class Options(_Declared):
     def to_dict(self) -> dict[str, Any]:
         """The values by name, ready for JSON."""
         return values_of(self, type(self))
+
+    def in_force(self) -> dict[str, Any]:
+        """As `to_dict`, with the value that stands in for an unset one, where the settings alone decide it."""
+        return self.to_dict()
 
     def changed(self: _Self, values: Mapping[str, Any]) -> _Self:
         """A copy with some values replaced."""

@@ -9,17 +9,18 @@ from typing import Any
 
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QAction, QMenu
+from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
 
 from ..processing_provider.provider import HvsrProvider
 from .errors import HvsrError
+from .maps.algorithm_dialogs import open_dialog
 from .maps.icons import icon
 from .packages import explain_missing_packages
 from .workbench.words import install_translator, tr
 
 _TITLE = "HVSR Microzonation"
 _MENU = "&HVSR Microzonation"
-_STEPS = ("runsurvey", "loadstations", "selectwindows", "computehv", "symbolisef0", "exportmicrozonation")
+_STEPS = ("runsurvey", "makezones", "printlayout", "writereport", "exportmicrozonation")
 
 
 class HvsrPlugin:
@@ -49,11 +50,13 @@ class HvsrPlugin:
         self._toolbar.addAction(workbench)
         for name in _STEPS:
             algorithm = QgsApplication.processingRegistry().algorithmById(f"hvsr:{name}")
-            action = self._add_action(f"hvsr_{name}", f"{algorithm.displayName()}…", partial(_open_dialog, name))
+            action = self._add_action(f"hvsr_{name}", f"{algorithm.displayName()}…", partial(open_dialog, name))
             action.setIcon(algorithm.icon())
             self._toolbar.addAction(action)
         self._add_other_algorithms()
         self._add_action("hvsrOpenDemo", tr("Open demo survey"), self._open_demo).setIcon(icon("demo"))
+        manual = self._add_action("hvsrHelp", tr("Help"), self._open_manual)
+        manual.setIcon(QgsApplication.getThemeIcon("/mActionHelpContents.svg"))
 
     def unload(self) -> None:
         if self._workbench is not None:
@@ -63,6 +66,9 @@ class HvsrPlugin:
             from .workbench.state.tasks import stop_all_tasks
 
             stop_all_tasks()
+            for dialog in self._iface.mainWindow().findChildren(QDialog):
+                if dialog.objectName().startswith("hvsr"):
+                    dialog.close()
         for action in self._actions:
             self._iface.removePluginMenu(_MENU, action)
             action.deleteLater()
@@ -98,7 +104,7 @@ class HvsrPlugin:
             if algorithm.group() not in groups:
                 menu = groups[algorithm.group()] = QMenu(algorithm.group(), self._iface.mainWindow())
                 self._iface.addPluginToMenu(_MENU, menu.menuAction())
-                menu.triggered.connect(lambda action: _open_dialog(action.data()))
+                menu.triggered.connect(lambda action: open_dialog(action.data()))
                 self._menus.append(menu)
             action = groups[algorithm.group()].addAction(algorithm.icon(), f"{algorithm.displayName()}…")
             action.setObjectName(f"hvsr_{algorithm.name()}")
@@ -117,13 +123,12 @@ class HvsrPlugin:
         finally:
             QgsApplication.restoreOverrideCursor()
 
+    def _open_manual(self) -> None:
+        from .maps.viewer import open_manual
+
+        open_manual(self._iface.mainWindow())
+
     def _open_demo(self) -> None:
         from .workbench.demo import open_demo
 
         open_demo(self._iface, Path(QgsApplication.qgisSettingsDirPath()) / "hvsr-demo")
-
-
-def _open_dialog(name: str) -> None:
-    import processing
-
-    processing.execAlgorithmDialog(f"hvsr:{name}")

@@ -11,3 +11,4 @@ VERSION = next(
     for line in (PLUGIN_FOLDER / "metadata.txt").read_text(encoding="utf-8").splitlines()
     if line.startswith("version=")
 )
+MANUAL = PLUGIN_FOLDER / "docs"

@@ -6,16 +6,28 @@ import html
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
-from qgis.core import QgsProcessingAlgorithm, QgsProcessingContext, QgsProcessingException, QgsProcessingFeedback
+from qgis.core import (
+    QgsApplication,
+    QgsProcessingAlgorithm,
+    QgsProcessingContext,
+    QgsProcessingException,
+    QgsProcessingFeedback,
+)
 from qgis.PyQt.QtGui import QIcon
 
+from ..hvsr_plugin.desktop_words import in_desktop_words
 from ..hvsr_plugin.errors import HvsrError
 from ..hvsr_plugin.feedback import Feedback
 from ..hvsr_plugin.maps.engine_thread import on_engine_thread
 from ..hvsr_plugin.maps.icons import icon
+from ..hvsr_plugin.maps.refresh import survey_changes
+from ..hvsr_plugin.options import Option
 from ..hvsr_plugin.packages import explain_missing_packages
+from ..hvsr_plugin.version import MANUAL
+from .project_inputs import ProjectInputs
+from .result_layers import ResultLayer, load_on_completion
 
 _Outcome = TypeVar("_Outcome")
 Values = dict[str, Any]
@@ -26,11 +38,11 @@ class Group(NamedTuple):
     title: str
 
 
-# The toolbox sorts by title, so the numbers keep the main job first.
-SURVEY = Group("survey", "1 H/V survey")
-MICROZONATION = Group("microzonation", "2 Microzonation")
-EXCHANGE = Group("exchange", "3 Other programs' files")
-SIGNALS = Group("signals", "4 Signal toolbox")
+# The toolbox sorts by title, and these keep the main job first.
+SURVEY = Group("survey", "H/V survey")
+MICROZONATION = Group("microzonation", "Microzonation")
+EXCHANGE = Group("exchange", "Other programs' files")
+SIGNALS = Group("signals", "Signal toolbox")
 
 
 class Call:
@@ -40,7 +52,7 @@ class Call:
         self, algorithm: Algorithm, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> None:
         self.algorithm, self.values, self.context = algorithm, values, context
-        self.feedback = _ProcessingFeedback(feedback or QgsProcessingFeedback())
+        self.feedback = _ProcessingFeedback(feedback or QgsProcessingFeedback(), algorithm.labels())
 
     def get(self, read: Callable[..., _Outcome], name: str) -> _Outcome:
         """A parameter, through one of the algorithm's `parameterAs` methods."""
@@ -56,20 +68,39 @@ class Call:
 
 
 class Algorithm(QgsProcessingAlgorithm):
-    """A subclass gives an `ID`, a `TITLE`, its help as its docstring, `define` and `work`."""
+    """A subclass gives an `ID`, a `TITLE`, its help as its docstring, `define` and `work`.
+
+    `KEPT_AS` gives, for each output that is worth keeping, how its name ends when the dialog puts it beside the survey.
+    """
 
     ID: str
     TITLE: str
     GROUP = SURVEY
     ICON = "hvsr"
+    KEPT_AS: ClassVar[dict[str, str]] = {}
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.options: dict[str, Option] = {}
+        self._layers: list[ResultLayer] = []
 
     def define(self) -> None:
         """Add the parameters and outputs."""
         raise NotImplementedError
 
+    def prepare_work(self, call: Call) -> None:
+        """Take from QGIS what `given` lacks. Only here may layers, CRSs and transforms be made or touched."""
+
     def work(self, call: Call) -> Values:
-        """Do the job and return the outputs. This may run on a worker: leave the project's layers alone."""
+        """Do the job and return the outputs. This runs on a worker: leave QGIS's objects alone."""
         raise NotImplementedError
+
+    def show_layer(self, layer: ResultLayer) -> None:
+        """Have Processing add a layer to the project when the run ends."""
+        self._layers.append(layer)
+
+    def labels(self) -> dict[str, str]:
+        return {option.name: option.label for option in self.options.values()}
 
     def name(self) -> str:
         return self.ID
@@ -98,32 +129,60 @@ class Algorithm(QgsProcessingAlgorithm):
     def shortHelpString(self) -> str:
         return "\n".join(html.escape(text, quote=False) for text in self.help_paragraphs())
 
+    def helpUrl(self) -> str:
+        return (MANUAL / "reference.md").as_uri()
+
     def createInstance(self) -> Algorithm:
         return type(self)()
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        try:
+            from .dialog import Dialog
+        except ImportError:  # Processing's own dialog is no public class, and a later QGIS may move it.
+            return None
+        return Dialog(self.create(), parent)
 
     def initAlgorithm(self, configuration: Values | None = None) -> None:
         self.define()
 
+    def prepareAlgorithm(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> bool:
+        call = Call(self, values, context, feedback)
+        survey_changes()  # It must be made on this thread.
+        with self._plain_errors():
+            self.given = ProjectInputs(call)
+            self.files = self.given.files
+            # Processing notes here which layers the user wants opened, and forgets that before the run ends.
+            waiting = context.layersToLoadOnCompletion()
+            self.wanted = {name for name, path in self.files.items() if waiting.pop(path, None) is not None}
+            context.setLayersToLoadOnCompletion(waiting)
+            self.prepare_work(call)
+        return True
+
     def processAlgorithm(
         self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback
     ) -> Values:
-        with as_processing_errors():
+        with self._plain_errors():
             return self.work(Call(self, values, context, feedback))
 
+    def postProcessAlgorithm(self, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> Values:
+        for layer in self._layers:
+            load_on_completion(layer, context)
+        return {}
 
-@contextmanager
-def as_processing_errors() -> Iterator[None]:
-    """QGIS shows a `QgsProcessingException` as plain words, and any other exception with its trace."""
-    try:
-        with explain_missing_packages():
-            yield
-    except HvsrError as error:
-        raise QgsProcessingException(str(error)) from None
+    @contextmanager
+    def _plain_errors(self) -> Iterator[None]:
+        """QGIS shows a `QgsProcessingException` as plain words, and any other exception with its trace."""
+        try:
+            with explain_missing_packages():
+                yield
+        except HvsrError as error:
+            raise QgsProcessingException(_worded(str(error), self.labels())) from None
 
 
 class _ProcessingFeedback(Feedback):
-    def __init__(self, feedback: QgsProcessingFeedback) -> None:
-        self._feedback = feedback
+    def __init__(self, feedback: QgsProcessingFeedback, labels: dict[str, str]) -> None:
+        self._feedback, self._labels = feedback, labels
+        self._doubts: list[str] = getattr(feedback, "doubts", [])  # The dialog passes these on when it closes.
         self._stage = ""
 
     def progress(self, done: int, total: int, stage: str) -> None:
@@ -133,13 +192,20 @@ class _ProcessingFeedback(Feedback):
         self._feedback.setProgress(100 * done / max(total, 1))
 
     def info(self, text: str) -> None:
-        self._feedback.pushInfo(text)
+        self._feedback.pushInfo(_worded(text, self._labels))
 
     def warning(self, text: str) -> None:
-        self._feedback.pushWarning(text)
+        self._doubts.append(_worded(text, self._labels))
+        self._feedback.pushWarning(self._doubts[-1])
 
     def error(self, text: str) -> None:
-        self._feedback.reportError(text, False)
+        self._doubts.append(_worded(text, self._labels))
+        self._feedback.reportError(self._doubts[-1], False)
 
     def cancelled(self) -> bool:
         return self._feedback.isCanceled()
+
+
+def _worded(text: str, labels: dict[str, str]) -> str:
+    """Under qgis_process the user types a parameter's name, and never sees its label."""
+    return text if QgsApplication.platform() == "qgis_process" else in_desktop_words(text, labels)

@@ -2,21 +2,22 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 
 from qgis.core import (
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFile,
     QgsProcessingParameterFileDestination,
-    QgsProcessingUtils,
 )
 
+from ..hvsr_plugin.maps.layers import is_temporary
 from ..hvsr_plugin.options import options_of
 from ..hvsr_plugin.survey.loading.settings import LoadSettings
 from ..hvsr_plugin.waveforms.settings import ReadSettings
 from .algorithm import Call, Values
 from .parameters import add_option, given_options
-from .stations import add_station_parameters
+from .stations import add_station_parameters, station_values
 from .surveys import SurveyAlgorithm
 
 
@@ -31,13 +32,16 @@ class AddingAlgorithm(SurveyAlgorithm):
         self.addParameter(survey)
         self.addOutput(QgsProcessingOutputVectorLayer("SITES", "Sites"))
 
-    def locate(self, call: Call) -> Path:
-        return Path(call.get(self.parameterAsFileOutput, "OUTPUT")).absolute()
+    def prepare_work(self, call: Call) -> None:
+        self.survey = Path(self.files["OUTPUT"]).absolute()
+        self.placing = station_values(call) if self.parameterDefinition("STATIONS") else {}
 
     def outputs(self, call: Call) -> Values:
-        if Path(QgsProcessingUtils.tempFolder()) in self.survey.parents:
-            call.feedback.warning("This survey is temporary, and goes when QGIS closes. To keep one, name its file.")
-        return {"OUTPUT": str(self.survey), "SITES": self.shown_sites(call)}
+        if is_temporary(self.survey):
+            call.feedback.warning(
+                "This survey is temporary, and goes when QGIS closes. To keep it, press Save As in the workbench."
+            )
+        return {"OUTPUT": str(self.survey), "SITES": self.shown_sites()}
 
 
 class FolderAlgorithm(AddingAlgorithm):
@@ -46,10 +50,12 @@ class FolderAlgorithm(AddingAlgorithm):
     def add_folder(self) -> None:
         folder = QgsProcessingParameterFile.Behavior.Folder
         self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of recordings", folder))
+        self.add_survey()
         add_station_parameters(self)
         reading = {each.name for each in options_of(ReadSettings)}
         for each in options_of(LoadSettings):
-            add_option(self, each.name.upper(), each, unset=each.name in reading)
+            shown = replace(each, advanced=each.name != "group_by")
+            add_option(self, each.name.upper(), shown, unset=each.name in reading)
 
     def loading(self, call: Call) -> Values:
         return given_options(call, LoadSettings)

@@ -19,11 +19,13 @@ from qgis.core import (
 from ..hvsr_plugin.analysis.settings import PRESETS, Settings
 from ..hvsr_plugin.options import Option, options_of
 from .algorithm import Algorithm, Call
+from .project_inputs import is_set
 
 SAVED_SETTINGS_HELP = (
     "A setting that you leave empty stays as the survey has it; a new survey has the value in brackets. What "
     "you set is saved: for the whole survey or, with 'Selected features only', for those sites alone."
 )
+_IN_FORCE = Settings().in_force()
 _PRESET = Option(None, "Preset", "Resets all settings. The others then go over it.", str, choices=tuple(PRESETS))
 _PARFILE = Option(None, "HVPROC parameter file", "Applied over the preset.", Path, advanced=True)
 
@@ -56,9 +58,13 @@ def processing_changes(call: Call, settings: type = Settings) -> dict[str, Any]:
 
 
 def add_option(algorithm: Algorithm, name: str, option: Option, *, unset: bool = False) -> None:
+    stand_in = _IN_FORCE.get(option.name) if unset else None
     label = f"{option.label}, {option.unit}" if option.unit else option.label
     if unset and option.default is not None:
-        label += f" ({option.shown(option.default).removesuffix(option.unit).strip()})"
+        label += f" ({option.labelled(option.default).removesuffix(option.unit).strip()})"
+    elif stand_in is not None:
+        label += f" ({stand_in:g})"
+    algorithm.options[name] = replace(option, name=option.name or name.lower())
     parameter = _parameter(name, label, option, None if unset else option.default)
     parameter.setHelp(option.help)
     if option.advanced:
@@ -70,9 +76,7 @@ def option_value(call: Call, name: str, option: Option) -> Any:
     value = call.values.get(name)
     if isinstance(value, QgsProperty):
         value = call.text(name)
-    if value is None or str(value) in ("", "NULL"):
-        return None
-    return option.checked(value)
+    return option.checked(value) if is_set(value) else None
 
 
 def _parameter(name: str, label: str, option: Option, default: Any) -> QgsProcessingParameterDefinition:

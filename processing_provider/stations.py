@@ -5,18 +5,19 @@ from __future__ import annotations
 from typing import TYPE_CHECKING, Any
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsFeature,
     QgsProcessing,
     QgsProcessingParameterCrs,
+    QgsProcessingParameterDefinition,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterFile,
 )
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..hvsr_plugin.errors import HvsrError, SettingsError
+from ..hvsr_plugin.maps.transforms import checked_transform, degrees
 from .algorithm import Algorithm, Call, Values
 
 if TYPE_CHECKING:
@@ -30,9 +31,13 @@ def add_station_parameters(algorithm: Algorithm, also: str = "SAF's local coordi
     table = QgsProcessingParameterFile("STATIONS", "Station table", optional=True, fileFilter=_FILES)
     table.setHelp("Places the sites, by station code or file name. Its other columns come along.")
     layer = QgsProcessingParameterFeatureSource(
-        "STATIONS_LAYER", "Or a layer of stations", [QgsProcessing.SourceType.TypeVectorPoint], optional=True
+        "STATIONS_LAYER",
+        "Layer of stations, in place of a table",
+        [QgsProcessing.SourceType.TypeVectorPoint],
+        optional=True,
     )
     layer.setHelp("Points in any CRS, with a field that holds the station code or the file name.")
+    layer.setFlags(layer.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
     crs = QgsProcessingParameterCrs("CRS", "CRS of the table's x and y", optional=True)
     crs.setHelp(f"Also that of {also}. A table of longitudes and latitudes needs none.")
     for parameter in (table, layer, crs):
@@ -44,10 +49,10 @@ def station_values(call: Call) -> Values:
     file, layer = call.text("STATIONS"), call.get(call.algorithm.parameterAsSource, "STATIONS_LAYER")
     if file and layer is not None:
         raise SettingsError("Both a station table and a layer of stations are given. Leave one of them empty.")
-    crs = call.get(call.algorithm.parameterAsCrs, "CRS")
-    known = crs.authid().startswith(("EPSG:", "ESRI:"))
-    text = crs.authid() if known else crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019)
-    return {"stations": file or None if layer is None else _content(layer, call), "crs": text or None}
+    return {
+        "stations": file or None if layer is None else _content(layer, call),
+        "crs": call.algorithm.given.crss.get("CRS"),
+    }
 
 
 def _content(layer: Any, call: Call) -> Stations:
@@ -58,19 +63,20 @@ def _content(layer: Any, call: Call) -> Stations:
     columns = [each for each in layer.fields().names() if each.lower() != "fid"]
     table = table_of(name, columns, [[_plain(feature[column]) for column in columns] for feature in features])
     # QGIS transforms them, so that the project's choice of datum shift holds.
-    transform = QgsCoordinateTransform(crs, QgsCoordinateReferenceSystem(_WGS84), call.context.transformContext())
+    transform = checked_transform(crs, degrees(), call.context.transformContext()) if crs.isValid() else None
     xy = [_point(feature, transform, name) for feature in features]
     return Points(table, xy, _WGS84 if crs.isValid() else None) if any(xy) else table
 
 
-def _point(feature: QgsFeature, transform: QgsCoordinateTransform, layer: str) -> tuple[float, float] | None:
+def _point(feature: QgsFeature, transform: QgsCoordinateTransform | None, layer: str) -> tuple[float, float] | None:
     shape = feature.geometry()
     if shape.isEmpty():
         return None
     if shape.constGet().nCoordinates() > 1:
         raise HvsrError(f"Feature {feature.id()} of {layer} is not a single point. Choose a layer of points.")
+    point = shape.centroid().asPoint()
     try:
-        point = transform.transform(shape.centroid().asPoint())
+        point = point if transform is None else transform.transform(point)
     except QgsCsException:
         raise HvsrError(f"Feature {feature.id()} of {layer} lies outside the layer's CRS. Check that CRS.") from None
     return point.x(), point.y()

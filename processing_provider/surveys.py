@@ -5,46 +5,31 @@ from __future__ import annotations
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from qgis.core import (
     QgsFeatureRequest,
     QgsProcessing,
-    QgsProcessingContext,
     QgsProcessingFeatureSourceDefinition,
-    QgsProcessingFeedback,
     QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFeatureSource,
-    QgsProcessingUtils,
-    QgsVectorLayer,
 )
 
 from ..hvsr_plugin.errors import SurveyError
 from ..hvsr_plugin.feedback import Feedback
-from ..hvsr_plugin.maps.layers import file_and_table, layers_of, open_sites, refuse_unsaved_edits, sites_uri
+from ..hvsr_plugin.maps.layers import file_and_table, refuse_unsaved_edits, sites_uri
 from ..hvsr_plugin.maps.refresh import SurveyChange, survey_changes
-from .algorithm import Algorithm, Call, Values, as_processing_errors
+from .algorithm import Algorithm, Call
+from .project_inputs import whole_layer
+from .result_layers import ResultLayer
 
 _Outcome = TypeVar("_Outcome")
 
 
 class SurveyAlgorithm(Algorithm):
-    """`survey` is known, and has no unsaved edits, by the time `work` runs."""
+    """`prepare_work` finds `survey`, and checks that it has no unsaved edits."""
 
     survey: Path
-    _already_shown = False
-
-    def locate(self, call: Call) -> Path:
-        """Find the survey among the parameters. This runs before `work`, and may look at the project."""
-        raise NotImplementedError
-
-    def prepareAlgorithm(self, values: Values, context: QgsProcessingContext, feedback: QgsProcessingFeedback) -> bool:
-        with as_processing_errors():
-            self.survey = self.locate(Call(self, values, context, feedback))
-            project = context.project()
-            refuse_unsaved_edits(self.survey, project)
-            self._already_shown = bool(project and layers_of(self.survey, project.mapLayers().values(), "sites"))
-        return True
 
     def write(self, call: Call, job: Callable[[Feedback], _Outcome], *, restyle: bool = False) -> _Outcome:
         """Run a job that changes the survey. Open layers show what it finished, even if it then stops."""
@@ -56,16 +41,9 @@ class SurveyAlgorithm(Algorithm):
             change.show_in(call.context.temporaryLayerStore().mapLayers().values())
             survey_changes().changed.emit(change)
 
-    def shown_sites(self, call: Call) -> str:
+    def shown_sites(self) -> str:
         """The sites layer as an output. The toolbox adds it to the project, unless it is there already."""
-        store, project = call.context.temporaryLayerStore(), call.context.project()
-        waiting = [store.mapLayer(name) for name in call.context.layersToLoadOnCompletion()]
-        if project and not self._already_shown and not layers_of(self.survey, filter(None, waiting), "sites"):
-            # Processing would open a bare path without the survey's style.
-            layer = store.addMapLayer(open_sites(self.survey))
-            details = QgsProcessingContext.LayerDetails(layer.name(), project, "SITES")
-            details.forceName = True
-            call.context.addLayerToLoadOnCompletion(layer.id(), details)
+        self.show_layer(ResultLayer("SITES", str(self.survey), "sites", f"{self.survey.stem} sites"))
         return sites_uri(self.survey)
 
     def _stored_style(self) -> str | None:
@@ -82,27 +60,22 @@ class SitesAlgorithm(SurveyAlgorithm):
 
     sites: list[int] | None = None
 
-    def add_sites(self, *, returned: bool = True) -> None:
+    def add_sites(self, label: str = "Sites of a survey", *, returned: bool = True) -> None:
         kinds = [QgsProcessing.SourceType.TypeVectorPoint]
-        self.addParameter(QgsProcessingParameterFeatureSource("SITES", "Sites of a survey", kinds))
+        self.addParameter(QgsProcessingParameterFeatureSource("SITES", label, kinds))
         if returned:
             self.addOutput(QgsProcessingOutputVectorLayer("OUTPUT", "Sites"))
 
-    def locate(self, call: Call) -> Path:
-        value: Any = call.values.get("SITES")
-        limited = isinstance(value, QgsProcessingFeatureSourceDefinition)
-        if limited:
-            value = value.source.valueAsString(call.context.expressionContext())[0]
-        layer = self.parameterAsVectorLayer({"SITES": value}, "SITES", call.context)
-        if layer is None and isinstance(value, str):
-            layer = QgsProcessingUtils.mapLayerFromString(value, call.context)
-        survey, table = file_and_table(layer) if isinstance(layer, QgsVectorLayer) else (None, "")
-        if survey is None or table != "sites" or survey.suffix.lower() != ".gpkg":
-            name = layer.name() if layer else value
+    def prepare_work(self, call: Call) -> None:
+        value, layer = call.values.get("SITES"), whole_layer(call, "SITES")
+        survey, table = (None, "") if layer is None else file_and_table(layer)
+        if layer is None or survey is None or table != "sites" or survey.suffix.lower() != ".gpkg":
+            name = value if layer is None else layer.name()
             raise SurveyError(f"'{name}' is not the sites layer of a survey. Make one with 'Load stations'.")
-        if limited or layer.subsetString():
-            source = call.get(self.parameterAsSource, "SITES")
+        if isinstance(value, QgsProcessingFeatureSourceDefinition) or layer.subsetString():
+            source = self.given.sources["SITES"][0]
             self.sites = [feature.id() for feature in source.getFeatures(QgsFeatureRequest().setNoAttributes())]
             if not self.sites:
                 raise SurveyError("No site is selected. Select some, or untick 'Selected features only'.")
-        return survey
+        refuse_unsaved_edits(survey, call.context.project())
+        self.survey = survey

@@ -12,7 +12,7 @@ from link_package import CHECKOUT, CONTENTS, PACKAGE
 def build_zip(output: Path) -> None:
     output.parent.mkdir(parents=True, exist_ok=True)
     with zipfile.ZipFile(output, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name in (*CONTENTS, "LICENSE", "README.md", "docs"):
+        for name in (*CONTENTS, "LICENSE", "README.md"):
             top = CHECKOUT / name
             for path in sorted(top.rglob("*")) if top.is_dir() else [top]:
                 if path.is_file() and "__pycache__" not in path.parts:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 CHECKOUT = Path(__file__).resolve().parents[1]
 PACKAGE = "hvsr_microzonation"
-CONTENTS = ("__init__.py", "metadata.txt", "icons", "hvsr_plugin", "processing_provider")
+CONTENTS = ("__init__.py", "metadata.txt", "icons", "docs", "hvsr_plugin", "processing_provider")
 
 
 def link_package() -> Path:

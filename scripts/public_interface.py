@@ -40,8 +40,10 @@ def public_interface() -> dict[str, set[str]]:
 
 
 def pinned_interface() -> dict[str, set[str]]:
-    lines = (line.partition(" = ") for line in PINNED.read_text(encoding="utf-8").splitlines())
-    return {name.strip(" ="): set(words.split()) for name, _, words in lines}
+    pinned: dict[str, set[str]] = {}
+    for name, _, words in (line.partition(" = ") for line in PINNED.read_text(encoding="utf-8").splitlines()):
+        pinned.setdefault(name.strip(" ="), set()).update(words.split())
+    return pinned
 
 
 def _of_algorithm(algorithm: Any) -> Iterator[str]:
@@ -68,8 +70,10 @@ def _of_api(value: Any) -> Iterator[str]:
 
 
 if __name__ == "__main__":
-    pinned = pinned_interface() if PINNED.exists() else {}
+    # What is new gets a line of its own, so no line ever changes and a lost one shows in any diff.
+    known, listing = pinned_interface(), PINNED.read_text(encoding="utf-8").splitlines()
     for public_name, public_words in public_interface().items():
-        pinned.setdefault(public_name, set()).update(public_words)
-    listing = (f"{name} = {' '.join(sorted(words))}".strip() + "\n" for name, words in sorted(pinned.items()))
-    PINNED.write_text("".join(listing), encoding="utf-8")
+        if (added := public_words - known.get(public_name, set())) or public_name not in known:
+            listing.append(f"{public_name} = {' '.join(sorted(added))}".strip())
+    listing.sort(key=lambda line: line.partition(" =")[0])
+    PINNED.write_text("\n".join(listing) + "\n", encoding="utf-8")

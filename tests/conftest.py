@@ -12,7 +12,9 @@ from link_package import link_package
 
 PACKAGE_PATH = str(link_package())
 sys.path.insert(0, PACKAGE_PATH)
-os.environ["PYTHONPATH"] = PACKAGE_PATH
+# conda-forge's QGIS is found through this variable too.
+os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [PACKAGE_PATH, os.environ.get("PYTHONPATH")]))
+os.environ["PROJ_NETWORK"] = "OFF"
 os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)

@@ -8,20 +8,18 @@ import textwrap
 from pathlib import Path
 
 PACKAGE = "hvsr_microzonation"
+_OF_CONDAS_QGIS = ("CONDA_PREFIX", "QGIS_PREFIX", "PROJ_", "GDAL_", "QT_PLUGIN")
 
 _DRIVER = """
-import json, os, time, traceback
+import faulthandler, json, os, sys, traceback
 from qgis import utils
 from qgis.core import *
-from qgis.PyQt.QtCore import QCoreApplication, QEvent, QTimer
+from qgis.PyQt.QtCore import QCoreApplication, QEvent, Qt, QTimer
+from qgis.PyQt.QtTest import QTest
 
-def wait_until(condition, seconds=240):
-    deadline = time.monotonic() + seconds
-    while not condition():
-        if time.monotonic() > deadline:
-            raise TimeoutError("the desktop never got there")
-        QCoreApplication.processEvents()
-        time.sleep(0.005)
+faulthandler.enable()
+sys.path.append({here!r})
+from desktop_hands import Hands, wait_until
 
 def collect_deleted():
     QCoreApplication.processEvents()
@@ -54,25 +52,31 @@ def plugins_folder(home):
 def link_plugin(home):
     link = plugins_folder(home) / PACKAGE
     if not link.exists():
-        link.symlink_to(Path(os.environ["PYTHONPATH"]) / PACKAGE)
+        link.symlink_to(Path(os.environ["PYTHONPATH"].split(os.pathsep)[0]) / PACKAGE)
 
 
 def clean_environment(home):
     """No trace of the checkout, the virtual environment or any earlier profile."""
-    return {"HOME": str(home), "PATH": "/usr/bin:/bin", "LANG": "C.UTF-8", "QT_QPA_PLATFORM": "offscreen"}
+    clean = {"HOME": str(home), "PATH": "/usr/bin:/bin", "LANG": "C.UTF-8", "QT_QPA_PLATFORM": "offscreen"}
+    if prefix := os.environ.get("CONDA_PREFIX"):  # What activating conda-forge's QGIS sets.
+        clean.update({name: value for name, value in os.environ.items() if name.startswith(_OF_CONDAS_QGIS)})
+        paths = [each for each in os.environ["PYTHONPATH"].split(os.pathsep) if each.startswith(prefix)]
+        clean.update(PATH=f"{prefix}/bin:{clean['PATH']}", PYTHONPATH=os.pathsep.join(paths))
+    return clean
 
 
 def run_in_desktop(script, home, *, plugin=PACKAGE):
     """Run `script` in the desktop with `plugin` started, and return what it put in the dictionary `seen`.
 
-    It also has `iface`, `utils`, all of qgis.core, `wait_until(condition)` and `collect_deleted()`. Any exception,
+    It also has `iface`, `utils`, all of qgis.core, `Hands`, `wait_until(condition)` and `collect_deleted()`. Any exception,
     in the script or in a slot, fails the test, as does a crash.
     """
     if plugin == PACKAGE:
         link_plugin(home)
     outcome, driver = home / "outcome.json", home / "driver.py"
     outcome.unlink(missing_ok=True)
-    driver.write_text(_DRIVER.format(script=textwrap.dedent(script), plugin=plugin, outcome=str(outcome)))
+    here = str(Path(__file__).parent)
+    driver.write_text(_DRIVER.format(script=textwrap.dedent(script), plugin=plugin, outcome=str(outcome), here=here))
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24", "timeout", "400"]
     command = [*screen, _program("qgis"), "--nologo", "--noversioncheck", "--code", str(driver)]
     environment = {**clean_environment(home), "QT_QPA_PLATFORM": "xcb"}

@@ -12,7 +12,10 @@ from ..options import Options, option
 _rare = partial(option, advanced=True)
 _hertz = partial(option, kind=float, unit="Hz", above=0)
 _percent = partial(option, kind=float, unit="%", above=0, high=100, advanced=True)
+_of_rejection = partial(_rare, when=("reject", True))
+_response = partial(_rare, kind=Path, when=("instrument_correction", True))
 
+_USUAL_OVERLAP = 20.0
 PRESETS: dict[str, dict[str, Any]] = {"sesame": {}, "geopsy": {"offset": "window", "merge_order": "before-smoothing"}}
 
 
@@ -37,14 +40,18 @@ class WindowSettings(Options):
         "Apply the STA/LTA, saturation and noisy-window tests. Without them, windows run back to back from "
         "the first sample.",
     )
-    sta: float = _rare(1.0, "STA length", "The span of the short-term average.", unit="s", above=0, high=86400)
-    lta: float = _rare(30.0, "LTA length", "The span of the long-term average.", unit="s", above=0, high=86400)
-    ratio_min: float = _rare(0.2, "Lowest STA/LTA", "Quieter stretches are left out.", low=0)
-    ratio_max: float = _rare(2.5, "Highest STA/LTA", "Louder stretches are left out.", above=0)
-    saturation_test: bool = _rare(True, "Saturation test", "Leave out the recording's largest amplitudes.")
-    saturation_level: float = _percent(99.5, "Saturation level", "Of each component's largest amplitude.")
-    noisy_test: bool = _rare(False, "Noisy-window test", "Leave out long transients, where the LTA is high.")
-    noisy_level: float = _percent(80.0, "Noisy-window level", "Of each component's largest LTA.")
+    sta: float = _of_rejection(1.0, "STA length", "The span of the short-term average.", unit="s", above=0, high=86400)
+    lta: float = _of_rejection(30.0, "LTA length", "The span of the long-term average.", unit="s", above=0, high=86400)
+    ratio_min: float = _of_rejection(0.2, "Lowest STA/LTA", "Quieter stretches are left out.", low=0)
+    ratio_max: float = _of_rejection(2.5, "Highest STA/LTA", "Louder stretches are left out.", above=0)
+    saturation_test: bool = _of_rejection(True, "Saturation test", "Leave out the recording's largest amplitudes.")
+    saturation_level: float = _percent(
+        99.5, "Saturation level", "Of each component's largest amplitude.", when=("saturation_test", True)
+    )
+    noisy_test: bool = _of_rejection(False, "Noisy-window test", "Leave out long transients, where the LTA is high.")
+    noisy_level: float = _percent(
+        80.0, "Noisy-window level", "Of each component's largest LTA.", when=("noisy_test", True)
+    )
     select_on: str = _rare(
         "raw",
         "Select windows on",
@@ -58,8 +65,20 @@ class WindowSettings(Options):
         "The zero-phase Butterworth filter of the filtered traces.",
         choices=("low-pass", "high-pass", "band-pass"),
     )
-    filter_low: float = _hertz(0.5, "Filter's lower corner", "For high-pass and band-pass.", advanced=True)
-    filter_high: float = _hertz(10.0, "Filter's upper corner", "For low-pass and band-pass.", advanced=True)
+    filter_low: float = _hertz(
+        0.5,
+        "Filter's lower corner",
+        "For high-pass and band-pass.",
+        advanced=True,
+        when=("filter_type", "high-pass", "band-pass"),
+    )
+    filter_high: float = _hertz(
+        10.0,
+        "Filter's upper corner",
+        "For low-pass and band-pass.",
+        advanced=True,
+        when=("filter_type", "low-pass", "band-pass"),
+    )
     filter_order: int = _rare(4, "Filter's order", "The poles at each corner, in each pass.", low=1, high=10)
     min_windows: int = _rare(10, "Windows wanted", "A site with fewer gets a message.", low=1)
     drop_short: bool = _rare(
@@ -70,6 +89,10 @@ class WindowSettings(Options):
         "Same number from each recording",
         "Take from each of a site's recordings as many windows as the one with the fewest has.",
     )
+
+    def in_force(self) -> dict[str, Any]:
+        usual = _USUAL_OVERLAP if self.reject else 0.0
+        return {**super().in_force(), "overlap": usual if self.overlap is None else self.overlap}
 
     def _check(self) -> None:
         super()._check()
@@ -90,26 +113,48 @@ class CurveSettings(Options):
     )
     f_min: float = _hertz(0.2, "Lowest frequency", "Raised if the windows are too short for it.")
     f_max: float = _hertz(20.0, "Highest frequency", "Lowered if it is above the Nyquist frequency.")
-    n_frequencies: int = _rare(512, "Frequencies", "For linear and log spacing.", low=2, high=100000)
+    n_frequencies: int = _rare(
+        512, "Frequencies", "For linear and log spacing.", low=2, high=100000, when=("spacing", "linear", "log")
+    )
     offset: str = _rare(
         "record",
         "Offset removal",
         "Subtract nothing, the mean of the record or the mean of each window; or filter the whole record.",
         choices=("none", "record", "window", "high-pass", "band-pass"),
     )
-    offset_low: float = _hertz(0.05, "Offset filter's lower corner", "For both filters.", advanced=True)
-    offset_high: float = _hertz(20.0, "Offset filter's upper corner", "For band-pass.", advanced=True)
+    offset_low: float = _hertz(
+        0.05,
+        "Offset filter's lower corner",
+        "For both filters.",
+        advanced=True,
+        when=("offset", "high-pass", "band-pass"),
+    )
+    offset_high: float = _hertz(
+        20.0, "Offset filter's upper corner", "For band-pass.", advanced=True, when=("offset", "band-pass")
+    )
     taper: str = _rare("cosine", "Taper", "Applied to each window.", choices=("boxcar", "cosine"))
-    taper_percent: float = _percent(5.0, "Taper width", "Of the window, at each end.", high=50)
+    taper_percent: float = _percent(
+        5.0, "Taper width", "Of the window, at each end.", high=50, when=("taper", "cosine")
+    )
     smoothing: str = _rare(
         "konno-ohmachi",
         "Smoothing",
         "The weights with which the amplitude spectra are averaged around each frequency.",
         choices=("none", "linear-box", "linear-triangle", "log-box", "log-triangle", "konno-ohmachi", "parzen"),
     )
-    bandwidth: float = option(40.0, "Konno-Ohmachi b", "A smaller value smooths more.", low=1)
-    smoothing_width: float = _hertz(0.5, "Smoothing width", "For linear and Parzen smoothing.", advanced=True)
-    smoothing_percent: float = _percent(10.0, "Log smoothing width", "To each side, of the frequency.")
+    bandwidth: float = option(
+        40.0, "Konno-Ohmachi b", "A smaller value smooths more.", low=1, when=("smoothing", "konno-ohmachi")
+    )
+    smoothing_width: float = _hertz(
+        0.5,
+        "Smoothing width",
+        "For linear and Parzen smoothing.",
+        advanced=True,
+        when=("smoothing", "linear-box", "linear-triangle", "parzen"),
+    )
+    smoothing_percent: float = _percent(
+        10.0, "Log smoothing width", "To each side, of the frequency.", when=("smoothing", "log-box", "log-triangle")
+    )
     merge: str = option(
         "quadratic",
         "Merge of the horizontals",
@@ -122,7 +167,15 @@ class CurveSettings(Options):
         "HVPROC merges after smoothing and Geopsy before, which gives a curve some 5 % higher.",
         choices=("after-smoothing", "before-smoothing"),
     )
-    azimuth: float = _rare(0.0, "Azimuth", "For the azimuth merge, clockwise from north.", unit="°", low=-360, high=360)
+    azimuth: float = _rare(
+        0.0,
+        "Azimuth",
+        "For the azimuth merge, clockwise from north.",
+        unit="°",
+        low=-360,
+        high=360,
+        when=("merge", "azimuth"),
+    )
     average: str = _rare("log", "Average over windows", "Geometric or arithmetic.", choices=("log", "linear"))
     instrument_correction: bool = _rare(
         False,
@@ -130,9 +183,9 @@ class CurveSettings(Options):
         "Divide each spectrum by its component's response: from the file named below, else from the "
         "recording's RESPFILE or sensor keys.",
     )
-    response_z: str | None = _rare(None, "Response of Z", "A SAC poles-and-zeros file.", kind=Path)
-    response_n: str | None = _rare(None, "Response of N", "A SAC poles-and-zeros file.", kind=Path)
-    response_e: str | None = _rare(None, "Response of E", "A SAC poles-and-zeros file.", kind=Path)
+    response_z: str | None = _response(None, "Response of Z", "A SAC poles-and-zeros file.")
+    response_n: str | None = _response(None, "Response of N", "A SAC poles-and-zeros file.")
+    response_e: str | None = _response(None, "Response of E", "A SAC poles-and-zeros file.")
 
     def _check(self) -> None:
         super()._check()
@@ -149,7 +202,9 @@ class PeakSettings(Options):
     reject_outliers: bool = option(
         False, "Reject outlying windows", "Leave out windows whose own peak is far off (Cox et al. 2020)."
     )
-    outlier_sigmas: float = _rare(2.0, "Outlier limit", "In standard deviations of ln F0.", low=1, high=10)
+    outlier_sigmas: float = _rare(
+        2.0, "Outlier limit", "In standard deviations of ln F0.", low=1, high=10, when=("reject_outliers", True)
+    )
     flag_machinery: bool = _rare(True, "Flag machinery", "Never choose a peak that a machine's tone makes.")
 
     def _check(self) -> None:

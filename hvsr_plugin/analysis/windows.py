@@ -18,7 +18,6 @@ from .levels import levels_of, require_three_live_components
 from .settings import WindowSettings
 
 FEWEST_SAMPLES = 8
-_USUAL_OVERLAP = 20.0
 
 
 def choose_windows(recordings: Sequence[Recording], settings: WindowSettings) -> tuple[list[np.ndarray], list[str]]:
@@ -75,13 +74,6 @@ def require_windows(windows: Sequence[np.ndarray], notes: Sequence[str]) -> None
         raise RecordingError(" ".join(notes) or "No window is in use. Restore one, or select windows again.")
 
 
-def overlap_of(settings: WindowSettings) -> float:
-    """The overlap that is used, in percent, whether it was set or not."""
-    if settings.overlap is None:
-        return _USUAL_OVERLAP if settings.reject else 0.0
-    return settings.overlap
-
-
 def _windows_of(recording: Recording, settings: WindowSettings) -> np.ndarray:
     length = round(settings.window_length * recording.sample_rate)
     if length < FEWEST_SAMPLES:
@@ -89,7 +81,7 @@ def _windows_of(recording: Recording, settings: WindowSettings) -> np.ndarray:
             f"{recording.name}: a window of {settings.window_length:g} s holds only "
             f"{counted(length, 'sample')}. Make window_length longer."
         )
-    step = max(1, round(length * (1 - overlap_of(settings) / 100)))
+    step = max(1, round(length * (1 - settings.in_force()["overlap"] / 100)))
     runs = runs_of(_quiet(recording, settings)) if settings.reject else _unbroken(recording)
     starts = [np.arange(start, stop - length + 1, step) for start, stop in runs[runs[:, 1] - runs[:, 0] >= length]]
     return (np.concatenate([[], *starts])[:, None] + [0, length]) / recording.sample_rate

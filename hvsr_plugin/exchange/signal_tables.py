@@ -8,8 +8,10 @@ from __future__ import annotations
 
 import csv
 import re
+from collections.abc import Sequence
 from contextlib import suppress
-from itertools import zip_longest
+from dataclasses import replace
+from itertools import count, zip_longest
 from pathlib import Path
 
 import numpy as np
@@ -60,6 +62,17 @@ def read_signal_table(path: PathLike) -> Table:
     said = cells.texts(cells.columns[names.index("warnings")]) if "warnings" in names else []
     notes = tuple(f"{cells.name}: {note}" for note in said if note)
     return Table(Path(path).stem, axis, tuple(curves), notes=notes)
+
+
+def read_signal_tables(paths: Sequence[Path]) -> list[Table]:
+    """Files of one name are titled with as many of their folders as tell them apart."""
+    names = [(*path.absolute().parent.parts, path.stem) for path in paths]
+    tables = []
+    for path, own in zip(paths, names):
+        others = [each for each in names if each != own]
+        depth = next(n for n in count(1) if all(each[-n:] != own[-n:] for each in others))
+        tables.append(replace(read_signal_table(path), title="/".join(own[-depth:])))
+    return tables
 
 
 def _cells(path: Path) -> text.Table:

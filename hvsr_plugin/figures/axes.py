@@ -92,7 +92,8 @@ def drawn_on(axes: Axes) -> list[Any]:
 
 def wipe(axes: Axes) -> None:
     """Take away what was drawn. This is many times quicker than `clear`, which makes the ticks anew."""
-    for artist in drawn_on(axes):
+    # A colour bar hands its place back to the axes of its mesh, which must still be on them.
+    for artist in reversed(drawn_on(axes)):
         artist.remove()
     axes.set_axis_on()
 

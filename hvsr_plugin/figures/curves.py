@@ -12,6 +12,7 @@ from matplotlib.lines import Line2D
 from ..analysis.result import Curve, Result
 from ..analysis.settings import Settings
 from ..analysis.spectra import WindowSpectra
+from ..choice_labels import choice_label
 from .axes import Scale, add_legend, dress, frequency_scale, say
 from .look import PATTERNS, PLAIN, Look
 
@@ -29,12 +30,12 @@ def draw_hv(
     *,
     spectra: WindowSpectra | None = None,
     used: np.ndarray | None = None,
-    chosen: int | None = None,
+    chosen: Sequence[int] = (),
 ) -> None:
     """The mean curve, its deviation and F0.
 
-    With `spectra`, each window's curve lies behind. `used` marks those that were averaged, and the row `chosen`
-    stands out. Of many hundreds only a share is drawn, which the legend gives.
+    With `spectra`, each window's curve lies behind. `used` marks those that were averaged, and the `chosen` rows
+    stand out. Of many hundreds only a share is drawn, which the legend gives.
     """
     curve = result.curve
     behind = [] if spectra is None else _draw_windows(axes, spectra, used, chosen, look)
@@ -110,17 +111,20 @@ def settings_line(settings: Settings, look: Look = PLAIN) -> str:
     """The settings that shape a curve most, to stand under it.
 
     >>> settings_line(Settings())
-    '30 s windows, konno-ohmachi 40, quadratic merge after-smoothing, log average'
+    '30 s windows, Konno-Ohmachi 40, quadratic merge after smoothing, geometric average'
     """
-    widths = {"konno": f" {settings.bandwidth:g}", "log": f" {settings.smoothing_percent:g} %", "none": ""}
+    smoothing, merge, order, average = (
+        look.tr(choice_label(name, getattr(settings, name)))
+        for name in ("smoothing", "merge", "merge_order", "average")
+    )
+    widths = {"konno": f" {settings.bandwidth:g}", "log": f" {settings.smoothing_percent:g} %"}
     width = widths.get(settings.smoothing.partition("-")[0], f" {settings.smoothing_width:g} Hz")
-    smoothing = look.tr("no smoothing") if settings.smoothing == "none" else settings.smoothing + width
     return look.tr("{length:g} s windows, {smoothing}, {merge} merge {order}, {average} average").format(
         length=settings.window_length,
-        smoothing=smoothing,
-        merge=settings.merge,
-        order=f"{settings.azimuth:g}°" if settings.merge == "azimuth" else settings.merge_order,
-        average=settings.average,
+        smoothing=look.tr("no smoothing") if settings.smoothing == "none" else smoothing + width,
+        merge=merge.lower(),
+        order=f"{settings.azimuth:g}°" if settings.merge == "azimuth" else order.lower(),
+        average=average.lower(),
     )
 
 
@@ -134,23 +138,27 @@ def _joined(frequency: np.ndarray, rows: np.ndarray) -> tuple[np.ndarray, np.nda
 
 
 def _draw_windows(
-    axes: Axes, spectra: WindowSpectra, used: np.ndarray | None, chosen: int | None, look: Look
+    axes: Axes, spectra: WindowSpectra, used: np.ndarray | None, chosen: Sequence[int], look: Look
 ) -> list[tuple[Any, str]]:
     used = spectra.valid if used is None else used
     hv, entries = spectra.hv, []
     groups = {
         "windows": np.flatnonzero(used),
         "rejected": np.flatnonzero(spectra.valid & ~used),
-        "chosen": np.array([] if chosen is None else [chosen], dtype=int),
+        "chosen": np.array(chosen, dtype=int),
     }
     for name, rows in groups.items():
         step = max(-(-len(rows) // _MOST_WINDOW_CURVES), 1)
-        if len(rows) or (name == "rejected" and chosen is not None):  # The legend stays still as it is rejected.
+        if len(rows) or (name == "rejected" and chosen):  # The legend stays still as it is rejected.
             # Rejecting a window changes one bundle, so the workbench need not paint the others again.
             bundles = rows[::step] // (_CURVES_A_BUNDLE * step) * (name == "windows")
             for bundle in np.split(rows[::step], np.flatnonzero(np.diff(bundles)) + 1):
                 line = _plot(axes, *_joined(spectra.frequency, hv[bundle]), look, name)
                 line.set_solid_joinstyle("bevel")
+                if name != "chosen":
+                    line.set_color(look.faded(look.line(name).colour))
+                elif len(rows) > 1:
+                    line.set_linewidth(line.get_linewidth() / 2)
                 line.get_path().simplify_threshold = _WINDOW_CURVES_WITHIN_PIXELS
             entries.append((line, look.line(name).label + (f" (1/{step})" if step > 1 else "")))
     return entries

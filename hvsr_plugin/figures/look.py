@@ -7,11 +7,14 @@ from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
+from matplotlib.colors import to_hex, to_rgb
+
 from ..errors import SettingsError
 from ..options import Options, option
 
 PATTERNS = ("solid", "dashed", "dotted", "dashdot")
 _SCALES = ("auto", "log", "linear")
+_LEFT_ON_DARK = 0.4
 _limit = partial(option, None, kind=float)
 
 
@@ -85,6 +88,13 @@ class Look:
         """A line's keywords for matplotlib."""
         line = self.line(name)
         return {"color": line.colour, "linestyle": line.pattern, "linewidth": line.width, "visible": line.shown}
+
+    def faded(self, colour: str) -> str:
+        """For a crowd of curves behind a mean. A pale colour recedes on white, and would glare on dark paper."""
+        paper = to_rgb(self.paper)
+        if sum(paper) > 1.5:
+            return colour
+        return str(to_hex([dark + (own - dark) * _LEFT_ON_DARK for own, dark in zip(to_rgb(colour), paper)]))
 
     def lettering(self) -> dict[str, Any]:
         """The text's keywords for matplotlib."""

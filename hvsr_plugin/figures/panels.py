@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.axes import Axes
 
@@ -41,7 +43,7 @@ def draw_hv_in_time(
     look: Look = PLAIN,
     *,
     f0: float | None = None,
-    chosen: int | None = None,
+    chosen: Sequence[int] = (),
 ) -> None:
     """The curve of each `used` window of one recording, at its time. The colour bar stands right of the axes."""
     transforms = spectra.transforms
@@ -61,9 +63,10 @@ def draw_hv_in_time(
     _draw_colours(axes, times, _frequency_edges(spectra.frequency), values, top, look)
     if f0 is not None:
         axes.axhline(f0, **look.pen("f0"))
-    if chosen is not None and transforms.recording_of[chosen] == recording:
-        for edge in transforms.windows[chosen]:
-            axes.axvline(edge, **look.pen("chosen"))
+    for edge in {
+        edge for row in chosen if transforms.recording_of[row] == recording for edge in transforms.windows[row]
+    }:
+        axes.axvline(edge, **look.pen("chosen"))
     duration = transforms.recordings[recording].header.duration
     return dress(axes, look, Scale(look.tr("Time (s)"), 0, duration), frequency_scale(spectra.frequency, look))
 

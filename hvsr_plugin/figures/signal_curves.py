@@ -60,29 +60,31 @@ def panels_of(table: Table) -> dict[Panel, list[Series]]:
 
 
 def draw_curves(axes: Axes, table: Table, panel: Panel, curves: Sequence[Series], look: Look) -> None:
-    """Colour tells the members apart where there are few, and else the components."""
-    quantities, parts, members = (list(dict.fromkeys(each[field] for each in curves)) for field in (0, 3, 4))
-    by_member = 1 < len(members) <= _MOST_NAMED and len(members) * len(parts) <= 2 * _MOST_NAMED
+    """Colour tells apart the results that were overlaid, or the members where there are few, or else the components."""
+    quantities, parts, members, results = (list(dict.fromkeys(each[at] for each in curves)) for at in (0, 3, 4, 5))
+    kinds = list(dict.fromkeys((each.quantity, each.part) for each in curves))
+    groups = results if len(results) > 1 else members if 1 < len(members) <= _MOST_NAMED else []
     entries, shown = {}, []
     for curve in curves:
+        group = curve.result if groups is results else curve.member
         pen: dict[str, Any] = {
             "color": colour_of(curve.part, look),
             "linestyle": PATTERNS[quantities.index(curve.quantity) % len(PATTERNS)],
-            "linewidth": 0.5 if len(members) > 1 and not by_member else 1.6 if curve.part == MERGED else 1.0,
+            "linewidth": 0.5 if len(members) > max(len(groups), 1) else 1.6 if curve.part == MERGED else 1.0,
         }
-        if by_member:
-            kind = parts.index(curve.part) + len(parts) * quantities.index(curve.quantity)
-            pen.update(color=colormaps["tab10"](members.index(curve.member)), linestyle=PATTERNS[kind % len(PATTERNS)])
+        if groups:
+            pattern = PATTERNS[kinds.index((curve.quantity, curve.part)) % len(PATTERNS)]
+            pen.update(color=_group_colour(groups.index(group), len(groups)), linestyle=pattern)
         elif curve.quantity == "fitted" or (curve.quantity == "hv" and "ratio" in quantities):
             pen.update(color=look.ink if curve.quantity == "fitted" else "#cc79a7")
         if panel.limits or len(table.axis.values) < 3:
             pen.update(linestyle="", marker=".", markersize=3 if panel.limits else 8)
-        words = [
-            _NAMES.get(curve.quantity, curve.quantity.replace("_", " ")) if len(quantities) > 1 else "",
-            curve.member if by_member else "",
-            curve.part,
-        ]
-        entries[" ".join(filter(None, words))] = plot_thinned(axes, table.axis.values, curve.values, **pen)
+        quantity = _NAMES.get(curve.quantity, curve.quantity.replace("_", " ")) if len(quantities) > 1 else ""
+        plot_thinned(axes, table.axis.values, curve.values, **pen)
+        if groups:
+            entries[False, group] = Line2D([], [], color=pen["color"], linewidth=2.5)
+        key = Line2D([], [], **{**pen, "color": look.ink if groups else pen["color"]})
+        entries[True, f"{quantity} {curve.part}".strip()] = key
         shown.append(curve.values)
         if curve.part == MERGED or MERGED not in parts:
             _shade_deviation(axes, table, curve, pen["color"])
@@ -93,9 +95,12 @@ def draw_curves(axes: Axes, table: Table, panel: Panel, curves: Sequence[Series]
     label = labelled(look.tr("H/V" if quantities[0] == "hv" else panel.label), curves[0].unit)
     scale = value_scale(label, shown, log=panel.log and table.layout != "linear")
     dress(axes, look, axis_scale(table, look), Scale(label, *panel.limits) if panel.limits else scale)
-    add_legend(
-        axes, look, [(line, name) for name, line in entries.items() if name], "best" if panel.log else "upper right"
-    )
+    named = [(entries[key], key[1]) for key in sorted(entries, key=lambda key: key[0]) if key[1]]
+    add_legend(axes, look, named, "best" if panel.log else "upper right")
+
+
+def _group_colour(index: int, count: int) -> Any:
+    return colormaps["tab10"](index) if count <= _MOST_NAMED else colormaps["turbo"](index / (count - 1))
 
 
 def colour_of(part: str, look: Look) -> str:

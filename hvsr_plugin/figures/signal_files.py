@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import RecordingError, SettingsError
-from ..exchange.signal_tables import read_signal_table, write_signal_table
+from ..exchange.signal_tables import read_signal_tables, write_signal_table
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike, safe_file_name
 from ..options import Options
@@ -77,21 +77,24 @@ def run_on_files(
     return table
 
 
-def write_site_tables(tables: Iterable[tuple[str, Table]], folder: PathLike) -> None:
-    """Each named site's spectral ratio, as numbers and as a figure."""
+def write_site_tables(tables: Iterable[tuple[str, Table]], folder: PathLike) -> list[Path]:
+    """Write each named site's spectral ratio as numbers and as a figure, and return the figures."""
+    figures = []
     taken: set[str] = set()
     for name, table in tables:
         stem = safe_file_name(name)
         while stem.casefold() in taken:
             stem += "_"
         taken.add(stem.casefold())
-        Outputs(Path(folder) / f"{stem}-ssr.csv", Path(folder) / f"{stem}-ssr.png").write(table)
+        figures.append(Path(folder) / f"{stem}-ssr.png")
+        Outputs(figures[-1].with_suffix(".csv"), figures[-1]).write(table)
+    return figures
 
 
 def _read(tool: Tool, files: Sequence[PathLike], reading: ReadSettings) -> list[Any]:
     if tool.takes == RESULTS:
         found = [sorted(Path(each).glob("*.csv")) if Path(each).is_dir() else [Path(each)] for each in files]
-        return [read_signal_table(path) for paths in found for path in paths]
+        return read_signal_tables([path for paths in found for path in paths])
     recordings = read_recordings(*files, settings=reading) if files else []
     if tool.takes == RECORDING and len(recordings) > 1:
         raise RecordingError(

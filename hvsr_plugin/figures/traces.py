@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -40,7 +40,7 @@ def draw_traces(
     *,
     span: tuple[float, float] | None = None,
     ratio: Ratio | None = None,
-    chosen: Window | None = None,
+    chosen: Collection[Window] = (),
 ) -> None:
     """The components share one scale, fitted to the seconds in `span`. Pass an `Envelope` to draw many times."""
     envelope = traces if isinstance(traces, Envelope) else Envelope(traces)
@@ -104,7 +104,7 @@ def _draw_ratio(axes: Axes, ratio: Ratio, span: tuple[float, float], columns: in
     axes.add_collection(LineCollection(bounds, color=LINES["f0"].colour, linewidth=0.7, linestyle="--"), autolim=False)
 
 
-def _draw_windows(axes: Axes, windows: Sequence[Window], chosen: Window | None, lanes: int, look: Look) -> None:
+def _draw_windows(axes: Axes, windows: Sequence[Window], chosen: Collection[Window], lanes: int, look: Look) -> None:
     """A rejected window is hatched as well as coloured, and a manual one has a bar along its top."""
     shown = [each for each in windows if each.state != DELETED]
     used, rejected = look.line("windows"), look.line("rejected")
@@ -112,7 +112,7 @@ def _draw_windows(axes: Axes, windows: Sequence[Window], chosen: Window | None, 
         ([each for each in shown if each.state == IN_USE], used, 0, {"alpha": 0.35}),
         ([each for each in shown if each.state != IN_USE], rejected, 0, {"alpha": 0.45, "hatch": "///"}),
         ([each for each in shown if each.origin == MANUAL], used._replace(colour=look.ink), lanes * 0.98, {}),
-        ([each for each in shown if each == chosen], look.line("chosen"), 0, {"facecolor": "none", "zorder": 3}),
+        ([each for each in shown if each in chosen], look.line("chosen"), 0, {"facecolor": "none", "zorder": 3}),
     )
     for members, line, bottom, details in groups:
         if members and line.shown:

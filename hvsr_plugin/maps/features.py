@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsCoordinateReferenceSystem, QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
+from qgis.core import QgsFeatureRequest, QgsGeometry, QgsProcessingFeatureSource
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 from shapely import wkb
 from shapely.errors import ShapelyError
@@ -14,7 +14,7 @@ from shapely.geometry.base import BaseGeometry
 from ..exchange.gis.layers import Layer
 
 
-def layer_of(source: QgsProcessingFeatureSource, file: Path | None, *, sites: bool, key: str = "") -> Layer:
+def layer_of(source: QgsProcessingFeatureSource, crs: str, file: Path | None, *, sites: bool, key: str) -> Layer:
     """`file` is where the features are stored, and `sites` says that they are its table of that name.
 
     The field `key` is the file's own numbering, and is dropped.
@@ -29,13 +29,7 @@ def layer_of(source: QgsProcessingFeatureSource, file: Path | None, *, sites: bo
     kinds: dict[str, type] = {field.name(): str for field in fields if field.typeName().lower() in ("string", "text")}
     shapes = [_shape(feature.geometry()) for feature in features]
     ids = [feature.id() for feature in features] if sites else []
-    return Layer(f"'{source.sourceName()}'", columns, shapes, _text_of(source.sourceCrs()), "", kinds, file, ids)
-
-
-def _text_of(crs: QgsCoordinateReferenceSystem) -> str:
-    if crs.authid().startswith(("EPSG:", "ESRI:")):
-        return crs.authid()
-    return crs.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) if crs.isValid() else ""
+    return Layer(f"'{source.sourceName()}'", columns, shapes, crs, "", kinds, file, ids)
 
 
 def _plain(value: Any) -> Any:

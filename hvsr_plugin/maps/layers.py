@@ -3,16 +3,20 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
 from qgis.core import (
+    QgsDataProvider,
     QgsFeatureRenderer,
     QgsMapLayer,
+    QgsProcessingUtils,
     QgsProject,
     QgsProviderRegistry,
     QgsReadWriteContext,
     QgsVectorLayer,
 )
+from qgis.PyQt.QtCore import QStandardPaths
 from qgis.PyQt.QtXml import QDomDocument
 
 from ..errors import HvsrError, SurveyError
@@ -24,6 +28,8 @@ def sites_uri(survey: Path) -> str:
 
 def file_and_table(layer: QgsMapLayer) -> tuple[Path | None, str]:
     """Where a layer is stored. A survey opened by its bare path shows its first table, the sites."""
+    if layer.providerType() == "gdal":
+        return Path(layer.source()).resolve(), ""
     if layer.providerType() != "ogr":
         return None, ""
     parts = QgsProviderRegistry.instance().decodeUri("ogr", layer.source())
@@ -34,6 +40,33 @@ def layers_of(survey: Path, layers: Iterable[QgsMapLayer], table: str | None = N
     file = survey.resolve()
     stored = [(layer, *file_and_table(layer)) for layer in layers]
     return [layer for layer, path, name in stored if path == file and table in (None, name)]
+
+
+def surveys_in(layers: Iterable[QgsMapLayer | None]) -> list[tuple[QgsVectorLayer, Path]]:
+    """The layers that are a survey's sites, each with its file. An export has a table of sites too, and is none."""
+    from ..survey.storage.schema import holds_a_survey
+
+    found = []
+    for layer in layers:
+        path, table = (None, "") if layer is None else file_and_table(layer)
+        with suppress(HvsrError, OSError):
+            if path and table == "sites" and path.suffix.lower() == ".gpkg" and holds_a_survey(path):
+                found.append((layer, path))
+    return found
+
+
+def is_temporary(file: Path) -> bool:
+    """Whether QGIS deletes a file when it closes."""
+    return Path(QgsProcessingUtils.tempFolder()).resolve() in file.resolve().parents
+
+
+def lasting_survey(recordings: Path, project: QgsProject) -> Path:
+    """A name for the survey of a folder: beside the saved project, beside the folder, or among the user's documents."""
+    from ..survey.naming import survey_for
+
+    documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
+    places = [project.absolutePath(), recordings.parent, documents]
+    return survey_for(recordings, [Path(each) for each in places if each and not is_temporary(Path(each, "x"))])
 
 
 def open_sites(survey: Path) -> QgsVectorLayer:
@@ -50,9 +83,19 @@ def show_sites(survey: Path, project: QgsProject) -> QgsVectorLayer:
     return shown[0] if shown else project.addMapLayer(open_sites(survey))
 
 
+def repoint_layers(old: Path, new: Path, project: QgsProject) -> None:
+    """Have a survey's layers show its copy. They keep their styles and their places."""
+    for layer in layers_of(old, project.mapLayers().values()):
+        address = f"{new}|layername={file_and_table(layer)[1]}"
+        name = f"{new.stem} sites" if layer.name() == f"{old.stem} sites" else layer.name()
+        subset = layer.subsetString()
+        layer.setDataSource(address, name, "ogr", QgsDataProvider.ProviderOptions())
+        layer.setSubsetString(subset)
+
+
 def refuse_unsaved_edits(survey: Path, project: QgsProject | None) -> None:
     for layer in layers_of(survey, project.mapLayers().values() if project else []):
-        if layer.isModified():
+        if isinstance(layer, QgsVectorLayer) and layer.isModified():
             raise SurveyError(
                 f"The layer '{layer.name()}' of {survey.name} has unsaved edits. Save or discard them, and run again."
             )

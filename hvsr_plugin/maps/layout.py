@@ -11,7 +11,6 @@ from typing import Any
 
 from qgis.core import (
     QgsCoordinateReferenceSystem,
-    QgsCoordinateTransform,
     QgsCsException,
     QgsGeometry,
     QgsLayoutExporter,
@@ -37,6 +36,7 @@ from ..errors import HvsrError, SettingsError
 from ..files import written_whole
 from .layout_legend import add_legend, set_font
 from .papers import PAPERS
+from .transforms import checked_transform, degrees, utm_zone
 
 LAYOUT_ENDINGS = (".pdf", ".png", ".svg")
 
@@ -45,7 +45,6 @@ _MARGIN, _HEADER, _FOOTER, _SIDEBAR, _GRID_LABELS, _AROUND_SITES = 10, 20, 17, 5
 _ROUND_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
 _LARGEST_SCALE = 500
 _DPI = 200
-_WGS84 = "EPSG:4326"
 _NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"
 
 
@@ -151,16 +150,13 @@ def _map_crs(project: QgsProject, sites: QgsVectorLayer) -> QgsCoordinateReferen
     for crs in (project.crs(), sites.crs()):
         if crs.isValid() and not crs.isGeographic() and crs.projectionAcronym() not in ("merc", "webmerc", "eqc"):
             return crs
-    places = sorted(_points_in(sites, QgsCoordinateReferenceSystem(_WGS84), project), key=QgsPointXY.x)
-    centre = places[len(places) // 2]
-    zone = int((centre.x() + 180) // 6) % 60 + 1
-    return QgsCoordinateReferenceSystem(f"EPSG:{(32600 if centre.y() >= 0 else 32700) + zone}")
+    return utm_zone(_points_in(sites, degrees(), project))
 
 
 def _points_in(sites: QgsVectorLayer, crs: QgsCoordinateReferenceSystem, project: QgsProject) -> list[QgsPointXY]:
     if not sites.crs().isValid():
         raise HvsrError(f"'{sites.name()}' has no CRS, so it has no scale. Set one in the layer's properties.")
-    transform = QgsCoordinateTransform(sites.crs(), crs, project)
+    transform = checked_transform(sites.crs(), crs, project.transformContext())
     shapes = [feature.geometry() for feature in sites.getFeatures()]
     try:
         points = [transform.transform(shape.centroid().asPoint()) for shape in shapes if not shape.isEmpty()]
@@ -180,8 +176,9 @@ def _with_close_layers(
     """Zones and surfaces reach a little beyond the sites, and belong on the page. A base map does not."""
     whole, near = QgsRectangle(sites), sites.buffered(max(sites.width(), sites.height()) / 2)
     for layer in layers:
-        with suppress(QgsCsException):
-            extent = QgsCoordinateTransform(layer.crs(), crs, project).transformBoundingBox(layer.extent())
+        with suppress(QgsCsException, HvsrError):
+            transform = checked_transform(layer.crs(), crs, project.transformContext())
+            extent = transform.transformBoundingBox(layer.extent())
             if not extent.isEmpty() and near.contains(extent):
                 whole.combineExtentWith(extent)
     return whole

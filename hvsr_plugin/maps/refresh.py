@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsMapLayer, QgsProject
+from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 from .layers import apply_style, file_and_table, layers_of, wears
@@ -25,8 +25,9 @@ class SurveyChange:
     def show_in(self, layers: Iterable[QgsMapLayer]) -> None:
         for layer in layers_of(self.survey, layers):
             layer.reload()
-            layer.updateFields()
-            layer.updateExtents()
+            if isinstance(layer, QgsVectorLayer):
+                layer.updateFields()
+                layer.updateExtents()
             if self.new_style and file_and_table(layer)[1] == "sites" and self._restyles(layer):
                 apply_style(layer, self.new_style)
             layer.triggerRepaint()

@@ -124,7 +124,7 @@ def _on_one_axis(tables: Sequence[Table], *, everywhere: bool) -> tuple[Series, 
         for each in table.curves:
             values = np.interp(points, table.axis.values[order], each.values[order], np.nan, np.nan) if notes else None
             member = f"{name} {each.member}".strip()
-            curves.append(each._replace(values=each.values if values is None else values, member=member))
+            curves.append(each._replace(values=each.values if values is None else values, member=member, result=name))
     return tables[0].axis._replace(values=points), curves, notes
 
 

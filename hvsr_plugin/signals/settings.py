@@ -18,6 +18,7 @@ _rare = partial(option, advanced=True)
 _hertz = partial(option, kind=float, unit="Hz", above=0)
 _seconds = partial(option, kind=float, unit="s")
 _text = partial(option, None, kind=str)
+_NOISE, _EARTHQUAKES = ("source", "noise"), ("source", "earthquakes")
 _OF_CURVES = {each.name: each for each in options_of(CurveSettings)}
 _NUMBER = r"\d+(?:\.\d*)?"
 
@@ -80,7 +81,14 @@ class SmoothingSettings(SignalSettings):
     f_max: float | None = _hertz(None, "Highest frequency", "Unless set, the Nyquist frequency.")
     taper_percent: float = _rare(5.0, "Taper width", "Of the cosine at each end of a window.", unit="%", low=0, high=50)
     bandwidth: float = _as_for_curves("bandwidth")
-    points: int = _rare(21, "Smoothing points", "For the moving average, triangle and Hanning.", low=2, high=10001)
+    points: int = _rare(
+        21,
+        "Smoothing points",
+        "For the moving average, triangle and Hanning.",
+        low=2,
+        high=10001,
+        when=("smoothing", *POINT_SMOOTHINGS),
+    )
     smoothing_width: float = _as_for_curves("smoothing_width")
     smoothing_percent: float = _as_for_curves("smoothing_percent")
     n_frequencies: int = _rare(512, "Frequencies", "Evenly spaced on a log axis.", low=2, high=100000)
@@ -191,7 +199,13 @@ class RatioSettings(PairSettings, SpectralSettings):
 
     f_min: float | None = _hertz(0.2, "Lowest frequency", "Raised if the windows are too short for it.")
     f_max: float | None = _hertz(20.0, "Highest frequency", "Lowered if it is above the Nyquist frequency.")
-    bandwidth: float = _rare(100.0, "Konno-Ohmachi b", "A smaller value smooths more, and lowers a sharp peak.", low=1)
+    bandwidth: float = _rare(
+        100.0,
+        "Konno-Ohmachi b",
+        "A smaller value smooths more, and lowers a sharp peak.",
+        low=1,
+        when=("smoothing", "konno-ohmachi"),
+    )
     source: str = option(
         "noise",
         "Source",
@@ -199,18 +213,25 @@ class RatioSettings(PairSettings, SpectralSettings):
         "events are listed.",
         choices=("noise", "earthquakes"),
     )
-    window_length: float = _seconds(60.0, "Window length", "For noise.", above=0)
-    reject: bool = option(True, "Reject transients", "Use only the noise that is quiet at both sites.")
+    window_length: float = _seconds(60.0, "Window length", "For noise.", above=0, when=_NOISE)
+    reject: bool = option(True, "Reject transients", "Use only the noise that is quiet at both sites.", when=_NOISE)
     events: str | None = _text(
-        "Events", "For earthquakes: their windows in seconds, as in 10-40,300-360. Unless set, they are found."
+        "Events",
+        "For earthquakes: their windows in seconds, as in 10-40,300-360. Unless set, they are found.",
+        when=_EARTHQUAKES,
     )
     noise_windows: str | None = _text(
         "Noise before the events",
         "One window in seconds, as in 0-8, or one for each event. Unless set, what comes just before each.",
         advanced=True,
+        when=_EARTHQUAKES,
     )
     min_snr: float = option(
-        3.0, "Lowest signal-to-noise ratio", "An event counts only where both sites reach it. 0 masks nothing.", low=0
+        3.0,
+        "Lowest signal-to-noise ratio",
+        "An event counts only where both sites reach it. 0 masks nothing.",
+        low=0,
+        when=_EARTHQUAKES,
     )
     min_amplification: float = _rare(1.5, "Lowest peak", "A lower maximum is no peak.", low=0)
     merge: str = _merge()

@@ -16,7 +16,8 @@ MERGED = "H"
 class Series(NamedTuple):
     """A `quantity`'s values. `part` is its component, or H for the merged horizontals, or a pair of components.
 
-    `member` tells several of one kind apart, such as the windows of a recording.
+    `member` tells several of one kind apart, such as the windows of a recording. Among curves that were
+    laid over each other, `result` names the one that it came from.
     """
 
     quantity: str
@@ -24,6 +25,7 @@ class Series(NamedTuple):
     unit: str = ""
     part: str = ""
     member: str = ""
+    result: str = ""
 
     @property
     def heading(self) -> str:

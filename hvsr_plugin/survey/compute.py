@@ -21,7 +21,7 @@ from .storage import geopackage
 from .storage.results import save_result, stored_inputs, stored_state_key
 from .storage.site_settings import SettingsChange, change_settings, pick_of, settings_of, survey_settings
 from .storage.store import SiteChoice, Survey, open_survey
-from .storage.styles import refresh_style
+from .storage.styles import fit_first_classes
 
 
 def select_windows(
@@ -84,8 +84,8 @@ def process_sites(
     feedback.progress(len(sites), len(sites), stage)
     place = {site.name: index for index, site in enumerate(sites.values())}
     report.done.sort(key=place.__getitem__)
-    if report.done or n_failed:
-        refresh_style(survey)
+    if any(site.status in (NEW, FAILED) for site in sites.values()):
+        fit_first_classes(survey, feedback)
     feedback.info(f"{counted(len(report.done), 'site')} done, {len(report.unchanged)} unchanged, {n_failed} failed.")
     return report
 

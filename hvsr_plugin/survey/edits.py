@@ -17,6 +17,9 @@ from .placing import NO_POSITION, move_site
 from .storage.site_settings import set_pick
 from .storage.store import Survey
 
+# A window, after the id of its recording.
+OwnedWindow = tuple[int, Window]
+
 
 @dataclass(frozen=True)
 class Edit:
@@ -59,36 +62,43 @@ class Picking(Edit):
         set_pick(survey, self.site, self.after)
 
 
-@dataclass(frozen=True)
 class WindowEdit(Edit):
-    """The windows `after` take the place of those `before`. The recording's other windows stay."""
+    """The windows `after` take the place of those `before`. The site's other windows stay."""
 
-    recording: int
     outdates = True
 
+    @property
+    def recordings(self) -> list[int]:
+        return list(dict.fromkeys(recording for recording, _ in (*self.before, *self.after)))
+
     def apply(self, survey: Survey) -> None:
-        stored, present = find_recording(survey, self.recording), survey.windows(self.recording)
-        if stored.site != self.site or not set(self.before) <= set(present):
-            raise SurveyError(f"The windows of {stored.source.name} have changed since, so that edit no longer fits.")
-        spans = {window[:2] for window in (*self.before, *self.after)}
-        survey.set_windows(stored, [*(each for each in present if each[:2] not in spans), *self.after])
+        for recording in self.recordings:
+            stored, present = find_recording(survey, recording), survey.windows(recording)
+            before, after = ([each for own, each in side if own == recording] for side in (self.before, self.after))
+            if stored.site != self.site or not set(before) <= set(present):
+                name = stored.source.name
+                raise SurveyError(f"The windows of {name} have changed since, so that edit no longer fits.")
+            spans = {window[:2] for window in (*before, *after)}
+            survey.set_windows(stored, [*(each for each in present if each[:2] not in spans), *after])
 
 
-def toggling(site: int, recording: int, window: Window) -> WindowEdit:
-    """Reject a window that is in use, or restore one that is rejected."""
-    return WindowEdit(
-        site, (window,), (window._replace(state=REJECTED if window.state == IN_USE else IN_USE),), recording
-    )
+def toggling(site: int, windows: Sequence[OwnedWindow]) -> WindowEdit:
+    """Reject windows, or restore them if none is in use."""
+    state = REJECTED if any(window.state == IN_USE for _, window in windows) else IN_USE
+    return WindowEdit(site, tuple(windows), tuple((own, window._replace(state=state)) for own, window in windows))
 
 
-def deleting(site: int, recording: int, window: Window) -> WindowEdit:
-    return WindowEdit(site, (window,), () if window.origin == MANUAL else (window._replace(state=DELETED),), recording)
+def deleting(site: int, windows: Sequence[OwnedWindow]) -> WindowEdit:
+    """An automatic window leaves a mark, or selecting again would bring it back."""
+    marks = tuple((own, window._replace(state=DELETED)) for own, window in windows if window.origin != MANUAL)
+    return WindowEdit(site, tuple(windows), marks)
 
 
 def adding(site: int, recording: int, added: Sequence[Window], present: Sequence[Window]) -> WindowEdit:
     """A new window replaces one with the same ends, so that no stretch counts twice."""
     spans = {window[:2] for window in added}
-    return WindowEdit(site, tuple(each for each in present if each[:2] in spans), tuple(added), recording)
+    replaced = tuple((recording, each) for each in present if each[:2] in spans)
+    return WindowEdit(site, replaced, tuple((recording, each) for each in added))
 
 
 def manual_windows(recording: Recording, start: float, end: float, length: float | None = None) -> list[Window]:

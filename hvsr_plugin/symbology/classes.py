@@ -11,8 +11,11 @@ from dataclasses import dataclass
 _R20 = (1, 1.12, 1.25, 1.4, 1.6, 1.8, 2, 2.24, 2.5, 2.8, 3.15, 3.55, 4, 4.5, 5, 5.6, 6.3, 7.1, 8, 9)
 _SERIES = (_R20, _R20[::2], _R20[::4], (1, 2, 5), (1, 3.15), (1,))
 _MOST_CLASSES = 8
+_LEAST_APART = 0.08
 _WITHOUT_VALUES = (0.5, 1.0, 2.0, 5.0, 10.0)
 # Viridis, by van der Walt and Smith (CC0): its lightness rises steadily, so it reads without colour vision.
+# Its yellow end is not used, since QGIS paints what is selected yellow.
+_SHORT_OF_YELLOW = 0.8
 _VIRIDIS = (
     (68, 1, 84), (71, 45, 123), (59, 82, 139), (44, 114, 142), (33, 145, 140),
     (40, 174, 128), (94, 201, 98), (173, 220, 48), (253, 231, 37),
@@ -60,19 +63,40 @@ class Classes:
             return f"≥ {self.breaks[-1]:g} {unit}".strip()
         return f"{self.breaks[index - 1]:g} – {self.breaks[index]:g} {unit}".strip()
 
-    def filter(self, index: int, field: str) -> str:
-        """The QGIS expression that picks a class."""
-        lower = [f'"{field}" >= {self.breaks[index - 1]!r}'] if index else []
-        upper = [f'"{field}" < {self.breaks[index]!r}'] if index < len(self.breaks) else []
+    def filter(self, index: int, value: str) -> str:
+        """The QGIS expression that picks a class, from one that gives the value."""
+        lower = [f"{value} >= {self.breaks[index - 1]!r}"] if index else []
+        upper = [f"{value} < {self.breaks[index]!r}"] if index < len(self.breaks) else []
         return " AND ".join(lower + upper)
 
     def colour(self, index: int) -> str:
         return ramp_colour(index / len(self.breaks))
 
+    def colours_like(self, other: Classes) -> list[str]:
+        """Each class in the colour that its middle has among `other`, unless two would then look alike."""
+        places, own = [other._place_of(middle) for middle in self._middles()], range(len(self))
+        if any(high - low < _LEAST_APART for low, high in zip(places, places[1:])) and self != other:
+            return [self.colour(index) for index in own]
+        return [ramp_colour(place) for place in places]
+
+    def _middles(self) -> list[float]:
+        """As logarithms. An outer class is taken to be as wide as its neighbour."""
+        edges = [math.log(each) for each in self.breaks]
+        first, last = (edges[1] - edges[0], edges[-1] - edges[-2]) if edges[1:] else (math.log(2), math.log(2))
+        edges = [edges[0] - first, *edges, edges[-1] + last]
+        return [(low + high) / 2 for low, high in zip(edges, edges[1:])]
+
+    def _place_of(self, logarithm: float) -> float:
+        """How far along the ramp a value lies."""
+        middles = self._middles()
+        below = min(max(bisect_right(middles, logarithm) - 1, 0), len(middles) - 2)
+        within = (logarithm - middles[below]) / (middles[below + 1] - middles[below])
+        return (below + min(max(within, 0), 1)) / len(self.breaks)
+
 
 def ramp_colour(share: float) -> str:
     """The colour, as #rrggbb, a `share` of the way along the ramp."""
-    position = share * (len(_VIRIDIS) - 1)
+    position = share * _SHORT_OF_YELLOW * (len(_VIRIDIS) - 1)
     below = min(int(position), len(_VIRIDIS) - 2)
     mixed = (round(a + (b - a) * (position - below)) for a, b in zip(_VIRIDIS[below], _VIRIDIS[below + 1]))
     return "#" + "".join(f"{channel:02x}" for channel in mixed)

@@ -19,7 +19,7 @@ _VERDICTS = {
 
 
 def value_style(
-    field: str,
+    value: str,
     quantity: Quantity,
     classes: Classes,
     aliases: Mapping[str, str],
@@ -27,23 +27,23 @@ def value_style(
     labelled: bool,
     ring: Sequence[str] = (),
 ) -> str:
-    """Points coloured by one of our own fields. `ring` is the label and the filter of those to be ringed."""
+    """Points coloured by the QGIS expression `value`. `ring` is the label and the filter of those to be ringed."""
     order = range(len(classes))[:: -1 if quantity.grows_with_depth else 1]
     rules = [
         qml.Rule(
             f"{quantity.name} {classes.label(index, quantity.unit)}",
-            classes.filter(index, field),
+            classes.filter(index, value),
             [_symbol("marker", classes.colour(order[index]))],
         )
         for index in range(len(classes))
     ]
     rules.append(
-        qml.Rule("No peak, or left out", f'"{field}" IS NULL', [_symbol("marker", "#ffffff", name="square", size=2.4)])
+        qml.Rule("No peak, or left out", f"{value} IS NULL", [_symbol("marker", "#ffffff", name="square", size=2.4)])
     )
     if ring:
         circle = _symbol("marker", "#00ffffff", size=5.4, outline_color=_ALARM, outline_width=0.5)
         rules.append(qml.Rule(ring[0], ring[1], [circle]))
-    text = f"""format_number("{field}", CASE WHEN abs("{field}") < 10 THEN 2 ELSE 0 END) || ' {quantity.unit}'"""
+    text = f"format_number({value}, CASE WHEN abs({value}) < 10 THEN 2 ELSE 0 END) || ' {quantity.unit}'"
     return qml.document(
         qml.rule_renderer(rules), *[qml.point_labels(text, "2.6")] * labelled, qml.field_aliases(aliases)
     )

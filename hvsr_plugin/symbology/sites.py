@@ -16,6 +16,7 @@ _BAR = "#cc3399"
 _MM_AT_A0_1 = 1.9
 _LARGEST_A0 = 16
 _SIZE = f'{_MM_AT_A0_1} * sqrt(clamp(2, coalesce("a0", 3), {_LARGEST_A0}))'
+_F0 = '"f0"'
 _HAS_F0 = """"f0" IS NOT NULL AND "status" IN ('ok', 'stale')"""
 _NO_PEAK = """"status" = 'no peak' OR ("f0" IS NULL AND "status" IN ('ok', 'stale'))"""
 # The field is a boolean in a GeoPackage and 0 or 1 in a Shapefile, and in QGIS a boolean never equals 1.
@@ -49,13 +50,13 @@ def _f0_rules(classes: Classes) -> list[qml.Rule]:
     by_class = [
         qml.Rule(
             f"F0 {classes.label(index, 'Hz')}",
-            f"{_HAS_F0} AND {_RELIABLE} AND {classes.filter(index, 'f0')}",
+            f"{_HAS_F0} AND {_RELIABLE} AND {classes.filter(index, _F0)}",
             [marker("circle", classes.colour(index), 3.6, size=_SIZE)],
         )
         for index in range(len(classes))
     ]
     colours = " ".join(
-        f"WHEN {classes.filter(index, 'f0')} THEN '{classes.colour(index)}'" for index in range(len(classes))
+        f"WHEN {classes.filter(index, _F0)} THEN '{classes.colour(index)}'" for index in range(len(classes))
     )
     unreliable = marker("equilateral_triangle", "#bdbdbd", 4.2, size=f"1.25 * {_SIZE}", fillColor=f"CASE {colours} END")
     sizes = [

@@ -9,6 +9,7 @@ from .classes import Classes
 
 _OUTLINE = "#202020"
 _HAS_PEAK = """"ssr_f0" IS NOT NULL AND "ssr_status" IN ('ok', 'stale')"""
+_F0, _PEAK = '"f0"', '"ssr_f0"'
 _HAS_F0 = """"f0" IS NOT NULL AND "status" IN ('ok', 'stale')"""
 _SIZE = f'CASE WHEN {_HAS_PEAK} THEN 3 + 2 * sqrt(clamp(1, "ssr_amp", 16)) ELSE 4 END'
 _LABEL = f"""
@@ -22,12 +23,12 @@ def ratio_style(classes: Classes, aliases: Mapping[str, str]) -> str:
     by_class = [
         qml.Rule(
             f"Spectral ratio's peak {classes.label(index, 'Hz')}",
-            f"{_HAS_PEAK} AND {classes.filter(index, 'ssr_f0')}",
+            f"{_HAS_PEAK} AND {classes.filter(index, _PEAK)}",
             [_marker("square", classes.colour(index), 5, size=_SIZE)],
         )
         for index in range(len(classes))
     ]
-    cases = " ".join(f"WHEN {classes.filter(i, 'f0')} THEN '{classes.colour(i)}'" for i in range(len(classes)))
+    cases = " ".join(f"WHEN {classes.filter(i, _F0)} THEN '{classes.colour(i)}'" for i in range(len(classes)))
     rules = [
         *by_class,
         qml.Rule("Ratio with no peak", """"ssr_status" = 'no peak'""", [_marker("square", "#ffffff", 4.5)]),

@@ -34,8 +34,9 @@ class ZoneClass(NamedTuple):
 NO_PEAK_CLASS = ZoneClass("No peak", "#cfcac2")
 
 
-def f0_legend(classes: Classes) -> list[ZoneClass]:
-    return [ZoneClass(f"F0 {classes.label(index, 'Hz')}", classes.colour(index)) for index in range(len(classes))]
+def f0_legend(classes: Classes, of_sites: Classes) -> list[ZoneClass]:
+    colours = classes.colours_like(of_sites)
+    return [ZoneClass(f"F0 {classes.label(index, 'Hz')}", colour) for index, colour in enumerate(colours)]
 
 
 def period_legend(periods: Classes) -> list[ZoneClass]:

@@ -10,6 +10,7 @@ from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ..survey.inspection import needs_attention
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Site
+from .actions import toolbar
 from .state.current import Current
 from .tree import SurveyTree
 from .words import tr
@@ -21,7 +22,7 @@ class Browser(QWidget):
     def __init__(self, current: Current) -> None:
         super().__init__()
         self._current, self._session = current, current.session
-        self.tree, self.filter = SurveyTree(current.session), QComboBox()
+        self.tree, self.filter, self.tools = SurveyTree(current.session), QComboBox(), toolbar()
         statuses = {
             OK: tr("With F0"),
             NO_PEAK_FOUND: tr("No peak"),
@@ -41,6 +42,7 @@ class Browser(QWidget):
         layout.setSpacing(2)
         layout.addWidget(self.filter)
         layout.addWidget(self.tree, 1)
+        layout.addWidget(self.tools)
         self.filter.currentTextChanged.connect(lambda title: self.tree.filter_by(self._filters[title]))
         self.filter.activated.connect(lambda: self.tree.setFocus())
         self.tree.itemSelectionChanged.connect(self._follow_selection)

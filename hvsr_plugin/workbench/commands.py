@@ -11,9 +11,13 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ..feedback import Feedback
+from ..maps.algorithm_dialogs import open_dialog
+from ..maps.layers import is_temporary, lasting_survey, show_sites
 from ..survey import editing
 from ..survey.compute import compute_hv, select_windows
 from ..survey.model import Report
+from ..survey.naming import free_path
+from ..survey.storage.store import open_survey
 from .dialogs.loading import LoadingDialog
 from .dialogs.settings import SettingsDialog
 from .state.remembered import usual_folder
@@ -26,26 +30,20 @@ class Commands:
     def __init__(self, session: Session, tree: SurveyTree, parent: QWidget) -> None:
         self._session, self._tree, self._parent = session, tree, parent
 
-    def new_survey(self, folder: Path | None = None) -> bool:
+    def new_survey(self) -> None:
         """Ask for its name. A survey that exists is opened, never replaced."""
-        dialog = QFileDialog(
-            self._parent, tr("New survey"), str((folder or usual_folder()) / "survey.gpkg"), _surveys()
-        )
-        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
-        dialog.setDefaultSuffix("gpkg")
-        names = dialog.selectedFiles() if dialog.exec() else []
-        dialog.deleteLater()
-        if not names:
-            return False
-        path = Path(names[0])
-        with self._session.guarded():
-            if path.exists():
-                self._session.inform(tr("{} exists, so it is opened and not replaced.").format(path.name))
-            else:
-                editing.create_survey(path)
-            self._session.open(path)
-        return self._session.path == path.absolute()
+        if path := self._ask_for_name(tr("New survey"), usual_folder() / "survey.gpkg"):
+            with self._session.guarded():
+                self._start(path)
+
+    def save_as(self) -> None:
+        """Go on in a copy. The project's layers follow."""
+        session, old = self._session, self._session.path or Path()
+        first = next((each.source.paths[0].parent for own in session.recordings.values() for each in own), None)
+        offered = lasting_survey(first or usual_folder() / "survey", session.project) if is_temporary(old) else old
+        if path := self._ask_for_name(tr("Save the survey as"), free_path(offered)):
+            with session.guarded():
+                session.move_to(path)
 
     def open_survey(self) -> None:
         name, _ = QFileDialog.getOpenFileName(self._parent, tr("Open survey"), str(usual_folder()), _surveys())
@@ -65,14 +63,14 @@ class Commands:
         """Add files and folders to a site, to the unassigned files, or wherever they belong. A survey is opened."""
         if len(paths) == 1 and paths[0].suffix.lower() == ".gpkg":
             return self._session.open(paths[0])
-        if self._session.path is None and not self.new_survey(paths[0].parent):
-            return None
+        folder = paths[0] if paths[0].is_dir() and not paths[1:] else paths[0].parent
+        new = None if self._session.path else lasting_survey(folder, self._session.project)
         node, what = target or Node(), ", ".join(path.name for path in paths[:4]) + (", …" if paths[4:] else "")
         if node.unassigned:
             what += "\n" + tr("Each file is processed on its own.")
         elif node.site is not None:
             what += "\n" + tr("All go to site {}.").format(self._session.sites[node.site].name)
-        return LoadingDialog(tr("Adding: {}").format(what), partial(self._load, paths, node), self._parent).open()
+        return LoadingDialog(tr("Adding: {}").format(what), partial(self._load, paths, node), self._parent, new).open()
 
     def add_site(self) -> None:
         with self._session.guarded():
@@ -136,7 +134,33 @@ class Commands:
         with self._session.guarded():
             SettingsDialog(self._session, self._tree.selected_sites(), self.compute, self._parent).open()
 
-    def _load(self, paths: Sequence[Path], target: Node, **how: Any) -> None:
+    def open_dialog(self, name: str) -> None:
+        """That of an algorithm, for this survey."""
+        with self._session.guarded():
+            layer = show_sites(self._session.path or Path(), self._session.project)
+            self._session.leaving.emit()
+            open_dialog(name, dict.fromkeys(("SITES", "INPUT"), layer.id())).closes_when_done = True
+
+    def _ask_for_name(self, title: str, offered: Path) -> Path | None:
+        dialog = QFileDialog(self._parent, title, str(offered), _surveys())
+        dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+        dialog.setOption(QFileDialog.Option.DontConfirmOverwrite)
+        dialog.setDefaultSuffix("gpkg")
+        names = dialog.selectedFiles() if dialog.exec() else []
+        dialog.deleteLater()
+        return Path(names[0]) if names else None
+
+    def _start(self, path: Path) -> None:
+        if path.exists():
+            with open_survey(path):
+                self._session.inform(tr("{} exists, so it is opened and not replaced.").format(path.name))
+        else:
+            editing.create_survey(path)
+        self._session.open(path)
+
+    def _load(self, paths: Sequence[Path], target: Node, new: Path | None, compute: bool, **how: Any) -> None:
+        if new is not None:
+            self._start(new)
         path = self._session.path or Path()
         site = None if target.unassigned else target.site
 
@@ -145,10 +169,14 @@ class Commands:
                 path, paths, site=site, unassigned=target.unassigned, feedback=feedback, **how
             )
 
-        def tell(report: Report) -> None:
-            self._tell(tr("Added. Press Compute to get H/V.") if report.done else tr("Nothing new was added."), report)
+        def go_on(report: Report) -> None:
+            if report.failures or not (report.done and compute):
+                added = tr("Added.") if compute else tr("Added. Press Compute to get H/V.")
+                self._tell(added if report.done else tr("Nothing new was added."), report)
+            if report.done and compute:
+                self.compute()
 
-        self._session.run(tr("Adding recordings"), job, tell)
+        self._session.run(tr("Adding recordings"), job, go_on)
 
     def _tell(self, summary: str, report: Report) -> None:
         summary = summary.format(done=len(report.done), unchanged=len(report.unchanged))

@@ -5,9 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from qgis.PyQt.QtCore import QPoint, QSize
-from qgis.PyQt.QtWidgets import QAction, QMenu, QToolBar
+from qgis.PyQt.QtCore import QPoint, QSize, pyqtSlot
+from qgis.PyQt.QtWidgets import QAction, QLabel, QMenu, QToolBar
 
+from ..maps.layers import file_and_table
+from ..maps.viewer import open_manual
+from ..survey.inspection import is_computed, needs_attention
+from ..survey.model import NEW, STALE
 from .actions import action, add_labelled
 from .browser import Browser
 from .commands import Commands
@@ -27,14 +31,16 @@ class Controls(QToolBar):
         self._has_selection = False
         self._add_survey_actions()
         self.addSeparator()
-        self._add_job_actions()
+        self._add_route(browser)
         self.addSeparator()
-        self._add_steps(browser, link)
+        self._add_tools()
+        self._add_site_tools(browser, link)
         self._add_tree_menu()
         session = self._session
-        for signal in (session.listed, session.edited, session.task_changed, current.changed):
+        for signal in (session.listed, session.site_changed, session.edited, session.task_changed, current.changed):
             signal.connect(self._enable)
         browser.selected.connect(self._note_selection)
+        link.canvas.layersChanged.connect(self._enable)
         self._enable()
 
     def _make(
@@ -50,18 +56,47 @@ class Controls(QToolBar):
     def _writable(self) -> bool:
         return self._idle() and self._session.path is not None
 
+    def _has_results(self) -> bool:
+        return self._writable() and any(map(is_computed, self._session.sites.values()))
+
     def _on_selection(self) -> bool:
         return self._writable() and self._has_selection
 
     def _add_survey_actions(self) -> None:
         commands, make = self._commands, self._make
-        new = make(self._idle, "NewSurvey", tr("New survey…"), commands.new_survey, "/mActionFileNew")
-        self.addAction(new)
-        opening = make(
-            self._idle, "OpenSurvey", tr("Open"), commands.open_survey, "/mActionFileOpen", tr("Open a survey")
-        )
-        self.recent = add_labelled(self, opening, [new]) or QMenu()
+        self._files = [
+            make(self._idle, "NewSurvey", tr("New survey…"), commands.new_survey, "/mActionFileNew"),
+            make(self._writable, "SaveAs", tr("Save As…"), commands.save_as, "/mActionFileSaveAs"),
+        ]
+        tip = tr("Open a survey")
+        opening = make(self._idle, "OpenSurvey", tr("Open"), commands.open_survey, "/mActionFileOpen", tip)
+        self.recent = add_labelled(self, opening, self._files) or QMenu()
         self.recent.aboutToShow.connect(self._list_recent)
+
+    def _add_route(self, browser: Browser) -> None:
+        """The five steps from a folder to a report."""
+        commands, make = self._commands, self._make
+        tip = tr("Go to the next site that needs attention (A)")
+        review = make(lambda: self._session.sites, "NextAttention", "", browser.step_to_attention, "site-doubtful", tip)
+
+        def opening(name: str, text: str, algorithm: str, *details: str) -> QAction:
+            return make(self._has_results, name, text, partial(commands.open_dialog, algorithm), *details)
+
+        zones = opening("Zones", tr("Zones"), "makezones", "zones", tr("Divide the map into zones of like F0"))
+        report = opening("Report", tr("Report"), "writereport", "export", tr("Write the report, as a PDF"))
+        others = [
+            opening("Layout", tr("Make a print layout…"), "printlayout"),
+            opening("Export", tr("Export the microzonation…"), "exportmicrozonation"),
+        ]
+        steps = [self._adding(), self._computing(), (review, []), (zones, []), (report, others)]
+        for main, menu in steps:
+            add_labelled(self, main, menu)
+            if main is not report:
+                self.addWidget(QLabel("›"))
+        self._route = [main for main, _ in steps]
+
+    def _adding(self) -> tuple[QAction, list[QAction]]:
+        commands, make = self._commands, self._make
         self._relink = make(self._writable, "Relink", tr("Find moved files…"), commands.relink)
         self._new_site = make(self._writable, "NewSite", tr("New site"), commands.add_site)
         others = [
@@ -76,13 +111,9 @@ class Controls(QToolBar):
             self._new_site,
             self._relink,
         ]
-        add_labelled(
-            self,
-            make(self._idle, "Add", tr("Add"), commands.add_folder, "load", tr("Add a folder of recordings")),
-            others,
-        )
+        return make(self._idle, "Add", tr("Add"), commands.add_folder, "load", tr("Add a folder of recordings")), others
 
-    def _add_job_actions(self) -> None:
+    def _computing(self) -> tuple[QAction, list[QAction]]:
         commands, make = self._commands, partial(self._make, self._on_selection)
         self._on_sites = [
             make("ComputeSelected", tr("Compute the selected sites"), commands.compute_selected, "compute"),
@@ -94,11 +125,20 @@ class Controls(QToolBar):
             ),
         ]
         tip = tr("Compute H/V for every site that is not up to date")
-        compute = self._make(self._writable, "Compute", tr("Compute"), commands.compute, "compute", tip)
-        add_labelled(self, compute, self._on_sites)
-        add_labelled(self, self._make(self._writable, "Settings", tr("Settings"), commands.settings, "/mActionOptions"))
+        return self._make(self._writable, "Compute", tr("Compute"), commands.compute, "compute", tip), self._on_sites
 
-    def _add_steps(self, browser: Browser, link: MapLink) -> None:
+    def _add_tools(self) -> None:
+        session, make = self._session, self._make
+        self.addActions(
+            [
+                make(self._writable, "Settings", tr("Settings"), self._commands.settings, "/mActionOptions"),
+                make(lambda: session.undoable, "Undo", tr("Undo (Ctrl+Z)"), session.undo, "/mActionUndo"),
+                make(lambda: session.redoable, "Redo", tr("Redo (Ctrl+Y)"), session.redo, "/mActionRedo"),
+                action(self, "Manual", tr("Help"), partial(open_manual, self), "/mActionHelpContents"),
+            ]
+        )
+
+    def _add_site_tools(self, browser: Browser, link: MapLink) -> None:
         session, make = self._session, self._make
         pick = make(
             lambda: session.path,
@@ -119,20 +159,12 @@ class Controls(QToolBar):
             tool.activated.connect(partial(each.setChecked, True))
             tool.deactivated.connect(partial(each.setChecked, False))
         stepping = partial(make, lambda: session.sites)
-        self.addActions(
+        browser.tools.addActions(
             [
-                make(lambda: session.undoable, "Undo", tr("Undo (Ctrl+Z)"), session.undo, "/mActionUndo"),
-                make(lambda: session.redoable, "Redo", tr("Redo (Ctrl+Y)"), session.redo, "/mActionRedo"),
-                pick,
-                self._place,
                 stepping("PreviousSite", tr("Previous site (P)"), partial(browser.step, -1), "/mActionArrowUp"),
                 stepping("NextSite", tr("Next site (N)"), partial(browser.step, 1), "/mActionArrowDown"),
-                stepping(
-                    "NextAttention",
-                    tr("Next site that needs attention (A)"),
-                    browser.step_to_attention,
-                    "site-doubtful",
-                ),
+                pick,
+                self._place,
             ]
         )
 
@@ -162,14 +194,27 @@ class Controls(QToolBar):
 
     def _list_recent(self) -> None:
         self.recent.clear()
+        self.recent.addActions(self._files)
+        self.recent.addSeparator()
         for path in recent_surveys():
             self.recent.addAction(str(path).replace("&", "&&"), partial(self._session.open, path))
-        if self.recent.isEmpty():
-            self.recent.addAction(tr("No recent survey")).setEnabled(False)
 
+    @pyqtSlot()
     def _enable(self) -> None:
         for each, condition in self._conditions.items():
             each.setEnabled(bool(condition()))
+        sites = self._session.sites.values()
+        waiting = sum(needs_attention(site) for site in sites if site.status not in (NEW, STALE))
+        self._route[2].setText(tr("Review") + (f" ({waiting})" if waiting else ""))
+        uncomputed = any(site.status in (NEW, STALE) and self._session.recordings[site.id] for site in sites)
+        has_zones = any(file_and_table(each)[1] == "zones" for each in self._session.project.mapLayers().values())
+        due = [not sites, uncomputed, waiting and not has_zones, not has_zones, True]
+        next_step = next(step for step, is_due in zip(self._route, due) if is_due)
+        for step in self._route:
+            button = self.widgetForAction(step)
+            font = button.font()
+            font.setBold(step is next_step)
+            button.setFont(font)
 
     def _note_selection(self, sites: list[int]) -> None:
         self._has_selection = bool(sites)

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from qgis.core import QgsProject
+from qgis.PyQt.QtCore import QTimer
 
 from ..feedback import Feedback
 from ..maps.layers import show_sites
+from ..maps.map_view import frame_sites
 from .state.tasks import JobTask
 from .words import tr
 
@@ -20,8 +22,9 @@ def open_demo(iface: Any, folder: Path) -> None:
         return make_demo(folder, feedback=feedback)
 
     def show(survey: Path) -> None:
-        iface.setActiveLayer(show_sites(survey, QgsProject.instance()))
-        iface.zoomToActiveLayer()
+        project = QgsProject.instance()
+        iface.setActiveLayer(show_sites(survey, project))
+        QTimer.singleShot(0, lambda: frame_sites(show_sites(survey, project), project, iface.mapCanvas()))
         text = tr("This survey is synthetic. Nothing was measured here.")
         iface.messageBar().pushInfo("HVSR", text)
 

@@ -11,12 +11,14 @@ from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
+from ..maps.layers import is_temporary
 from .browser import Browser
 from .commands import Commands
 from .controls import Controls
 from .hover import HoverCard
 from .map_link import MapLink
 from .signal.tab import SignalTab
+from .state.choosing import choose_all, step_window
 from .state.current import Current
 from .state.remembered import remember_survey
 from .state.session import Session
@@ -24,6 +26,7 @@ from .tree import dropped_paths
 from .views.headline import Headline
 from .views.result_tabs import ResultTabs
 from .views.status_line import StatusLine
+from .views.temporary_notice import TemporaryNotice
 from .views.traces_view import TracesView
 from .words import tr
 
@@ -48,6 +51,7 @@ class Workbench(QgsDockWidget):
         self.signal = SignalTab(self.current)
         self.tabs.setTabToolTip(self.tabs.addTab(self.signal, tr("Signal")), tr("The signal toolbox"))
         self.status = StatusLine(self.session)
+        self.notice = TemporaryNotice(self.session, self.commands.save_as)
         self._lay_out()
 
         tree, later = self.browser.tree, Qt.ConnectionType.QueuedConnection
@@ -57,6 +61,7 @@ class Workbench(QgsDockWidget):
         self.browser.selected.connect(self.link.select)
         self.browser.selected.connect(self.tabs.overlay_sites)
         self.link.selected.connect(tree.select_sites)
+        self.link.placed.connect(self._take_keys)
         for chart in (self.traces.chart, *self.tabs.charts):
             chart.pointed.connect(self.status.read_out)
         self.visibilityChanged.connect(self.link.show_ring)
@@ -103,18 +108,31 @@ class Workbench(QgsDockWidget):
             Qt.KeyboardModifier.ControlModifier,
         ):
             return self.session.redo
-        delete = self.commands.remove if self.browser.tree.hasFocus() else self.traces.delete_window
+        in_tree = self.browser.tree.hasFocus()
+        if event.matches(QKeySequence.StandardKey.SelectAll) and not in_tree:
+            return partial(choose_all, self.current)
+        shift = held == Qt.KeyboardModifier.ShiftModifier
+        if event.key() in (key.Key_Left, key.Key_Right) and (shift or held == Qt.KeyboardModifier.NoModifier):
+            return partial(self._step_window, 1 if event.key() == key.Key_Right else -1, shift)
         keys: dict[int, Callable[[], object]] = {
             key.Key_N: partial(self.browser.step, 1),
             key.Key_P: partial(self.browser.step, -1),
             key.Key_A: self.browser.step_to_attention,
             key.Key_R: self.traces.toggle_window,
             key.Key_F: self._pick_f0,
-            key.Key_Right: partial(self.traces.step, 1),
-            key.Key_Left: partial(self.traces.step, -1),
-            key.Key_Delete: delete,
+            key.Key_Escape: partial(self.current.choose, ()),
+            key.Key_Delete: self.commands.remove if in_tree else self.traces.delete_window,
         }
         return keys.get(event.key()) if held == Qt.KeyboardModifier.NoModifier else None
+
+    def _step_window(self, by: int, adding: bool) -> None:
+        self.traces.chart.setFocus()  # In the tree, Del would be about the site.
+        step_window(self.current, by, adding=adding)
+
+    def _take_keys(self) -> None:
+        """After a click on the map, Ctrl+Z would be QGIS's own."""
+        self.activateWindow()
+        self.traces.chart.setFocus()
 
     def _pick_f0(self) -> None:
         self.tabs.setCurrentWidget(self.tabs.curve)
@@ -124,18 +142,18 @@ class Workbench(QgsDockWidget):
         views = QSplitter(Qt.Orientation.Vertical)
         views.addWidget(_column(self.headline, self.traces, stretched=1))
         views.addWidget(self.tabs)
-        views.setSizes([4700, 5300])
+        views.setSizes([4300, 5700])
         sides = QSplitter()
         sides.addWidget(self.browser)
         sides.addWidget(views)
         sides.setStretchFactor(1, 1)
         sides.setSizes([165, 555])
-        self.setWidget(_column(self.controls, sides, self.status, stretched=1))
+        self.setWidget(_column(self.controls, self.notice, sides, self.status, stretched=2))
 
     def _name_survey(self) -> None:
         path = self.session.path
         self.setWindowTitle(tr("HVSR workbench") + (f": {path.name}" if path else ""))
-        if path:
+        if path and not is_temporary(path):
             remember_survey(path)
 
 

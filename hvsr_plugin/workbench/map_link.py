@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Callable, Sequence
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsCoordinateTransform,
     QgsCsException,
     QgsFeatureRequest,
@@ -14,17 +13,20 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.gui import QgsMapCanvas, QgsMapMouseEvent, QgsMapTool, QgsVertexMarker
+from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtGui import QColor
 
+from ..errors import HvsrError
 from ..maps.layers import layers_of, show_sites
+from ..maps.map_view import frame_sites
+from ..maps.transforms import checked_transform, degrees
 from ..survey.edits import Placing
 from .state.current import Current
 from .words import tr
 
 _REACH_PIXELS = 12
 _RING_PIXELS = 34
-_SCALE_FOR_ONE_SITE = 10_000
 
 
 class _ClickTool(QgsMapTool):
@@ -37,6 +39,7 @@ class _ClickTool(QgsMapTool):
 
 class MapLink(QObject):
     selected = pyqtSignal(list)
+    placed = pyqtSignal()
 
     def __init__(self, current: Current, canvas: QgsMapCanvas) -> None:
         super().__init__(current)
@@ -53,7 +56,7 @@ class MapLink(QObject):
         self.pick_tool.setCursor(Qt.CursorShape.PointingHandCursor)
         self.pick_tool.clicked.connect(self._pick)
         self.place_tool.clicked.connect(self._place)
-        # A selected site is yellow, as the highest class of F0 is, so the one that shows also has a ring.
+        # Of several selected sites, the one that shows has a ring.
         self._ring = QgsVertexMarker(canvas)
         self._ring.setIconType(QgsVertexMarker.IconType.ICON_CIRCLE)
         self._ring.setIconSize(_RING_PIXELS)
@@ -86,12 +89,13 @@ class MapLink(QObject):
 
     def use(self, tool: QgsMapTool) -> None:
         """Take up one of the two tools, or put it down."""
-        if self.canvas.mapTool() is tool:
-            return self.canvas.unsetMapTool(tool)
+        held = self.canvas.mapTool()
+        if held is tool:
+            return self._put_down(tool)
         if self.layer is None:
             self._show_layer()
-        was_picking = self.canvas.mapTool() is self.pick_tool
-        self._earlier_tool = self.pick_tool if was_picking else None
+        if held is not self.place_tool:
+            self._earlier_tool = held
         self.canvas.setMapTool(tool)
         if tool is self.place_tool and self._current.site:
             self._session.inform(tr("Click the map where {} is.").format(self._current.site.name))
@@ -116,7 +120,7 @@ class MapLink(QObject):
         stored = self._session.sites[site]
         try:
             return None if stored.lon is None else self._to_map().transform(stored.lon, stored.lat)
-        except QgsCsException:
+        except (QgsCsException, HvsrError):
             return None
 
     def site_at(self, pixel: QPoint) -> int | None:
@@ -143,8 +147,18 @@ class MapLink(QObject):
         return self.layer is not None and self.layer in self.canvas.layers()
 
     def _to_map(self) -> QgsCoordinateTransform:
-        degrees = QgsCoordinateReferenceSystem("EPSG:4326")
-        return QgsCoordinateTransform(degrees, self.canvas.mapSettings().destinationCrs(), self._session.project)
+        crs = self.canvas.mapSettings().destinationCrs()
+        return checked_transform(
+            degrees(), crs if crs.isValid() else degrees(), self._session.project.transformContext()
+        )
+
+    def _put_down(self, tool: QgsMapTool) -> None:
+        """Go back to the tool that the user had, so that the map is never left without one."""
+        earlier = self._earlier_tool
+        usable = earlier is not None and earlier is not tool and not sip.isdeleted(earlier)
+        self.canvas.unsetMapTool(tool)
+        if usable or tool is self.place_tool:
+            self.canvas.setMapTool(earlier if usable else self.pick_tool)
 
     def _pick(self, event: QgsMapMouseEvent) -> None:
         site = self.site_at(event.pos())
@@ -153,22 +167,21 @@ class MapLink(QObject):
             self.layer.selectByIds(list({site} ^ set(self.layer.selectedFeatureIds() if adding else ())))
 
     def _place(self, event: QgsMapMouseEvent) -> None:
-        site, to_map = self._current.site, self._to_map()
-        self.canvas.unsetMapTool(self.place_tool)
-        if self._earlier_tool is not None:
-            self.canvas.setMapTool(self._earlier_tool)
+        site, crs = self._current.site, self.canvas.mapSettings().destinationCrs()
+        self._put_down(self.place_tool)
         if site is None:
-            return None
-        if not to_map.isValid():
-            return self._session.warn(tr("The map has no CRS, so a click is no position. Set the project's CRS."))
-        try:
-            point = QgsCoordinateTransform(
-                to_map.destinationCrs(), to_map.sourceCrs(), self._session.project
-            ).transform(event.mapPoint())
-        except QgsCsException:
-            return self._session.warn(tr("That point is off the Earth in the map's CRS. Click another."))
-        before = None if site.lon is None else (site.lon, site.lat)
-        return self._session.edit(Placing(site.id, before, (point.x(), point.y())))
+            return
+        with self._session.guarded():
+            if not crs.isValid():
+                raise HvsrError(tr("The map has no CRS, so a click is no position. Set the project's CRS."))
+            to_degrees = checked_transform(crs, degrees(), self._session.project.transformContext())
+            try:
+                point = to_degrees.transform(event.mapPoint())
+            except QgsCsException:
+                raise HvsrError(tr("That point is off the Earth in the map's CRS. Click another.")) from None
+            before = None if site.lon is None else (site.lon, site.lat)
+            self._session.edit(Placing(site.id, before, (point.x(), point.y())))
+            self.placed.emit()
 
     def _show_layer(self) -> None:
         self._link(None)
@@ -194,15 +207,8 @@ class MapLink(QObject):
             self._layer_settled.start()
 
     def _zoom_to_sites(self) -> None:
-        if self.layer is None or not self._has_points():
-            return
-        extent = self.canvas.mapSettings().layerExtentToOutputExtent(self.layer, self.layer.extent())
-        if extent.width() or extent.height():
-            self.canvas.setExtent(extent.buffered(0.15 * max(extent.width(), extent.height())))
-        else:
-            self.canvas.setExtent(extent.buffered(1e-3))
-            self.canvas.zoomScale(_SCALE_FOR_ONE_SITE)
-        self.canvas.refresh()
+        if self.layer is not None:
+            frame_sites(self.layer, self._session.project, self.canvas)
 
     @pyqtSlot()
     def _find_layer(self) -> None:

@@ -2,15 +2,12 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from typing import Any
 
-from qgis.core import QgsMapLayer, QgsProject
+from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 
-from ..errors import HvsrError
-from ..maps.layers import file_and_table
-from ..survey.storage.store import open_survey
+from ..maps.layers import surveys_in
 from .dock import Workbench
 
 _LEAST_WIDTH = 730
@@ -32,17 +29,19 @@ class Mount:
         self._settled.setSingleShot(True)
         self._settled.timeout.connect(self._follow_active_layer)
         iface.currentLayerChanged.connect(self._wait_to_follow)
+        QgsProject.instance().layersAdded.connect(self._wait_to_follow)
+        self.dock.visibilityChanged.connect(self._wait_to_follow)
         self.dock.session.opened.connect(self._activate_layer)
 
     def show(self) -> None:
         self.dock.setUserVisible(True)
-        self._open_survey_of([self._iface.activeLayer()])
-        if self.dock.session.path is None:
-            self._open_survey_of(list(QgsProject.instance().mapLayers().values()))
+        self._follow_active_layer()
 
     def unmount(self) -> None:
         self._settled.stop()
         self._iface.currentLayerChanged.disconnect(self._wait_to_follow)
+        QgsProject.instance().layersAdded.disconnect(self._wait_to_follow)
+        self.dock.visibilityChanged.disconnect(self._wait_to_follow)
         self.dock.release()
         self._iface.removeDockWidget(self.dock)
         self.dock.deleteLater()
@@ -51,22 +50,15 @@ class Mount:
         self._settled.start(0)
 
     def _follow_active_layer(self) -> None:
-        if self.dock.isVisible():
-            self._open_survey_of([self._iface.activeLayer()])
+        """With no survey open, any of the project's will do."""
+        session = self.dock.session
+        if not self.dock.isVisible() or session.task:
+            return
+        others = [] if session.path else QgsProject.instance().layerTreeRoot().layerOrder()
+        for _, path in surveys_in([self._iface.activeLayer(), *others])[:1]:
+            if session.path is None or session.path.resolve() != path:
+                session.open(path)
 
     def _activate_layer(self) -> None:
         if self.dock.link.layer is not None:
             self._iface.setActiveLayer(self.dock.link.layer)
-
-    def _open_survey_of(self, layers: list[QgsMapLayer | None]) -> None:
-        session = self.dock.session
-        for path, table in (file_and_table(layer) for layer in layers if layer is not None):
-            if path is None or table != "sites" or path.suffix.lower() != ".gpkg":
-                continue
-            if session.task or (session.path and session.path.resolve() == path):
-                return
-            with suppress(HvsrError):  # An export has a table of sites too, and is no survey.
-                with open_survey(path):
-                    pass
-                session.open(path)
-                return

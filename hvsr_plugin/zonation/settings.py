@@ -22,6 +22,7 @@ PUBLISHED_LAWS = {
 # T = Ct · H^0.75, of Eurocode 8.
 EUROCODE_FACTORS = {"concrete-frame": 0.075, "steel-frame": 0.085, "other-structure": 0.05}
 
+_KRIGING, _OWN_MODEL = ("method", KRIGING), ("variogram", *VARIOGRAM_MODELS)
 _rare = partial(option, advanced=True)
 _number = partial(option, None, kind=float)
 
@@ -41,6 +42,14 @@ def rising_numbers(text: str, name: str) -> tuple[float, ...]:
     if mixed or not all(map(math.isfinite, numbers)):
         raise SettingsError(f"{name} cannot be {text!r}. Give numbers such as 0.5, 1, 2 or 0,5; 1; 2.")
     return tuple(sorted(set(numbers)))
+
+
+def class_limits(text: str) -> tuple[float, ...]:
+    name = "Class limits (breaks)"
+    limits = rising_numbers(text, name)
+    if any(limit <= 0 for limit in limits):
+        raise SettingsError(f"{name} cannot be {text!r}. Give limits above 0; the outer classes are open.")
+    return limits
 
 
 class PointSettings(Options):
@@ -66,22 +75,28 @@ class KrigingSettings(PointSettings):
         "Variogram model",
         "Exponential suits rough ground and Matérn 3/2 smooth. 'auto' chooses by cross-validation.",
         choices=("auto", *VARIOGRAM_MODELS),
+        when=_KRIGING,
     )
-    anisotropy: bool = _rare(True, "Fit anisotropy", "With 30 sites or more, let the range depend on the direction.")
+    anisotropy: bool = _rare(
+        True, "Fit anisotropy", "With 30 sites or more, let the range depend on the direction.", when=_KRIGING
+    )
     variogram_range: float | None = _number(
         "Variogram range",
         "Where the correlation falls to 0.05. Give it with the model, sill and nugget, or leave all to be fitted.",
         unit="m",
         above=0,
         advanced=True,
+        when=_OWN_MODEL,
     )
-    sill: float | None = _number("Sill", "Without the nugget, as a variance of ln values.", above=0, advanced=True)
-    nugget: float | None = _number("Nugget", "As a variance of ln values.", low=0, advanced=True)
+    sill: float | None = _number(
+        "Sill", "Without the nugget, as a variance of ln values.", above=0, advanced=True, when=_OWN_MODEL
+    )
+    nugget: float | None = _number("Nugget", "As a variance of ln values.", low=0, advanced=True, when=_OWN_MODEL)
 
     def _check(self) -> None:
         given = [each is not None for each in (self.variogram_range, self.sill, self.nugget)]
         if any(given) and not (all(given) and self.variogram != "auto"):
-            raise SettingsError("A variogram of your own needs variogram, variogram_range, sill and nugget. Give all.")
+            raise SettingsError("A variogram of your own needs its model, range, sill and nugget. Give all four.")
 
 
 class InterpolationSettings(KrigingSettings):
@@ -94,7 +109,14 @@ class InterpolationSettings(KrigingSettings):
         "Interpolate the values' logarithm, or the values. 'auto' is linear for elevations, and log for the rest.",
         choices=("auto", "log", "linear"),
     )
-    power: float = _rare(2.0, "Inverse-distance power", "Higher gives near sites more weight.", above=0, high=10)
+    power: float = _rare(
+        2.0,
+        "Inverse-distance power",
+        "Higher gives near sites more weight.",
+        above=0,
+        high=10,
+        when=("method", INVERSE_DISTANCE),
+    )
     max_distance: float | None = _number(
         "Blanking distance",
         "Nothing is mapped further from a site. Unless set, three times their spacing.",
@@ -112,7 +134,7 @@ class SurfaceSettings(GridSettings):
 
     def _check(self) -> None:
         super()._check()
-        rising_numbers(self.levels, "levels")
+        rising_numbers(self.levels, "Contour levels (levels)")
 
 
 class ZoneSettings(GridSettings):
@@ -125,11 +147,18 @@ class ZoneSettings(GridSettings):
     breaks: str = option(
         "",
         "Class limits",
-        "In Hz for F0 and in s for period, such as 1, 2, 5. Unless set, round values of F0 that suit the sites, or "
+        "In Hz for F0 and in s for period, such as 1, 2, 5. Unless set, the classes of the survey's sites, or "
         "the periods 0.2, 0.4 and 0.6 s of Zhao et al. (2006).",
+        when=("by", "f0", "period"),
     )
     groups: int | None = option(
-        None, "Groups of curves", "Unless set, the number that parts them best.", kind=int, low=1, high=20
+        None,
+        "Groups of curves",
+        "Unless set, the number that parts them best.",
+        kind=int,
+        low=1,
+        high=20,
+        when=("by", "curves"),
     )
     min_area: float | None = _number(
         "Minimum zone area",
@@ -140,8 +169,7 @@ class ZoneSettings(GridSettings):
 
     def _check(self) -> None:
         super()._check()
-        if any(limit <= 0 for limit in rising_numbers(self.breaks, "breaks")):
-            raise SettingsError(f"breaks cannot be {self.breaks!r}. Give limits above 0; the outer classes are open.")
+        class_limits(self.breaks)
 
 
 class ProposalSettings(KrigingSettings):
@@ -162,7 +190,7 @@ class ParameterSettings(PointSettings):
         if (self.law_a is None) != (self.law_b is None):
             raise SettingsError("A law of your own needs both law_a and law_b.")
         if sum(each is not None for each in (self.vs, self.law, self.law_a)) > 1:
-            raise SettingsError("Thickness comes from one source. Give only one of vs, law, and law_a with law_b.")
+            raise SettingsError("Give only one of: a velocity, a published law, or law_a with law_b.")
 
 
 class ResonanceSettings(InterpolationSettings):
@@ -172,8 +200,10 @@ class ResonanceSettings(InterpolationSettings):
         "A tenth of a second a storey; Eurocode 8's Ct · H^0.75 for a kind of structure; or your own a · H^b.",
         choices=("storeys", *EUROCODE_FACTORS, "own"),
     )
-    rule_a: float | None = _number("Own rule: a", "In T = a · H^b, with T in s and H in m.", above=0, advanced=True)
-    rule_b: float = _rare(1.0, "Own rule: b", "In T = a · H^b.", above=0, high=3)
+    rule_a: float | None = _number(
+        "Own rule: a", "In T = a · H^b, with T in s and H in m.", above=0, advanced=True, when=("rule", "own")
+    )
+    rule_b: float = _rare(1.0, "Own rule: b", "In T = a · H^b.", above=0, high=3, when=("rule", "own"))
     storey_height: float = option(3.0, "Storey height", "Turns storeys into height, and back.", unit="m", above=0)
     tolerance: float = option(
         20.0, "Tolerance", "Periods are near if the longer is at most this much longer.", unit="%", above=0, high=300
@@ -182,4 +212,4 @@ class ResonanceSettings(InterpolationSettings):
     def _check(self) -> None:
         super()._check()
         if (self.rule == "own") != (self.rule_a is not None):
-            raise SettingsError("A rule of your own needs both rule = own and rule_a.")
+            raise SettingsError("A rule of your own (--rule own) and rule_a go together. Give both, or neither.")

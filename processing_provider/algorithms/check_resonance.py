@@ -32,7 +32,11 @@ class CheckResonance(PointsAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.mapping.buildings import check_resonance
 
-        inputs = {**self.inputs(call), "buildings": self.layer("BUILDINGS"), "covariate": self.rasters.get("COVARIATE")}
+        inputs = {
+            **self.inputs(call),
+            "buildings": self.given.layer("BUILDINGS"),
+            "covariate": self.given.rasters.get("COVARIATE"),
+        }
         inputs.update(height_field=call.text("HEIGHT_FIELD"), storeys_field=call.text("STOREYS_FIELD"))
-        call.engine(lambda feedback: check_resonance(**inputs, feedback=feedback))
-        return self.written(call)
+        made = call.engine(lambda feedback: check_resonance(**inputs, feedback=feedback))
+        return self.written(call, OUTPUT=made.name)

@@ -30,4 +30,4 @@ class ComputeHv(SitesAlgorithm):
         self.write(
             call, lambda feedback: compute_hv(self.survey, sites=self.sites, settings=settings, feedback=feedback)
         )
-        return {"OUTPUT": self.shown_sites(call)}
+        return {"OUTPUT": self.shown_sites()}

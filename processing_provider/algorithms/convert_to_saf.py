@@ -38,7 +38,7 @@ class ConvertToSaf(Algorithm):
         paths = [path for path in (call.text("INPUT"), call.text("FILE")) if path]
         if not paths:
             raise SettingsError("There is nothing to convert. Choose a folder of recordings, or one file.")
-        output, settings = call.get(self.parameterAsFileOutput, "OUTPUT"), given_options(call, ReadSettings)
+        output, settings = self.files["OUTPUT"], given_options(call, ReadSettings)
         conversion = call.engine(
             lambda feedback: convert_to_saf(paths, output, settings=ReadSettings(**settings), feedback=feedback)
         )

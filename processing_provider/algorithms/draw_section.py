@@ -1,10 +1,18 @@
 from __future__ import annotations
 
-from qgis.core import QgsProcessing, QgsProcessingParameterFeatureSource, QgsProcessingParameterFileDestination
+from pathlib import Path
+
+from qgis.core import (
+    QgsProcessing,
+    QgsProcessingOutputHtml,
+    QgsProcessingParameterFeatureSource,
+    QgsProcessingParameterFileDestination,
+)
 
 from ...hvsr_plugin.errors import HvsrError
 from ...hvsr_plugin.exchange.deliverables.settings import SectionSettings
 from ..algorithm import MICROZONATION, Call, Values
+from ..figure_pages import page_with
 from ..parameters import add_options, given_options
 from ..surveys import SitesAlgorithm
 
@@ -28,17 +36,16 @@ class DrawSection(SitesAlgorithm):
         self.addParameter(QgsProcessingParameterFeatureSource("LINE", "Line", lines))
         add_options(self, SectionSettings)
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Section", _FORMATS))
+        self.addOutput(QgsProcessingOutputHtml("VIEW", "Section: figure"))
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.deliverables.section import read_line
         from ...hvsr_plugin.figures.section import draw_section
-        from ...hvsr_plugin.maps.features import layer_of
 
-        output, source = call.get(self.parameterAsFileOutput, "OUTPUT"), call.get(self.parameterAsSource, "LINE")
-        if source is None:
+        output, line = self.files["OUTPUT"], self.given.layer("LINE")
+        if line is None:
             raise HvsrError(self.invalidSourceError(call.values, "LINE"))
-        line = layer_of(source, None, sites=False)
         inputs: Values = {"sites": self.sites, "settings": SectionSettings(**given_options(call, SectionSettings))}
         call.engine(lambda log: draw_section(self.survey, output, read_line(line), feedback=log, **inputs))
         call.feedback.progress(1, 1, "Drawing the section")
-        return {"OUTPUT": output}
+        return {"OUTPUT": output, "VIEW": page_with([Path(output)])}

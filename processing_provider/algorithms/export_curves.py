@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import ClassVar
+
 from qgis.core import QgsProcessingParameterFolderDestination
 
 from ...hvsr_plugin.exchange.curve_settings import CurveTableSettings
@@ -17,6 +19,7 @@ class ExportCurves(SitesAlgorithm):
     ID = "exportcurves"
     TITLE = "Export curves"
     ICON = "export"
+    KEPT_AS: ClassVar = {"OUTPUT": "curves"}
 
     def define(self) -> None:
         self.add_sites(returned=False)
@@ -26,7 +29,7 @@ class ExportCurves(SitesAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.curve_tables import export_curves
 
-        folder, settings = call.text("OUTPUT"), CurveTableSettings(**given_options(call, CurveTableSettings))
+        folder, settings = self.files["OUTPUT"], CurveTableSettings(**given_options(call, CurveTableSettings))
         call.engine(
             lambda feedback: export_curves(self.survey, folder, sites=self.sites, settings=settings, feedback=feedback)
         )

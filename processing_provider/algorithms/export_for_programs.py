@@ -1,6 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable
+from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterFolderDestination
 
@@ -17,7 +18,7 @@ class _FolderExport(SitesAlgorithm):
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the files"))
 
     def export(self, call: Call, job: Callable[..., object]) -> Values:
-        folder = call.text("OUTPUT")
+        folder = self.files["OUTPUT"]
         call.engine(lambda feedback: job(self.survey, folder, sites=self.sites, feedback=feedback))
         return {"OUTPUT": folder}
 
@@ -30,6 +31,7 @@ class ExportHvproc(_FolderExport):
 
     ID = "exporthvproc"
     TITLE = "Export HVPROC windows and parameters"
+    KEPT_AS: ClassVar = {"OUTPUT": "hvproc"}
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.hvproc.exporting import export_hvproc
@@ -45,6 +47,7 @@ class ExportGeopsy(_FolderExport):
 
     ID = "exportgeopsy"
     TITLE = "Export Geopsy curves"
+    KEPT_AS: ClassVar = {"OUTPUT": "geopsy"}
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.geopsy.exporting import export_geopsy

@@ -1,10 +1,15 @@
 from __future__ import annotations
 
+from pathlib import Path
+from typing import ClassVar
+
 from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFileDestination
 
 from ...hvsr_plugin.exchange.deliverables.settings import ItalianSettings
+from ...hvsr_plugin.maps.refresh import SurveyChange, survey_changes
 from ..algorithm import MICROZONATION, Call, Values
 from ..parameters import add_options, given_options
+from ..result_layers import ResultLayer
 from ..surveys import SitesAlgorithm
 
 
@@ -22,6 +27,7 @@ class ExportItalian(SitesAlgorithm):
     TITLE = "Export to the Italian standard (MS)"
     GROUP = MICROZONATION
     ICON = "export"
+    KEPT_AS: ClassVar = {"OUTPUT": "ms.gpkg"}
 
     def define(self) -> None:
         self.add_sites(returned=False)
@@ -32,8 +38,11 @@ class ExportItalian(SitesAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.deliverables.italian import MAP_LAYER, export_italian
 
-        output = call.get(self.parameterAsFileOutput, "OUTPUT")
+        output = self.files["OUTPUT"]
         settings = ItalianSettings(**given_options(call, ItalianSettings))
         call.engine(lambda log: export_italian(self.survey, output, sites=self.sites, settings=settings, feedback=log))
         call.feedback.progress(1, 1, "Exporting")
-        return {"OUTPUT": output, "MAP": f"{output}|layername={MAP_LAYER}"}
+        layer = ResultLayer("MAP", output, MAP_LAYER, "H/V values (MS)")
+        survey_changes().changed.emit(SurveyChange(Path(output)))
+        self.show_layer(layer)
+        return {"OUTPUT": output, "MAP": layer.address}

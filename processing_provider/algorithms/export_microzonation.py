@@ -1,9 +1,8 @@
 from __future__ import annotations
 
-from pathlib import Path
+from typing import ClassVar
 
 from qgis.core import (
-    QgsCoordinateReferenceSystem,
     QgsProcessing,
     QgsProcessingOutputFile,
     QgsProcessingOutputVectorLayer,
@@ -12,9 +11,8 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ...hvsr_plugin.errors import HvsrError, SettingsError
 from ...hvsr_plugin.exchange.deliverables.settings import ExportSettings
-from ...hvsr_plugin.maps.layers import refuse_unsaved_edits, sites_uri
+from ...hvsr_plugin.maps.layers import sites_uri
 from ...hvsr_plugin.maps.refresh import SurveyChange, survey_changes
 from ..algorithm import Call, Values
 from ..parameters import add_options, given_options
@@ -36,6 +34,7 @@ class ExportMicrozonation(SitesAlgorithm):
     ID = "exportmicrozonation"
     TITLE = "Export microzonation layers"
     ICON = "export"
+    KEPT_AS: ClassVar = {"OUTPUT": "export.gpkg"}
 
     def define(self) -> None:
         self.add_sites(returned=False)
@@ -47,34 +46,20 @@ class ExportMicrozonation(SitesAlgorithm):
         self.addOutput(QgsProcessingOutputVectorLayer("SITES", "Sites"))
         self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project"))
 
-    def locate(self, call: Call) -> Path:
-        self._output = call.get(self.parameterAsFileOutput, "OUTPUT")
-        refuse_unsaved_edits(Path(self._output), call.context.project())
-        return super().locate(call)
-
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.deliverables.export import export_survey
-        from ...hvsr_plugin.maps.features import layer_of
 
-        area = call.get(self.parameterAsSource, "AREA")
-        if area is None and call.text("AREA"):
-            raise HvsrError(self.invalidSourceError(call.values, "AREA"))
         inputs: Values = {
-            "crs": self._crs(call),
+            "crs": self.given.crss.get("CRS"),
             "settings": ExportSettings(**given_options(call, ExportSettings)),
-            "area": None if area is None else layer_of(area, None, sites=False),
+            "area": self.given.layer("AREA"),
         }
         target = call.engine(
-            lambda feedback: export_survey(self.survey, self._output, sites=self.sites, feedback=feedback, **inputs)
+            lambda feedback: export_survey(
+                self.survey, self.files["OUTPUT"], sites=self.sites, feedback=feedback, **inputs
+            )
         )
         survey_changes().changed.emit(SurveyChange(target))
         call.feedback.progress(1, 1, "Exporting")
         project = str(target.with_suffix(".qgs")) if target.suffix.lower() == ".gpkg" else None
-        return {"OUTPUT": self._output, "SITES": sites_uri(self.survey), "PROJECT": project}
-
-    def _crs(self, call: Call) -> str | None:
-        chosen = call.get(self.parameterAsCrs, "CRS")
-        if not chosen.isValid() and call.text("CRS"):
-            raise SettingsError(f"The CRS {call.text('CRS')[:60]!r} is not known. Give a code such as EPSG:32633.")
-        known = chosen.authid().startswith(("EPSG:", "ESRI:"))
-        return chosen.authid() if known else chosen.toWkt(QgsCoordinateReferenceSystem.WktVariant.WKT2_2019) or None
+        return {"OUTPUT": self.files["OUTPUT"], "SITES": sites_uri(self.survey), "PROJECT": project}

@@ -6,7 +6,7 @@ from ...hvsr_plugin.exchange.geopsy.settings import ImportSettings
 from ..algorithm import EXCHANGE, Call, Values
 from ..folders import AddingAlgorithm
 from ..parameters import add_options, given_options
-from ..stations import add_station_parameters, station_values
+from ..stations import add_station_parameters
 
 
 class ImportGeopsy(AddingAlgorithm):
@@ -25,13 +25,13 @@ class ImportGeopsy(AddingAlgorithm):
     def define(self) -> None:
         folder = QgsProcessingParameterFile.Behavior.Folder
         self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of .hv files", folder))
+        self.add_survey()
         add_station_parameters(self, also="the files' own positions")
         add_options(self, ImportSettings)
-        self.add_survey()
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.geopsy.importing import import_geopsy
 
-        folder, given = call.text("INPUT"), {**station_values(call), **given_options(call, ImportSettings)}
+        folder, given = call.text("INPUT"), {**self.placing, **given_options(call, ImportSettings)}
         self.write(call, lambda feedback: import_geopsy(self.survey, folder, feedback=feedback, **given))
         return self.outputs(call)

@@ -36,13 +36,17 @@ class InterpolateSurface(PointsAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.mapping.surfaces import make_surface
 
-        inputs = {**self.inputs(call), "covariate": self.rasters.get("COVARIATE"), "area": self.layer("AREA")}
+        inputs = {
+            **self.inputs(call),
+            "covariate": self.given.rasters.get("COVARIATE"),
+            "area": self.given.layer("AREA"),
+        }
         inputs.update(uncertainty=self.files.get("UNCERTAINTY"), contours=self.files.get("CONTOURS"))
         surface = call.engine(lambda feedback: make_surface(**inputs, feedback=feedback))
         if surface.uncertainty is None:
             self.not_written("UNCERTAINTY")
         found = surface.ground.validations[surface.ground.settings.method]
-        return {**self.written(call), "RMS": found.rms, "COVERAGE": found.coverage}
+        return {**self.written(call, CONTOURS=surface.contours.name), "RMS": found.rms, "COVERAGE": found.coverage}
 
 
 class InterpolateAtPoints(PointsAlgorithm):
@@ -68,7 +72,11 @@ class InterpolateAtPoints(PointsAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.mapping.targets import interpolate_at
 
-        inputs = {**self.inputs(call), "targets": self.layer("TARGETS"), "covariate": self.rasters.get("COVARIATE")}
+        inputs = {
+            **self.inputs(call),
+            "targets": self.given.layer("TARGETS"),
+            "covariate": self.given.rasters.get("COVARIATE"),
+        }
         inputs.update(covariate_field=call.text("COVARIATE_FIELD") or None)
-        call.engine(lambda feedback: interpolate_at(**inputs, feedback=feedback))
-        return self.written(call)
+        made = call.engine(lambda feedback: interpolate_at(**inputs, feedback=feedback))
+        return self.written(call, OUTPUT=made.name)

@@ -2,7 +2,6 @@ from __future__ import annotations
 
 from ..algorithm import Call, Values
 from ..folders import FolderAlgorithm
-from ..stations import station_values
 
 
 class LoadStations(FolderAlgorithm):
@@ -24,12 +23,11 @@ class LoadStations(FolderAlgorithm):
 
     def define(self) -> None:
         self.add_folder()
-        self.add_survey()
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.survey.loading.job import load_stations
 
-        folder, loading, table = call.text("INPUT"), self.loading(call), station_values(call)
+        folder, loading, table = call.text("INPUT"), self.loading(call), self.placing
         self.write(
             call, lambda feedback: load_stations(self.survey, folder, settings=loading, feedback=feedback, **table)
         )

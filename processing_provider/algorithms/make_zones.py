@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import ClassVar
+
 from ...hvsr_plugin.feedback import Feedback
 from ...hvsr_plugin.zonation.settings import ZoneSettings
 from ..algorithm import Call, Values
@@ -19,6 +21,7 @@ class MakeZones(PointsAlgorithm):
     ID = "makezones"
     TITLE = "Make zones"
     ICON = "zones"
+    KEPT_AS: ClassVar = {"OUTPUT": "zones.gpkg"}
     SETTINGS = ZoneSettings
 
     def define(self) -> None:
@@ -34,14 +37,18 @@ class MakeZones(PointsAlgorithm):
         from ...hvsr_plugin.exchange.mapping.zones import make_zones
         from ...hvsr_plugin.figures.zones import save_zone_curves
 
-        inputs = {**self.inputs(call), "covariate": self.rasters.get("COVARIATE"), "area": self.layer("AREA")}
+        inputs = {
+            **self.inputs(call),
+            "covariate": self.given.rasters.get("COVARIATE"),
+            "area": self.given.layer("AREA"),
+        }
 
-        def job(feedback: Feedback) -> None:
+        def job(feedback: Feedback) -> str:
             zones = make_zones(**inputs, curves=self.files.get("CURVES"), feedback=feedback)
-            if not zones.curves:
-                self.not_written("CURVES", "PLOT")
             if "PLOT" in self.files:
                 save_zone_curves(zones, self.files["PLOT"], feedback)
+            if not zones.curves:
+                self.not_written("CURVES", "PLOT")
+            return zones.layer.name
 
-        call.engine(job)
-        return self.written(call)
+        return self.written(call, OUTPUT=call.engine(job))

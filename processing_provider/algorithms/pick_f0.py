@@ -31,4 +31,4 @@ class PickF0(SitesAlgorithm):
         if f0 is not None and self.sites is None:
             raise SettingsError("This would give every site one F0. Select some, and tick 'Selected features only'.")
         self.write(call, lambda feedback: pick_f0(self.survey, self.sites, f0, feedback=feedback))
-        return {"OUTPUT": self.shown_sites(call)}
+        return {"OUTPUT": self.shown_sites()}

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import Any, ClassVar
 
 from qgis.core import (
     QgsProcessing,
@@ -41,6 +41,7 @@ class PrintLayout(Algorithm):
     TITLE = "Print layout"
     GROUP = MICROZONATION
     ICON = "export"
+    KEPT_AS: ClassVar = {"OUTPUT": "map.pdf"}
 
     def flags(self) -> Any:
         return super().flags() | QgsProcessingAlgorithm.Flag.FlagNoThreading
@@ -71,7 +72,7 @@ class PrintLayout(Algorithm):
         layers = layers_to_print(project, sites, call.get(self.parameterAsLayerList, "LAYERS"))
         title, subtitle, paper = (option_value(call, name, each) or each.default for name, each in _OPTIONS.items())
         layout = make_layout(project, layers[0], layers, title=title, subtitle=subtitle, paper=paper)
-        output = call.get(self.parameterAsFileOutput, "OUTPUT")
+        output = self.files.get("OUTPUT", "")
         if output:
             export_layout(layout, Path(output).absolute())
         project.layoutManager().addLayout(layout)

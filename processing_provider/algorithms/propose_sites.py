@@ -29,6 +29,10 @@ class ProposeSites(PointsAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.mapping.proposals import propose_sites
 
-        inputs = {**self.inputs(call), "covariate": self.rasters.get("COVARIATE"), "area": self.layer("AREA")}
-        call.engine(lambda feedback: propose_sites(**inputs, feedback=feedback))
-        return self.written(call)
+        inputs = {
+            **self.inputs(call),
+            "covariate": self.given.rasters.get("COVARIATE"),
+            "area": self.given.layer("AREA"),
+        }
+        made = call.engine(lambda feedback: propose_sites(**inputs, feedback=feedback))
+        return self.written(call, OUTPUT=made.name)

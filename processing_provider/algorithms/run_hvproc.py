@@ -27,6 +27,6 @@ class RunHvproc(Algorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.exchange.hvproc.run import run_hvproc
 
-        files = call.text("WINFILE"), call.text("PARFILE"), call.get(self.parameterAsFileOutput, "OUTPUT")
+        files = call.text("WINFILE"), call.text("PARFILE"), self.files["OUTPUT"]
         result = call.engine(lambda feedback: run_hvproc(*files, feedback=feedback))
         return {"OUTPUT": files[2], "F0": result.f0}

@@ -3,7 +3,6 @@ from __future__ import annotations
 from ..algorithm import Call, Values
 from ..folders import FolderAlgorithm
 from ..parameters import SAVED_SETTINGS_HELP, add_processing_options, processing_changes
-from ..stations import station_values
 
 
 class RunSurvey(FolderAlgorithm):
@@ -23,14 +22,13 @@ class RunSurvey(FolderAlgorithm):
 
     def define(self) -> None:
         self.add_folder()
-        add_processing_options(self, tucked_away=True)  # So that the survey's name is on the first screen.
-        self.add_survey()
+        add_processing_options(self, tucked_away=True)
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.survey.run import run_survey
 
         folder, loading, settings = call.text("INPUT"), self.loading(call), processing_changes(call)
-        table = station_values(call)
+        table = self.placing
         self.write(
             call,
             lambda feedback: run_survey(

@@ -38,4 +38,4 @@ class SelectWindows(SitesAlgorithm):
                 self.survey, sites=self.sites, settings=settings, keep_edits=keep, feedback=feedback
             ),
         )
-        return {"OUTPUT": self.shown_sites(call)}
+        return {"OUTPUT": self.shown_sites()}

@@ -43,4 +43,4 @@ class SetSteps(SitesAlgorithm):
                 self.survey, steps or "", sites=self.sites, recording=recording, append=bool(append), feedback=feedback
             ),
         )
-        return {"OUTPUT": self.shown_sites(call)}
+        return {"OUTPUT": self.shown_sites()}

@@ -10,13 +10,13 @@ from qgis.core import (
     QgsProcessingOutputHtml,
     QgsProcessingParameterFileDestination,
     QgsProcessingParameterMultipleLayers,
-    QgsProcessingUtils,
 )
 
 from ...hvsr_plugin.errors import SettingsError
 from ...hvsr_plugin.signals.tools import RECORDING, RECORDINGS, RESULTS, TOOLS, Tool
 from ...hvsr_plugin.waveforms.settings import ReadSettings
 from ..algorithm import SIGNALS, Algorithm, Call, Values
+from ..figure_pages import page_with
 from ..parameters import add_options, given_options
 
 _INPUTS = {
@@ -59,13 +59,13 @@ class _SignalAlgorithm(Algorithm):
         settings = tool.settings(**given_options(call, tool.settings))
         reading = ReadSettings(**given_options(call, ReadSettings))
         names = [each.name() for each in self.destinationParameterDefinitions()]
-        paths = {name: call.get(self.parameterAsFileOutput, name) or None for name in names}
+        paths = {name: self.files.get(name) for name in names}
         outputs = Outputs(paths["OUTPUT"], paths["FIGURE"], paths.get("SAF"))
         table = call.engine(lambda feedback: run_on_files(tool, files, seconds, settings, reading, outputs, feedback))
         for fact in table.facts:
             call.feedback.info(f"{fact.heading}: {fact.values:.5g}")
         call.feedback.progress(1, 1, tool.title)
-        return {**paths, "VIEW": paths["FIGURE"] and _page_with(Path(paths["FIGURE"]))}
+        return {**paths, "VIEW": paths["FIGURE"] and page_with([Path(paths["FIGURE"])])}
 
     def _add_files(self, name: str, label: str, required: bool) -> None:
         kind = QgsProcessing.SourceType.TypeFile
@@ -73,14 +73,6 @@ class _SignalAlgorithm(Algorithm):
 
     def _files(self, call: Call, name: str) -> list[str]:
         return [path for path in call.get(self.parameterAsFileList, name) if path]
-
-
-def _page_with(figure: Path) -> str:
-    """A page that shows the figure, since the results viewer opens only pages."""
-    page, address = QgsProcessingUtils.generateTempFilename("figure.html"), figure.absolute().as_uri()
-    text = f'<!DOCTYPE html><a href="{address}"><img src="{address}" alt="Open the figure" width="100%"></a>'
-    Path(page).write_text(text, encoding="ascii")
-    return page
 
 
 def _algorithm_of(tool: Tool) -> type:

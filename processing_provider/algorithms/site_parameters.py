@@ -27,7 +27,7 @@ class _BoreholesAlgorithm(PointsAlgorithm):
         from ...hvsr_plugin.figures.saving import save_figure
         from ...hvsr_plugin.figures.thickness import law_figure
 
-        boreholes, settings = self.layer("BOREHOLES"), PointSettings(**given_options(call, PointSettings))
+        boreholes, settings = self.given.layer("BOREHOLES"), PointSettings(**given_options(call, PointSettings))
         if boreholes is None:
             raise SettingsError("The chart is of a law fitted to boreholes. Give some, or leave the chart out.")
         field, thickness = call.text("BOREHOLE_FIELD"), call.text("THICKNESS_FIELD")
@@ -71,9 +71,11 @@ class SiteParameters(_BoreholesAlgorithm):
         from ...hvsr_plugin.exchange.mapping.site_parameters import site_parameters
 
         inputs = self.inputs(call)
-        law = self.fitted_law(call) if self.has("BOREHOLES") or "PLOT" in self.files else None
-        call.engine(lambda feedback: site_parameters(**inputs, law=law, dem=self.rasters.get("DEM"), feedback=feedback))
-        return self.written(call)
+        law = self.fitted_law(call) if "BOREHOLES" in self.given.sources or "PLOT" in self.files else None
+        made = call.engine(
+            lambda feedback: site_parameters(**inputs, law=law, dem=self.given.rasters.get("DEM"), feedback=feedback)
+        )
+        return self.written(call, OUTPUT=made.name)
 
 
 class FitThicknessLaw(_BoreholesAlgorithm):

@@ -1,12 +1,15 @@
 from __future__ import annotations
 
-from qgis.core import QgsProcessingParameterFolderDestination, QgsProcessingParameterString
+from pathlib import Path
+
+from qgis.core import QgsProcessingOutputHtml, QgsProcessingParameterFolderDestination, QgsProcessingParameterString
 
 from ...hvsr_plugin.errors import RecordingError
 from ...hvsr_plugin.feedback import Feedback
 from ...hvsr_plugin.options import Option
 from ...hvsr_plugin.signals.settings import RatioSettings
 from ..algorithm import SIGNALS, Call, Values
+from ..figure_pages import page_with
 from ..parameters import add_option, add_options, given_options, option_value
 from ..surveys import SitesAlgorithm
 
@@ -30,24 +33,24 @@ class SiteRatios(SitesAlgorithm):
         add_options(self, RatioSettings)
         add_option(self, "SHOW", _SHOW)
         self.addParameter(QgsProcessingParameterFolderDestination("FOLDER", "Numbers and figures", optional=True))
+        self.addOutput(QgsProcessingOutputHtml("VIEW", "Spectral ratios of the sites: figures"))
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.figures.signal_files import write_site_tables
         from ...hvsr_plugin.survey.spectral_ratios import compute_spectral_ratios
         from ...hvsr_plugin.survey.storage.ratio_results import read_spectral_ratios
 
-        reference, folder = call.text("REFERENCE").strip(), call.text("FOLDER")
+        reference, folder = call.text("REFERENCE").strip(), self.files.get("FOLDER")
         settings = RatioSettings(**given_options(call, RatioSettings))
         show = option_value(call, "SHOW", _SHOW) is not False
 
-        def job(feedback: Feedback) -> None:
+        def job(feedback: Feedback) -> list[Path]:
             report = compute_spectral_ratios(
                 self.survey, reference, sites=self.sites, settings=settings, show=show, feedback=feedback
             )
             if not report.done:
                 raise RecordingError(f"No site has a spectral ratio. {report.failures[0]}")
-            if folder:
-                write_site_tables(read_spectral_ratios(self.survey, sites=self.sites), folder)
+            return write_site_tables(read_spectral_ratios(self.survey, sites=self.sites), folder) if folder else []
 
-        self.write(call, job, restyle=show)
-        return {"OUTPUT": self.shown_sites(call), "FOLDER": folder or None}
+        figures = self.write(call, job, restyle=show)
+        return {"OUTPUT": self.shown_sites(), "FOLDER": folder, "VIEW": page_with(figures) if figures else None}

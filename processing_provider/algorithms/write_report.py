@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from typing import ClassVar
+
 from qgis.core import QgsProcessingParameterFileDestination
 
 from ...hvsr_plugin.exchange.deliverables.settings import ReportSettings
@@ -19,6 +21,7 @@ class WriteReport(PointsAlgorithm):
     ID = "writereport"
     TITLE = "Write PDF report"
     ICON = "export"
+    KEPT_AS: ClassVar = {"OUTPUT": "report.pdf"}
     SETTINGS = ReportSettings
 
     def define(self) -> None:
@@ -30,6 +33,6 @@ class WriteReport(PointsAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.figures.report.job import write_report
 
-        inputs = {**self.inputs(call), "area": self.layer("AREA")}
+        inputs = {**self.inputs(call), "area": self.given.layer("AREA")}
         call.engine(lambda feedback: write_report(**inputs, feedback=feedback))
         return self.written(call)

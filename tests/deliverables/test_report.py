@@ -109,7 +109,7 @@ def test_a_stale_site_shows_the_result_windows_and_settings_that_were_stored(mix
     assert (evidence.gaps, len(evidence.spectra.z)) == ([], stored.n_windows)
     pages, _ = report_on(mixed, "<b>")
     assert "Window length 30 s" in pages[1]
-    assert "30 s windows, konno-ohmachi 40" in page_of(pages, "<b>")
+    assert "30 s windows, Konno-Ohmachi 40" in page_of(pages, "<b>")
 
 
 def test_outlying_windows_show_as_rejected_and_a_sites_own_settings_are_listed(mixed):

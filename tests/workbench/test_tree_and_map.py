@@ -18,15 +18,15 @@ def listing(desk):
 
 
 def test_a_dropped_folder_becomes_a_computed_survey_on_the_map(desk, data, tmp_path):
-    answer_next_dialog(choosing(tmp_path / "town"))
     desk.drop(files(data / "survey"))
+    desk.dialog().survey.setFilePath(str(tmp_path / "town"))
     desk.confirm()
     assert listing(desk)[0]["BWDS4"] == 2
     assert desk.current.traces is not None
-    desk.press("Compute")
     assert [site.status for site in read_sites(tmp_path / "town.gpkg")] == ["ok"] * 10
     assert desk.feature("GOL05")["f0"] == pytest.approx(2.93, rel=0.02)
-    assert desk.canvas.extent().contains(desk.dock.link.layer.extent())
+    assert desk.project.crs().authid() == "EPSG:32616"
+    assert all(desk.canvas.extent().contains(desk.dock.link.map_point(site)) for site in desk.session.sites)
     assert "Sites computed: 10" in desk.messages()
 
 
@@ -43,8 +43,10 @@ def test_files_are_dropped_on_a_site_or_among_the_unassigned(desk, survey, tmp_p
     more = [write_saf(tmp_path / f"x{n}.saf", noise(f0, seed=9 + n), STA_CODE="B") for n, f0 in enumerate((2, 3, 7))]
     desk.open(survey)
     desk.drop(files(more[0]), desk.item("A"))
+    desk.tick(desk.dialog().compute_now)
     desk.confirm()
     desk.drop(files(*more[1:]), desk.tree.topLevelItem(1))
+    desk.tick(desk.dialog().compute_now)
     desk.confirm()
     assert listing(desk) == [{"A": 2, "B": 1, "ROCK": 1}, {"x1": 0, "x2": 0}]
     assert desk.site("A").status == "stale"
@@ -240,5 +242,5 @@ def test_a_recent_survey_opens_again_and_a_wrong_file_is_refused(desk, survey, t
     desk.project.clear()
     menu = desk.dock.controls.recent
     menu.popup(QPoint())
-    desk.click(menu, menu.actionGeometry(menu.actions()[0]).center())
+    desk.click(menu, menu.actionGeometry(next(each for each in menu.actions() if each.text() == str(survey))).center())
     assert desk.current.site.name == "A"

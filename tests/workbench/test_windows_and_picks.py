@@ -5,6 +5,8 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
+from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtTest import QTest
 
 from hvsr_microzonation import compute_curve, compute_hv, read_recordings, read_result, run_survey
 from support import noise, query, write_saf
@@ -102,7 +104,7 @@ def test_quick_edits_are_all_computed_even_if_the_survey_closes_at_once(desk, su
     desk.open(survey, "A")
     n_windows = desk.current.result.n_windows
     for _ in range(3):
-        desk.dock.traces.step(1)
+        QTest.keyClick(desk.traces, Qt.Key.Key_Right)
         desk.dock.traces.toggle_window()
     desk.dock.browser.step(1)
     desk.project.clear()

@@ -49,7 +49,8 @@ def export_survey(
     ending = target.suffix.lower()
     with open_survey(survey) as opened:
         chosen, types = opened.sites(sites), columns_of(opened.db, "sites")
-        style = default_style(opened.db, "sites") or f0_style(f0_classes(chosen), SITE_ALIASES)
+        classes = f0_classes(opened)
+        style = default_style(opened.db, "sites") or f0_style(classes, SITE_ALIASES)
     if not chosen:
         raise SurveyError(f"There is no site to export from {Path(survey).name}. Load or select some.")
     _warn_of_gaps(chosen, feedback)
@@ -71,7 +72,7 @@ def export_survey(
             feedback.warning(f"Only a GeoPackage holds binary fields, so this export lacks {', '.join(binary)}.")
         with written_whole(target) as path:
             if ending == ".kml":
-                write_kml(path, chosen, {name: types[name] for name in layer.columns})
+                write_kml(path, chosen, {name: types[name] for name in layer.columns}, classes)
             elif ending == ".csv":
                 write_table(path, layer, placed if crs else None)
             else:

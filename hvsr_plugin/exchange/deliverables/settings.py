@@ -46,7 +46,10 @@ class SectionSettings(Options):
     def _check(self) -> None:
         self.thickness()
         if (self.topography or self.max_depth) and not (self.vs or self.law or self.law_a):
-            raise SettingsError("topography and max_depth need depths. Give vs, law, or law_a with law_b.")
+            raise SettingsError(
+                "Elevations and max_depth need depths. Give a velocity (--vs), a published law (--law), or law_a "
+                "with law_b."
+            )
 
 
 class ItalianSettings(Options):

@@ -9,8 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...analysis.settings import Settings
-from ...analysis.windows import overlap_of
-from ...options import Option, options_of
+from ...options import Option, options_of, without_a_say
 from ...signals.steps import decode_steps, format_steps
 from ...survey.model import Site
 from ...survey.storage.results import stored_inputs
@@ -60,27 +59,11 @@ def used_settings(survey: Survey, sites: Sequence[Site]) -> UsedSettings:
 
 def in_effect(settings: Settings) -> list[tuple[Option, str]]:
     """The options that had a say, given the others, each with its value."""
-    filtered, smoothing = settings.select_on in ("filtered", "common"), settings.smoothing.partition("-")[0]
-    matters = {
-        **dict.fromkeys(("sta", "lta", "ratio_min", "ratio_max", "saturation_test", "noisy_test"), settings.reject),
-        "saturation_level": settings.reject and settings.saturation_test,
-        "noisy_level": settings.reject and settings.noisy_test,
-        **dict.fromkeys(("filter_type", "filter_low", "filter_high", "filter_order"), filtered),
-        "n_frequencies": settings.spacing in ("linear", "log"),
-        "offset_low": settings.offset.endswith("pass"),
-        "offset_high": settings.offset == "band-pass",
-        "taper_percent": settings.taper == "cosine",
-        "bandwidth": smoothing == "konno",
-        "smoothing_width": smoothing in ("linear", "parzen"),
-        "smoothing_percent": smoothing == "log",
-        "azimuth": settings.merge == "azimuth",
-        **dict.fromkeys(("response_z", "response_n", "response_e"), settings.instrument_correction),
-        "outlier_sigmas": settings.reject_outliers,
-    }
-    values = {**settings.to_dict(), "overlap": overlap_of(settings)}
-    return [
-        (each, shown_value(each, values[each.name])) for each in options_of(Settings) if matters.get(each.name, True)
-    ]
+    options, values = options_of(Settings), settings.in_force()
+    idle = without_a_say(options, values)
+    if settings.select_on not in ("filtered", "common"):  # The filter then only serves to look at the traces.
+        idle |= {"filter_type", "filter_low", "filter_high", "filter_order"}
+    return [(each, shown_value(each, values[each.name])) for each in options if each.name not in idle]
 
 
 def shown_value(option: Option, value: Any) -> str:

@@ -19,7 +19,7 @@ from ...survey.stations.matching import Candidate, Matching, match_rows
 from ...survey.stations.station_table import Stations, read_stations
 from ...survey.stations.strays import stray_warnings
 from ...survey.storage.store import Survey, open_survey
-from ...survey.storage.styles import refresh_style
+from ...survey.storage.styles import fit_first_classes
 from ...waveforms.recording import Source
 from ..site_files import files_in
 from .hv_file import HvFile, read_hv
@@ -58,7 +58,7 @@ def import_geopsy(
             )
         for warning in stray_warnings(opened.sites()):
             feedback.warning(warning)
-        refresh_style(opened)
+        fit_first_classes(opened, feedback)
     if n_unknown := sum(each.origin.window_length is None for each in curves.values()):
         feedback.warning(
             f"No log gives the window length of {counted(n_unknown, 'curve')}, so reliability cannot be tested in "

@@ -7,7 +7,6 @@ from pathlib import Path
 
 from ...survey.model import FAILED, NEW, Site
 from ...survey.storage.schema import SITE_ALIASES
-from ...survey.storage.styles import f0_classes
 from ...symbology.classes import Classes
 from ...symbology.qml import element, escaped
 
@@ -16,9 +15,9 @@ _ICON = "https://maps.google.com/mapfiles/kml/shapes/{}.png"
 _IN_THE_BALLOON = ("name", "f0", "a0", "t0", "reliable", "clear", "status", "message")
 
 
-def write_kml(path: Path, sites: Sequence[Site], columns: Mapping[str, str]) -> None:
+def write_kml(path: Path, sites: Sequence[Site], columns: Mapping[str, str], classes: Classes) -> None:
     """`columns` has the declared type of each field to write."""
-    classes, names = f0_classes(sites), [name for name in columns if name != "name"]
+    names = [name for name in columns if name != "name"]
     fields = (element("SimpleField", {"name": name, "type": _type(sites, name, columns[name])}) for name in names)
     schema = element("Schema", {"name": "sites", "id": "sites"}, *fields)
     placemarks = (_placemark(site, names, classes) + "\n" for site in sites)

@@ -12,6 +12,10 @@ from ...errors import HvsrError, SettingsError
 from ...feedback import Feedback, counted
 from ...survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE
 from ...survey.stations.geodesy import parsed
+from ...survey.storage.schema import holds_a_survey
+from ...survey.storage.store import open_survey
+from ...survey.storage.styles import f0_classes
+from ...symbology.classes import Classes
 from ...symbology.quantities import A0_NAMES, F0_NAMES, Quantity, quantity_of
 from ...zonation.settings import PointSettings
 from .crs import metric_crs, moved
@@ -45,6 +49,15 @@ class Values:
     @property
     def no_peak(self) -> np.ndarray:
         return self.states == NO_PEAK
+
+    @cached_property
+    def classes(self) -> Classes:
+        """Those in which a survey shows its sites, or else some that suit the values."""
+        layer = self.layer
+        if self.field == "f0" and layer.ids and layer.file and holds_a_survey(layer.file):
+            with open_survey(layer.file) as survey:
+                return f0_classes(survey)
+        return Classes.fitted_to(self.values[self.used].tolist())
 
     @cached_property
     def a0(self) -> np.ndarray:

@@ -66,13 +66,13 @@ def site_parameters(
     }
     if sites.used.any() and np.isnan(sites.a0).all():
         feedback.warning(f"{layer.name} has no A0, so Kg is empty.")
-    style = value_style("t0", quantity_of("t0"), Classes(PERIOD_LIMITS), _ALIASES, labelled=True)
+    style = value_style('"t0"', quantity_of("t0"), Classes(PERIOD_LIMITS), _ALIASES, labelled=True)
     if law:
         columns.update(_thickness(sites, law, feedback))
         if dem:
             columns.update(_bedrock(layer, law.thickness(f0), dem, feedback))
         classes, ring = Classes.fitted_to(columns["thickness"]), _OUTSIDE if isinstance(law, FittedLaw) else ()
-        style = value_style("thickness", quantity_of("thickness"), classes, _ALIASES, labelled=True, ring=ring)
+        style = value_style('"thickness"', quantity_of("thickness"), classes, _ALIASES, labelled=True, ring=ring)
     columns["left_out"] = [state or None for state in sites.states]
     # What an earlier run derived from another law must not stay beside the new thickness.
     earlier = "h_law" in layer.columns and law

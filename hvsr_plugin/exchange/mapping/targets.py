@@ -60,7 +60,7 @@ def interpolate_at(
     for note in sorted(set(notes) - {""}):
         feedback.warning(f"{note.capitalize()}: {listed(layer, notes == note, 'target')}.")
     columns = {name: nullable(values) for name, values in estimate._asdict().items()}
-    style = value_style("value", sites.quantity, Classes.fitted_to(columns["value"]), {}, labelled=False)
+    style = value_style('"value"', sites.quantity, Classes.fitted_to(columns["value"]), {}, labelled=False)
     result = layer.extended(
         "estimates", {**columns, "note": [note or None for note in notes.tolist()]}, {"note": str}, style, feedback
     )

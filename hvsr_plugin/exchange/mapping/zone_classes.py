@@ -17,7 +17,7 @@ from ...zonation import neighbours
 from ...zonation.curves import group_curves
 from ...zonation.interpolation import FEWEST_SITES, memberships
 from ...zonation.parameters import PERIOD_LIMITS
-from ...zonation.settings import ZoneSettings, rising_numbers
+from ...zonation.settings import ZoneSettings, class_limits
 from ..gis.points import Points, listed
 from .surfaces import Gridded
 
@@ -51,14 +51,14 @@ def stored_curves(points: Points) -> Curves:
 def classify(gridded: Gridded, settings: ZoneSettings, curves: Curves, feedback: Feedback) -> Classing:
     if settings.by == "curves":
         return _by_curves(gridded, settings.groups, curves, feedback)
-    points, breaks = gridded.ground.points, rising_numbers(settings.breaks, "breaks")
+    points, breaks = gridded.ground.points, class_limits(settings.breaks)
     if settings.by == "period":
         periods = breaks or PERIOD_LIMITS
         # A period's limit opens the class of longer periods, which is that of lower frequencies.
         legend, limits = period_legend(Classes(periods)), [(1 + 1e-12) / period for period in reversed(periods)]
     else:
-        classes = Classes(breaks) if breaks else Classes.fitted_to(points.values[points.used].tolist())
-        legend, limits = f0_legend(classes), list(classes.breaks)
+        classes = Classes(breaks) if breaks else points.classes
+        legend, limits = f0_legend(classes, points.classes), list(classes.breaks)
     right = gridded.ground.share_classed_right(limits)
     feedback.info(f"Left out in turn, {right:.0%} of the sites are predicted in their own class.")
     if right < _LEAST_CLASSED_RIGHT:

@@ -16,7 +16,7 @@ from ...exchange.deliverables.settings import ReportSettings
 from ...exchange.deliverables.used_settings import used_settings
 from ...exchange.gis.layers import Layer, LayerSource, nullable, read_layer
 from ...exchange.gis.outputs import checked_output
-from ...exchange.gis.points import read_points, read_values
+from ...exchange.gis.points import Values, read_points, read_values
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike, written_whole
 from ...survey.model import Site
@@ -53,7 +53,8 @@ def write_report(
     """
     feedback, settings, target = feedback or Feedback(), settings or ReportSettings(), checked_output(output, [".pdf"])
     layer = _with_f0(read_layer(points, crs, sites=sites), field)
-    rows, metric = _rows(layer, settings)
+    values = read_values(layer, settings=settings.changed({"use_unreliable": False}), feedback=Feedback())
+    rows, metric = _rows(values)
     survey = layer.file if layer.ids and holds_a_survey(layer.file) else None
     log = _Doubts(feedback)
     found, why_not = zoned(layer, settings, area, log)
@@ -76,7 +77,7 @@ def write_report(
 
     source = layer.file.name if layer.file else layer.name
     # The table names the sites' pages, whose numbers follow from the table's own length.
-    sheets = [cover(settings, source, rows, zones, metric), *front(len(front(1)) + 2)]
+    sheets = [cover(settings, source, rows, values.classes, zones, metric), *front(len(front(1)) + 2)]
     pages = chain(sheets, _site_pages(survey, chosen, feedback) if survey else ())
     _write(target, pages, len(sheets) + len(chosen), settings.title, feedback)
     return target
@@ -108,9 +109,9 @@ def _with_f0(layer: Layer, field: str | None) -> Layer:
     return layer.extended(layer.name, {"f0": nullable(layer.numbers(column))}, {}, "", Feedback())
 
 
-def _rows(layer: Layer, settings: ReportSettings) -> tuple[list[Row], str]:
+def _rows(values: Values) -> tuple[list[Row], str]:
     """The sites, and the CRS of their positions."""
-    values = read_values(layer, settings=settings.changed({"use_unreliable": False}), feedback=Feedback())
+    layer = values.layer
     if np.isnan(layer.positions()).all():
         return rows_of(values, layer.positions()), layer.crs
     points = read_points(layer)

@@ -15,6 +15,7 @@ from ...exchange.mapping.zones import Zones
 from ...feedback import counted
 from ...survey.model import FAILED, STALE
 from ...survey.stations.geodesy import parsed
+from ...symbology.classes import Classes
 from ...version import VERSION
 from ..axes import Scale, add_legend, dress, frequency_scale
 from ..look import PATTERNS
@@ -26,7 +27,9 @@ _MAP_HEIGHT, _LEGEND_HEIGHT = 170, 36
 _MOST_CURVES = 10
 
 
-def cover(settings: ReportSettings, source: str, rows: Sequence[Row], zones: Zones | None, crs: str) -> Sheet:
+def cover(
+    settings: ReportSettings, source: str, rows: Sequence[Row], classes: Classes, zones: Zones | None, crs: str
+) -> Sheet:
     sheet = Sheet()
     y = sheet.paragraph(LEFT, TOP, settings.title, 20, bold=True, most=2)
     y = sheet.paragraph(LEFT, y, settings.subtitle, 11, most=2) + 1
@@ -34,7 +37,7 @@ def cover(settings: ReportSettings, source: str, rows: Sequence[Row], zones: Zon
     y = sheet.paragraph(LEFT, y + 9, findings(rows, zones), 9.5, most=6) + 5
     if any(row.placed for row in rows):
         sheet.text(LEFT, y, "Resonance frequency F0", 11, bold=True)
-        draw_map(sheet, y + 6, min(_MAP_HEIGHT, BOTTOM - _LEGEND_HEIGHT - y - 6), rows, zones, crs)
+        draw_map(sheet, y + 6, min(_MAP_HEIGHT, BOTTOM - _LEGEND_HEIGHT - y - 6), rows, classes, zones, crs)
     else:
         sheet.text(LEFT, y, "There is no map, because no site has a position.", 9.5, colour=BAD)
     return sheet

@@ -36,7 +36,9 @@ _MOST_NAMED = 150
 _INSET, _AROUND, _FOOT = 5, 9, 9
 
 
-def draw_map(sheet: Sheet, top: float, height: float, rows: Sequence[Row], zones: Zones | None, crs: str) -> None:
+def draw_map(
+    sheet: Sheet, top: float, height: float, rows: Sequence[Row], classes: Classes, zones: Zones | None, crs: str
+) -> None:
     """The map fills `height` from `top`, and its legend takes up to 35 mm below that."""
     rows, width = [row for row in rows if row.placed], WIDTH - _INSET
     axes = sheet.axes(LEFT + _INSET, top, width, height)
@@ -52,7 +54,7 @@ def draw_map(sheet: Sheet, top: float, height: float, rows: Sequence[Row], zones
     on_page = (xy - origin) / metres_a_mm
     gap = np.median(KDTree(on_page).query(on_page, 2)[0][:, 1])
     size = float(np.clip(0.6 * gap, 1.3, 3.2))
-    keys = _draw_sites(axes, rows, size)
+    keys = _draw_sites(axes, rows, classes, size)
     taken = [(x - size / 2, y - size / 2, x + size / 2, y + size / 2) for x, y in on_page.tolist()]
     if zones:
         keys += _draw_zones(axes, zones, xy, 1.5 * size * metres_a_mm)
@@ -72,9 +74,8 @@ def _marker(mm: float, shape: str, colour: str, edge: str = INK) -> dict[str, An
     return {"marker": shape, "markersize": mm * _POINTS_A_MM, "linestyle": "none", **look}
 
 
-def _draw_sites(axes: Axes, rows: Sequence[Row], size: float) -> list[Any]:
+def _draw_sites(axes: Axes, rows: Sequence[Row], classes: Classes, size: float) -> list[Any]:
     """The symbols and colours are those of the F0 style, at one size."""
-    classes = Classes.fitted_to(row.f0 for row in rows)
     others = {
         "Unreliable F0": ("^", "#bdbdbd"),
         "No peak": ("s", "white"),

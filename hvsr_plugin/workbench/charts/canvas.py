@@ -137,3 +137,10 @@ class Canvas:
         pixels = self.axes.transData.transform(np.column_stack([np.tile(along, len(curves)), heights.ravel()]))
         across, up = (pixels / self._density - (point.x(), self._height - point.y())).T
         return np.nan_to_num(np.hypot(across, up), nan=np.inf).reshape(heights.shape).min(axis=1)
+
+    def crossed(self, start: QPoint, end: QPoint, x: np.ndarray, curves: np.ndarray) -> np.ndarray:
+        """Which curves a straight stroke crosses."""
+        pixels = np.linspace((start.x(), start.y()), (end.x(), end.y()), (end - start).manhattanLength() + 2)
+        along, up = np.array([self.values_at(*pixel) for pixel in pixels]).T
+        above = np.array([np.interp(along, x, curve, np.nan, np.nan) - up for curve in curves]).reshape(-1, len(up))
+        return (above >= 0).any(axis=1) & (above <= 0).any(axis=1)

@@ -10,13 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from qgis.PyQt.QtCore import QEvent, QPoint, QRect, Qt, pyqtSignal
-from qgis.PyQt.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
+from qgis.PyQt.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen, QWheelEvent
 from qgis.PyQt.QtWidgets import QSizePolicy, QWidget
 
 from ...figures.axes import say
 from ...figures.look import Look
 from ..state.remembered import remembered_look
 from .canvas import Canvas, Draw, themed
+
+ACROSS_CURVES, ALONG_TIME = "across curves", "along time"
 
 _DRAG_PIXELS = 5
 _ZOOM_A_NOTCH = 0.75
@@ -48,18 +50,29 @@ class Chart(QWidget):
     """The wheel zooms, the right or middle button pans, and a double click shows all.
 
     A drag zooms to its range. If the chart `takes_drags`, that needs Shift, and a plain drag is `dragged`.
+    If it `takes_strokes`, a drag with Ctrl is `stroked`, as is a plain one that is steep or made while `choosing`.
     """
 
-    clicked = pyqtSignal(QPoint)
+    clicked = pyqtSignal(QPoint, object)  # With the keys that were held.
+    stroked = pyqtSignal(QPoint, QPoint)
     dragged = pyqtSignal(float, float)
     zoomed = pyqtSignal(object)
     pointed = pyqtSignal(str)
     menu_wanted = pyqtSignal(QPoint)
 
-    def __init__(self, name: str, lines: Sequence[str], *, takes_drags: bool = False, colour_bar: bool = False) -> None:
+    def __init__(
+        self,
+        name: str,
+        lines: Sequence[str],
+        *,
+        takes_drags: bool = False,
+        takes_strokes: str = "",
+        colour_bar: bool = False,
+    ) -> None:
         super().__init__()
         self.setObjectName(f"hvsrChart_{name}")
         self.name, self.lines, self.takes_drags = name, lines, takes_drags
+        self.takes_strokes, self.choosing = takes_strokes, False
         self.look = remembered_look(name)
         self.drawing = words("")
         self.canvas = Canvas(colour_bar=colour_bar)
@@ -69,7 +82,7 @@ class Chart(QWidget):
         self._drawn: Any = None
         self._pressed: QPoint | None = None
         self._reached: QPoint | None = None
-        self._band = False
+        self._band = self._stroke = False
         self.setMouseTracking(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
         self.setContextMenuPolicy(Qt.ContextMenuPolicy.PreventContextMenu)
@@ -108,7 +121,11 @@ class Chart(QWidget):
         painter.drawImage(self.rect(), self._image)
         if self._band and self._pressed is not None and self._reached is not None:
             left, right = sorted((self._pressed.x(), self._reached.x()))
-            painter.fillRect(QRect(left, 0, right - left, self.height()), QColor(230, 159, 0, 70))
+            if self._stroke and self.takes_strokes == ACROSS_CURVES:
+                painter.setPen(QPen(QColor(213, 94, 0), 2))
+                painter.drawLine(self._pressed, self._reached)
+            else:
+                painter.fillRect(QRect(left, 0, right - left, self.height()), QColor(230, 159, 0, 70))
         painter.end()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
@@ -119,6 +136,7 @@ class Chart(QWidget):
         point = event.pos()
         if self._pressed is not None and self.canvas.axes.axison and self._is_drag(point):
             self._band = bool(event.buttons() & Qt.MouseButton.LeftButton)
+            self._stroke = self._is_stroke(self._pressed, event)
             if not self._band:
                 shift = (self._pressed if self._reached is None else self._reached).x() - point.x()
                 self._zoom_to_pixels(*(edge + shift for edge in self._edges()))
@@ -136,9 +154,11 @@ class Chart(QWidget):
         if event.button() != Qt.MouseButton.LeftButton or pressed is None or not self.canvas.axes.axison:
             return
         left, right = sorted((pressed.x(), point.x()))
-        if right - left < _DRAG_PIXELS:
+        if was_drag and self._is_stroke(pressed, event):
+            self.stroked.emit(pressed, point)
+        elif right - left < _DRAG_PIXELS:
             if not was_drag and self.canvas.holds(point):
-                self.clicked.emit(point)
+                self.clicked.emit(point, event.modifiers())
         elif self.takes_drags and not event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
             low, high = self._edges()
             self.dragged.emit(*(self.canvas.values_at(min(max(x, low), high), 0)[0] for x in (left, right)))
@@ -161,8 +181,16 @@ class Chart(QWidget):
         self.zoomed.emit(None)
 
     def _is_drag(self, point: QPoint) -> bool:
-        far = self._pressed is not None and abs(point.x() - self._pressed.x()) >= _DRAG_PIXELS
-        return far or self._reached is not None
+        moved = QPoint() if self._pressed is None else point - self._pressed
+        reach = max(abs(moved.x()), abs(moved.y()) if self.takes_strokes == ACROSS_CURVES else 0)
+        return reach >= _DRAG_PIXELS or self._reached is not None
+
+    def _is_stroke(self, pressed: QPoint, event: QMouseEvent) -> bool:
+        if not self.takes_strokes or event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
+            return False
+        moved = event.pos() - pressed
+        steep = self.takes_strokes == ACROSS_CURVES and abs(moved.y()) > abs(moved.x())
+        return steep or self.choosing or bool(event.modifiers() & Qt.KeyboardModifier.ControlModifier)
 
     def _edges(self) -> list[float]:
         return [each / self.devicePixelRatioF() for each in self.canvas.axes.bbox.intervalx]

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...analysis.azimuthal import AzimuthalCurves
 from ...analysis.result import Result
+from ...desktop_words import in_desktop_words
 from ...figures import curves, panels
 from ...figures.look import LINES
 from ..state.current import Current
@@ -22,15 +23,15 @@ Columns = Mapping[str, np.ndarray]
 
 
 def mean_curve(current: Current) -> Drawing:
-    result, used, row = current.result, current.used, current.row
+    result, used, rows = current.result, current.used, current.rows
     if result is None:
         return why_no_curve(current)
     spectra = current.review.spectra if current.review else None
 
     def draw(axes: Any, look: Any) -> None:
-        curves.draw_hv(axes, result, look, spectra=spectra, used=used, chosen=row)
+        curves.draw_hv(axes, result, look, spectra=spectra, used=used, chosen=rows)
 
-    return _of_means(current, result, draw, ["hv"])._replace(key=(result, spectra, used.tobytes(), row))
+    return _of_means(current, result, draw, ["hv"])._replace(key=(result, spectra, used.tobytes(), rows))
 
 
 def directions(current: Current) -> Drawing:
@@ -51,7 +52,7 @@ def mean_spectra(current: Current) -> Drawing:
 
 
 def one_window(current: Current, *, ratios: bool) -> Drawing:
-    spectra, row = current.review.spectra if current.review else None, current.row
+    spectra, row = current.review.spectra if current.review else None, next(reversed(current.rows), None)
     if current.recording is None:
         return why_no_samples(current)
     if spectra is None or row is None:
@@ -69,7 +70,7 @@ def one_window(current: Current, *, ratios: bool) -> Drawing:
 
 
 def in_time(current: Current) -> Drawing:
-    review, stored, used, row = current.review, current.stored, current.used, current.row
+    review, stored, used, chosen = current.review, current.stored, current.used, current.rows
     if not (review and stored and stored.id in review.live):
         return why_no_samples(current)
     spectra, index, f0 = review.spectra, review.live.index(stored.id), current.result.f0 if current.result else None
@@ -89,9 +90,9 @@ def in_time(current: Current) -> Drawing:
         return f"{time:.0f} s   {spectra.frequency[at[1]]:.3g} Hz   H/V {spectra.h[at] / spectra.z[at]:.3g}"
 
     def draw(axes: Any, look: Any) -> None:
-        panels.draw_hv_in_time(axes, spectra, used, index, look, f0=f0, chosen=row)
+        panels.draw_hv_in_time(axes, spectra, used, index, look, f0=f0, chosen=chosen)
 
-    return Drawing((spectra, used.tobytes(), index, f0, row), draw, numbers, read, _name(current))
+    return Drawing((spectra, used.tobytes(), index, f0, chosen), draw, numbers, read, _name(current))
 
 
 def by_azimuth(current: Current, turned: AzimuthalCurves) -> Drawing:
@@ -144,7 +145,7 @@ def why_no_samples(current: Current) -> Drawing:
     if current.stored is None:
         return words(tr("This site has no recording."))
     problem = current.review.problems.get(current.stored.id) if current.review else None
-    return words(problem or tr("Reading {}…").format(current.stored.source.name))
+    return words(in_desktop_words(problem or "") or tr("Reading {}…").format(current.stored.source.name))
 
 
 def _of_means(current: Current, result: Result, draw: Draw, names: Sequence[str]) -> Drawing:

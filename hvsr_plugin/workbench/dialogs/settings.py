@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QFormLayout, QTabWidget, QWidget
 
 from ...analysis.settings import PRESETS, PeakSettings, Settings, WindowSettings
+from ...choice_labels import choice_label
+from ...errors import HvsrError
 from ...options import Option, options_of
 from ...survey.storage.site_settings import change_settings, settings_of, survey_settings
 from ..state.session import Session
@@ -30,7 +33,9 @@ class SettingsDialog(CheckedDialog):
         if selected:
             several = tr("The {} selected sites").format(len(selected))
             self.scope.addItem(several if selected[1:] else tr("Only {}").format(session.sites[selected[0]].name))
-        self.preset.addItems([tr("Custom"), *PRESETS])
+        self.preset.addItem(tr("Custom"))
+        for name in PRESETS:
+            self.preset.addItem(tr(choice_label("preset", name)), name)
         head = QFormLayout()
         head.addRow(tr("Settings of"), self.scope)
         head.addRow(tr("Preset"), self.preset)
@@ -41,6 +46,7 @@ class SettingsDialog(CheckedDialog):
         tabs, self._forms = QTabWidget(), [OptionsForm(options) for options in pages.values()]
         for title, form in zip(pages, self._forms):
             tabs.addTab(form, title)
+            form.edited.connect(self._follow_fields)
         self.compute_now = QCheckBox(tr("Compute H/V with these settings now"))
         self.compute_now.setChecked(True)
         self.body.addLayout(head)
@@ -55,8 +61,7 @@ class SettingsDialog(CheckedDialog):
         self._fill(Settings(), whole=True)
 
     def commit(self) -> None:
-        typed = Settings(**{name: value for form in self._forms for name, value in form.values().items()})
-        saved = self._saved[self.scope.currentIndex()]
+        typed, saved = self._typed(), self._saved[self.scope.currentIndex()]
         changes = {
             name: value for name, value in typed.to_dict().items() if self._whole or value != getattr(saved, name)
         }
@@ -68,13 +73,26 @@ class SettingsDialog(CheckedDialog):
 
     def _take_preset(self, index: int) -> None:
         if index:
-            self._fill(Settings.preset(self.preset.currentText()), whole=True)
+            self._fill(Settings.preset(self.preset.currentData()), whole=True)
 
     def _fill(self, settings: Settings, *, whole: bool) -> None:
         self._whole = whole
-        self.preset.setCurrentText(next((name for name in PRESETS if Settings.preset(name) == settings), tr("Custom")))
         for form in self._forms:
+            form.blockSignals(True)
             form.set_values(settings.to_dict())
+            form.blockSignals(False)
+        self._follow_fields()
+
+    def _typed(self) -> Settings:
+        return Settings(**{name: value for form in self._forms for name, value in form.values().items()})
+
+    def _follow_fields(self) -> None:
+        with suppress(HvsrError):  # Half a number is refused only when the user presses OK.
+            typed = self._typed()
+            preset = next((name for name in PRESETS if Settings.preset(name) == typed), "")
+            self.preset.setCurrentIndex(max(self.preset.findData(preset), 0))
+            for form in self._forms:
+                form.show_stand_ins(typed)
 
 
 def _page_of(option: Option) -> str:

@@ -130,7 +130,7 @@ class StepsRow(QWidget):
         for history in (self._session.undoable, self._session.redoable):
             history[:] = [edit for edit in history if edit.site not in changed]
         if self._current.stored and self._current.stored.site in changed:
-            self._current.chosen = None
+            self._current.chosen = ()
             self._current.zoom_to(None)
 
 

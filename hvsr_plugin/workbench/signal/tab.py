@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from qgis.PyQt.QtWidgets import QComboBox, QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from ...errors import HvsrError
-from ...exchange.signal_tables import read_signal_table
+from ...exchange.signal_tables import read_signal_tables
 from ...figures.signal_files import Outputs
 from ...figures.signals import facts_text
 from ...options import options_of
@@ -261,7 +261,7 @@ def _work(request: _Request) -> Table:
         from ...signals.timeline import time_after, timeline
 
         if request.recording is None:
-            return tool.run([read_signal_table(path) for path in request.files], [], tool.settings(**values))
+            return tool.run(read_signal_tables(request.files), [], tool.settings(**values))
         if request.span and not values.get("events"):
             # The window was chosen on the traces, which do not have the steps that are being tried.
             stretches = timeline(request.recording.header, parse_steps(request.steps))

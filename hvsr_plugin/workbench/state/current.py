@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from concurrent.futures import Future
 from functools import partial
 from typing import Any, NamedTuple
@@ -13,7 +14,7 @@ from ...analysis.result import Result
 from ...analysis.settings import Settings
 from ...errors import SurveyError
 from ...survey.compute import save_outcome, task_of
-from ...survey.edits import Edit, WindowEdit
+from ...survey.edits import Edit, OwnedWindow, WindowEdit
 from ...survey.imported import rejudge
 from ...survey.inspection import Review, Reviewer, WindowKey, is_computed
 from ...survey.model import DELETED, Site, StoredRecording, Window
@@ -49,7 +50,7 @@ class Current(QObject):
         self.review: Review | None = None
         self.traces: Traces | None = None
         self.stored: StoredRecording | None = None
-        self.chosen: WindowKey | None = None
+        self.chosen: tuple[WindowKey, ...] = ()  # The last was chosen last.
         self.zoom: tuple[float, float] | None = None
         self.filtered = False
         self._reviewer, self._trace_cache = Reviewer(), TraceCache()
@@ -71,8 +72,8 @@ class Current(QObject):
 
     @property
     def time_window(self) -> tuple[float, float] | None:
-        """In seconds: the chosen window, or else the stretch that the traces are zoomed to."""
-        return self.chosen[1:] if self.chosen else self.zoom
+        """In seconds: the window that was chosen last, or else the stretch that the traces are zoomed to."""
+        return self.window[:2] if self.window else self.zoom
 
     @property
     def windows(self) -> list[Window]:
@@ -81,14 +82,22 @@ class Current(QObject):
         return [each for each in own if each.state != DELETED]
 
     @property
-    def window(self) -> Window | None:
-        return next((each for each in self.windows if self.chosen and each[:2] == self.chosen[1:]), None)
+    def chosen_windows(self) -> list[OwnedWindow]:
+        """Of all the site's recordings."""
+        own = self.task.windows.items() if self.task and self.chosen else ()
+        known = {(key, *each[:2]): (key, each) for key, windows in own for each in windows if each.state != DELETED}
+        return [known[key] for key in self.chosen if key in known]
 
     @property
-    def row(self) -> int | None:
-        """The chosen window's place among the review's spectra."""
-        review = self.review
-        return review.rows.index(self.chosen) if review and review.spectra and self.chosen in review.rows else None
+    def window(self) -> Window | None:
+        """The one of `stored` that was chosen last."""
+        return next((each for own, each in self.chosen_windows[::-1] if self.stored and own == self.stored.id), None)
+
+    @property
+    def rows(self) -> tuple[int, ...]:
+        """The chosen windows' places among the review's spectra."""
+        places = {key: at for at, key in enumerate(self.review.rows)} if self.review and self.review.spectra else {}
+        return tuple(places[key] for key in self.chosen if key in places)
 
     @property
     def used(self) -> np.ndarray:
@@ -102,13 +111,15 @@ class Current(QObject):
             return
         if not same_site:
             self.review = None
-        self.traces = self.chosen = self.zoom = None
+        self.traces, self.zoom, self.chosen = None, None, ()
         self._read(site, recording)
 
-    def choose(self, window: WindowKey | None) -> None:
-        if window and self.task:
-            self.show(self.task.site, window[0])
-        self.chosen = window
+    def choose(self, windows: Iterable[WindowKey]) -> None:
+        """The traces follow to another recording, unless one of these is on the recording that shows."""
+        chosen = tuple(dict.fromkeys([*windows][::-1]))[::-1]
+        if chosen and self.task and self.stored and self.stored.id not in {each[0] for each in chosen}:
+            self.show(self.task.site, chosen[-1][0])
+        self.chosen = chosen
         self.changed.emit()
 
     def zoom_to(self, span: tuple[float, float] | None) -> None:
@@ -138,11 +149,10 @@ class Current(QObject):
         own = self.task.recordings if self.task else []
         self.stored = next((each for each in own if each.id == recording), own[0] if own else None)
         if self.stored is None or (earlier and earlier.id != self.stored.id):
-            self.traces = self.chosen = self.zoom = None
+            self.traces = self.zoom = None
         if self.stored is None:
             self.review = None
-        if self.window is None:
-            self.chosen = None
+        self.chosen = tuple((own, *each[:2]) for own, each in self.chosen_windows)
         self._load()
         self.changed.emit()
 
@@ -170,7 +180,8 @@ class Current(QObject):
                 self.changed.emit()
 
     def _follow_edit(self, edit: Edit) -> None:
-        self.show(edit.site, edit.recording if isinstance(edit, WindowEdit) else None)
+        touched = edit.recordings if isinstance(edit, WindowEdit) else []
+        self.show(edit.site, touched[0] if touched and not (self.stored and self.stored.id in touched) else None)
         if not edit.outdates:
             return self.changed.emit()
         with self.session.guarded():
@@ -184,8 +195,7 @@ class Current(QObject):
         with self.session.reading() as survey:
             task = self.task = task_of(survey, self.session.sites[edit.site])
         if isinstance(edit, WindowEdit):
-            kept = [each for each in edit.after if each.state != DELETED]
-            self.chosen = (edit.recording, *kept[0][:2]) if kept else None
+            self.chosen = tuple((own, *each[:2]) for own, each in edit.after if each.state != DELETED)
         if superseded := self._computing.get(task.site):
             superseded.cancel()
         work = partial(self._reviewer.compute, task)

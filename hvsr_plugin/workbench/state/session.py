@@ -13,13 +13,15 @@ from qgis.core import Qgis, QgsProject
 from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
+from ...desktop_words import in_desktop_words
 from ...errors import HvsrError, SurveyError
 from ...feedback import Feedback
-from ...maps.layers import refuse_unsaved_edits
+from ...maps.layers import refuse_unsaved_edits, repoint_layers
 from ...maps.refresh import SurveyChange, survey_changes
 from ...packages import explain_missing_packages
+from ...survey.copying import copy_survey
 from ...survey.edits import Edit
-from ...survey.model import FAILED, Site, StoredRecording
+from ...survey.model import Site, StoredRecording
 from ...survey.storage.store import Survey, open_survey
 from ...survey.storage.styles import default_style, refresh_style
 from ..words import tr
@@ -66,6 +68,17 @@ class Session(QObject):
             self.opened.emit()
             self.listed.emit()
 
+    def move_to(self, path: Path) -> None:
+        """Copy the survey, and go on in the copy with the same layers and undo history."""
+        old = self._writable_path()
+        self.leaving.emit()
+        copy_survey(old, path)
+        history = self.undoable, self.redoable
+        repoint_layers(old, path, self.project)
+        self.open(path)
+        self.undoable, self.redoable = history
+        self.listed.emit()
+
     @pyqtSlot()
     def close(self) -> None:
         if self.path is None:
@@ -96,10 +109,10 @@ class Session(QObject):
             self.warn(str(error))
 
     def warn(self, text: str) -> None:
-        self._messages.pushMessage(_TITLE, html.escape(text), Qgis.MessageLevel.Warning, 0)
+        self._messages.pushMessage(_TITLE, html.escape(in_desktop_words(text)), Qgis.MessageLevel.Warning, 0)
 
     def inform(self, text: str) -> None:
-        self._messages.pushMessage(_TITLE, html.escape(text), Qgis.MessageLevel.Info, _NOTICE_SECONDS)
+        self._messages.pushMessage(_TITLE, html.escape(in_desktop_words(text)), Qgis.MessageLevel.Info, _NOTICE_SECONDS)
 
     @contextmanager
     def reading(self) -> Iterator[Survey]:
@@ -112,9 +125,8 @@ class Session(QObject):
         path = self._writable_path()
         with open_survey(path, write=True) as survey, survey.transaction():
             old_style = default_style(survey.db, "sites")
-            f0s = self._f0s(survey, site)
             yield survey
-            if site is None or f0s != self._f0s(survey, site):
+            if site is None:
                 refresh_style(survey)
             change = SurveyChange(path, old_style, default_style(survey.db, "sites"))
             changed = None if site is None else survey.site(site)
@@ -191,11 +203,6 @@ class Session(QObject):
             raise SurveyError(tr("'{}' is still running. Wait for it, or cancel it.").format(self.task.description()))
         refuse_unsaved_edits(self._required_path(), self.project)
         return self._required_path()
-
-    @staticmethod
-    def _f0s(survey: Survey, site: int | None) -> Any:
-        """What the style's classes take from a site."""
-        return site and (survey.site(site).f0, survey.site(site).status == FAILED)
 
     def _set_task(self, task: JobTask | None) -> None:
         self.task = task

@@ -10,6 +10,7 @@ from qgis.core import Qgis, QgsApplication, QgsMessageLog, QgsTask
 from qgis.gui import QgsMessageBar
 from qgis.PyQt.QtCore import pyqtSignal
 
+from ...desktop_words import in_desktop_words
 from ...errors import CancelledError, HvsrError
 from ...feedback import Feedback
 from ...maps.engine_thread import on_engine_thread
@@ -58,7 +59,7 @@ class JobTask(QgsTask):
             self._then(self._outcome)
         elif isinstance(self._error, HvsrError):
             if not isinstance(self._error, CancelledError):
-                self._messages.pushCritical(_TITLE, html.escape(str(self._error)))
+                self._messages.pushCritical(_TITLE, html.escape(in_desktop_words(str(self._error))))
         elif self._error is not None:
             raise self._error
 
@@ -79,10 +80,10 @@ class _TaskFeedback(Feedback):
         self._task.setProgress(100 * done / max(total, 1))
 
     def warning(self, text: str) -> None:
-        QgsMessageLog.logMessage(html.escape(text), _TITLE, Qgis.MessageLevel.Warning, False)
+        QgsMessageLog.logMessage(html.escape(in_desktop_words(text)), _TITLE, Qgis.MessageLevel.Warning, False)
 
     def error(self, text: str) -> None:
-        QgsMessageLog.logMessage(html.escape(text), _TITLE, Qgis.MessageLevel.Critical)
+        QgsMessageLog.logMessage(html.escape(in_desktop_words(text)), _TITLE, Qgis.MessageLevel.Critical)
 
     def cancelled(self) -> bool:
         return self._task.isCanceled()

@@ -9,7 +9,8 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ...analysis.result import Result
 from ...analysis.settings import Settings
-from ...options import options_of
+from ...desktop_words import in_desktop_words
+from ...options import options_of, without_a_say
 from ..state.current import Current
 from ..words import tr
 
@@ -32,7 +33,7 @@ class ChecksTab(QTextBrowser):
         site, result = self._current.site, self._current.result
         parts = [_checklist(result), _readings(result)] if result else []
         if site and site.message:
-            parts.append(_heading(tr("Notes")) + escape(site.message))
+            parts.append(_heading(tr("Notes")) + escape(in_desktop_words(site.message)))
         # An imported curve has no recording, and only some of the settings that made it are known.
         page = "".join([*parts, _settings(result.settings) if result and self._current.stored else ""])
         if page != self._shown:
@@ -80,11 +81,12 @@ def _readings(result: Result) -> str:
 
 
 def _settings(settings: Settings) -> str:
-    rows = []
-    for option in options_of(Settings):
-        value = getattr(settings, option.name)
-        shown = escape(tr("not set") if value is None else option.shown(value))
-        rows.append([escape(tr(option.label)), shown if value == option.default else f"<b>{shown}</b>"])
+    rows, values = [], settings.in_force()
+    idle = without_a_say(options_of(Settings), values)
+    for option in (each for each in options_of(Settings) if each.name not in idle):
+        shown = escape(tr("not set") if values[option.name] is None else tr(option.labelled(values[option.name])))
+        usual = getattr(settings, option.name) == option.default
+        rows.append([escape(tr(option.label)), shown if usual else f"<b>{shown}</b>"])
     return _heading(tr("Settings used (bold where not the default)")) + _table(rows)
 
 

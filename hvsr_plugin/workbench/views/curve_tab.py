@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+from itertools import compress
+
 import numpy as np
 from qgis.PyQt.QtCore import QPoint, Qt
-from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QGridLayout, QWidget
 
 from ...analysis.verdict import NO_PEAK
 from ...figures.curves import settings_line
 from ...survey.edits import Picking
-from ...survey.inspection import pick_between
-from ..actions import action, add_labelled, toolbar
-from ..charts.chart import Chart
+from ...survey.inspection import WindowKey, pick_between
+from ..actions import action, toolbar
+from ..charts.chart import ACROSS_CURVES, Chart
 from ..charts.drawings import mean_curve
 from ..labels import OneLine
+from ..state.choosing import click_window
 from ..state.current import Current
 from ..words import tr
 
@@ -24,7 +27,9 @@ class CurveTab(QWidget):
     def __init__(self, current: Current) -> None:
         super().__init__()
         self._current = current
-        self.chart = Chart("hv", ("hv", "deviation", "f0", "peaks", "windows", "rejected", "chosen"))
+        self.chart = Chart(
+            "hv", ("hv", "deviation", "f0", "peaks", "windows", "rejected", "chosen"), takes_strokes=ACROSS_CURVES
+        )
         tip = tr("Then click the curve. A click beside a maximum takes that maximum. (F)")
         self.picking = action(self, "PickF0", tr("Pick F0"), self._show_mode, "pick-f0", tip)
         self.picking.setCheckable(True)
@@ -32,16 +37,20 @@ class CurveTab(QWidget):
         self.no_peak.setToolTip(tr("Declare that this site has no peak"))
         self.automatic = action(self, "AutomaticF0", tr("Automatic F0"), lambda: self._pick(None), "/mActionRefresh")
         self.settings = OneLine(small=True)
+        self.automatic.setIconText(tr("Automatic"))
+        # Beside the chart, which has width to spare and no height.
         bar = toolbar()
-        for each in (self.picking, self.no_peak, self.automatic):
-            add_labelled(bar, each)
-        layout = QVBoxLayout(self)
+        bar.setOrientation(Qt.Orientation.Vertical)
+        bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+        bar.addActions([self.picking, self.no_peak, self.automatic])
+        layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        layout.addWidget(bar)
-        layout.addWidget(self.chart, 1)
-        layout.addWidget(self.settings)
+        layout.addWidget(self.chart, 0, 0)
+        layout.addWidget(bar, 0, 1)
+        layout.addWidget(self.settings, 1, 0, 1, 2)
         self.chart.clicked.connect(self._click)
+        self.chart.stroked.connect(self._choose_crossed)
         current.changed.connect(self._refresh)
 
     def _refresh(self) -> None:
@@ -57,10 +66,10 @@ class CurveTab(QWidget):
     def _show_mode(self) -> None:
         self.chart.setCursor(Qt.CursorShape.CrossCursor if self.picking.isChecked() else Qt.CursorShape.ArrowCursor)
 
-    def _click(self, point: QPoint) -> None:
+    def _click(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:
         result, reach = self._current.result, QPoint(_REACH_PIXELS, 0)
         if not (result and self.picking.isChecked()):
-            return self._choose_near(point)
+            return self._choose_near(point, held)
         low, high, frequency = (self.chart.values_at(each)[0] for each in (point - reach, point + reach, point))
         self.picking.trigger()
         return self._pick(pick_between(result.curve, low, high, frequency))
@@ -71,14 +80,23 @@ class CurveTab(QWidget):
             if pick != task.pick:
                 self._current.session.edit(Picking(task.site, task.pick, pick))
 
-    def _choose_near(self, point: QPoint) -> None:
-        """The window whose curve passes nearest on the screen, among those that show."""
+    def _choose_near(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:
+        """The window whose curve passes nearest on the screen."""
+        keys, frequency, curves = self._shown_curves()
+        if keys:
+            distances = self.chart.canvas.distances(point, frequency, curves, _REACH_PIXELS)
+            click_window(self._current, keys[distances.argmin()] if distances.min() <= _REACH_PIXELS else None, held)
+
+    def _choose_crossed(self, start: QPoint, end: QPoint) -> None:
+        keys, frequency, curves = self._shown_curves()
+        if keys:
+            crossed = self.chart.canvas.crossed(start, end, frequency, curves)
+            self._current.choose([*self._current.chosen, *compress(keys, crossed)])
+
+    def _shown_curves(self) -> tuple[list[WindowKey], np.ndarray, np.ndarray]:
         review, look = self._current.review, self.chart.look
         if review is None or review.spectra is None:
-            return
+            return [], np.empty(0), np.empty(0)
         spectra, used = review.spectra, self._current.used
         shown = spectra.valid & np.where(used, look.line("windows").shown, look.line("rejected").shown)
-        rows = np.flatnonzero(shown)
-        distances = self.chart.canvas.distances(point, spectra.frequency, spectra.hv[rows], _REACH_PIXELS)
-        near = len(rows) and distances.min() <= _REACH_PIXELS
-        self._current.choose(review.rows[rows[distances.argmin()]] if near else None)
+        return list(compress(review.rows, shown)), spectra.frequency, spectra.hv[shown]

@@ -8,11 +8,11 @@ from functools import partial
 from qgis.PyQt.QtCore import QPoint
 from qgis.PyQt.QtWidgets import QSplitter, QTabWidget
 
-from ...survey.inspection import window_at
 from ...survey.storage.results import load_result
 from ..charts import drawings
-from ..charts.chart import Chart, Drawing
+from ..charts.chart import ALONG_TIME, Chart, Drawing
 from ..charts.menu import add_chart_menu
+from ..state.choosing import choose_stretch, click_time
 from ..state.current import Current
 from ..verdicts import curve_name
 from ..words import tr
@@ -63,7 +63,9 @@ class ResultTabs(QTabWidget):
         self.charts = [self.curve.chart, self.overlay, azimuth, *self._makers]
         for chart in self.charts:
             add_chart_menu(chart, current.session)
-        self._in_time.clicked.connect(self._choose_at_time)
+        self._in_time.takes_strokes = ALONG_TIME
+        self._in_time.clicked.connect(lambda point, held: click_time(current, self._time_at(point), held))
+        self._in_time.stroked.connect(lambda *ends: choose_stretch(current, *map(self._time_at, ends)))
         self._in_time.zoomed.connect(current.zoom_to)
         self.currentChanged.connect(self._refresh_overlay)
         current.changed.connect(self._refresh)
@@ -101,7 +103,5 @@ class ResultTabs(QTabWidget):
                 results = [(curve_name(site), result) for site in sites if (result := load_result(survey, site.id))]
         self.overlay.show_drawing(drawings.overlay(results))
 
-    def _choose_at_time(self, point: QPoint) -> None:
-        current = self._current
-        window = window_at(current.windows, self._in_time.values_at(point)[0])
-        current.choose((current.stored.id, window.start, window.end) if window and current.stored else None)
+    def _time_at(self, point: QPoint) -> float:
+        return self._in_time.values_at(point)[0]

@@ -29,7 +29,7 @@ class StatusLine(QWidget):
 
     def read_out(self, text: str) -> None:
         task = self._session.task
-        hint = tr("Traces: click to choose a window, drag to add one, wheel to zoom, right-drag to pan.")
+        hint = tr("Click a window. For many: Ctrl, Shift, Ctrl+drag, or a stroke across their curves. R rejects them.")
         self.text.say(text or (f"{task.description()}…" if task else hint if self._session.sites else ""))
 
     def _follow_task(self) -> None:

@@ -12,9 +12,10 @@ from ...survey.edits import adding, deleting, manual_windows, toggling
 from ...survey.inspection import window_at
 from ...survey.model import IN_USE, MANUAL, Window
 from ..actions import action, add_labelled, toolbar
-from ..charts.chart import Chart, Drawing
+from ..charts.chart import ALONG_TIME, Chart, Drawing
 from ..charts.drawings import why_no_samples
 from ..charts.menu import add_chart_menu
+from ..state.choosing import choose_stretch, click_time, key_at
 from ..state.current import Current
 from ..state.trace_cache import Traces
 from ..words import tr
@@ -28,7 +29,12 @@ class TracesView(QWidget):
         super().__init__()
         self._current, self._session = current, current.session
         self._problem = ""
-        self.chart = Chart("traces", ("z", "n", "e", "ratio", "windows", "rejected", "chosen"), takes_drags=True)
+        self.chart = Chart(
+            "traces",
+            ("z", "n", "e", "ratio", "windows", "rejected", "chosen"),
+            takes_drags=True,
+            takes_strokes=ALONG_TIME,
+        )
         self.recordings = QComboBox()
         self.recordings.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Preferred)
         self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
@@ -37,11 +43,15 @@ class TracesView(QWidget):
         self.filtered.setToolTip(tr("Show the traces through the filter of the settings. H/V uses the raw ones."))
         self.fixed.setToolTip(tr("Fill what you drag over with windows of the set length, not with one window."))
         self.reject = action(self, "Reject", tr("Reject"), self.toggle_window, "reject", tr("Reject or restore (R)"))
-        self.delete = action(self, "Delete", tr("Delete window (Del)"), self.delete_window, "/mActionDeleteSelected")
+        self.delete = action(self, "Delete", tr("Delete (Del)"), self.delete_window, "/mActionDeleteSelected")
+        tip = tr("Dragging chooses windows, and adds none. Holding Ctrl does the same.")
+        self.choosing = action(self, "ChooseWindows", tr("Choose"), self._show_mode, "/mActionSelectRectangle", tip)
+        self.choosing.setCheckable(True)
         bar = toolbar()
         for each in (self.recordings, self.filtered, self.fixed):
             each.setFocusPolicy(Qt.FocusPolicy.TabFocus)  # A click leaves the workbench's keys working.
             bar.addWidget(each)
+        bar.addAction(self.choosing)
         add_labelled(bar, self.reject)
         bar.addAction(self.delete)
         menu = add_chart_menu(self.chart, self._session)
@@ -55,7 +65,8 @@ class TracesView(QWidget):
         self.recordings.activated.connect(self._show_recording)
         self.filtered.toggled.connect(current.show_filtered)
         self.chart.clicked.connect(self._choose_at)
-        self.chart.menu_wanted.connect(self._choose_at)
+        self.chart.menu_wanted.connect(self._choose_for_menu)
+        self.chart.stroked.connect(lambda *ends: choose_stretch(current, *(self.chart.values_at(at)[0] for at in ends)))
         self.chart.dragged.connect(self._add)
         self.chart.zoomed.connect(current.zoom_to)
         current.changed.connect(self._refresh)
@@ -67,25 +78,13 @@ class TracesView(QWidget):
     def delete_window(self) -> None:
         self._edit_chosen(deleting)
 
-    def step(self, by: int) -> None:
-        """Choose the next window or the one before, and bring it into view."""
-        current, windows = self._current, self._current.windows
-        if not windows or current.stored is None:
-            return
-        self.chart.setFocus()  # In the tree, Del would be about the site.
-        at = windows.index(current.window) + by if current.window else min(by, 0)
-        start, end = windows[at % len(windows)][:2]
-        if current.zoom and not current.zoom[0] <= (start + end) / 2 <= current.zoom[1]:
-            width = current.zoom[1] - current.zoom[0]
-            first = max((start + end - width) / 2, 0)
-            current.zoom = (first, first + width)
-        current.choose((current.stored.id, start, end))
+    def _show_mode(self) -> None:
+        self.chart.choosing = self.choosing.isChecked()
 
     def _edit_chosen(self, make: Any) -> None:
-        stored, window = self._current.stored, self._current.window
-        if stored and window:
+        if windows := self._current.chosen_windows:
             with self._session.guarded():
-                self._session.edit(make(self._current.editable_task().site, stored.id, window))
+                self._session.edit(make(self._current.editable_task().site, windows))
 
     def _add(self, start: float, end: float) -> None:
         stored, recording = self._current.stored, self._current.recording
@@ -100,11 +99,14 @@ class TracesView(QWidget):
                 text = tr("That window lasts {:.3g} s, and says little below {:.2g} Hz. Ctrl+Z takes it back.")
                 self._session.inform(text.format(length, 10 / length))
 
-    def _choose_at(self, point: QPoint) -> None:
-        current = self._current
-        if current.stored and current.traces:
-            window = window_at(current.windows, self.chart.values_at(point)[0])
-            current.choose((current.stored.id, window.start, window.end) if window else None)
+    def _choose_at(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:
+        if self._current.traces:
+            click_time(self._current, self.chart.values_at(point)[0], held)
+
+    def _choose_for_menu(self, point: QPoint) -> None:
+        """The menu of one of several chosen windows is about them all."""
+        if key_at(self._current, self.chart.values_at(point)[0]) not in self._current.chosen:
+            self._choose_at(point, Qt.KeyboardModifier.NoModifier)
 
     def _show_recording(self, index: int) -> None:
         if self._current.task:
@@ -116,10 +118,11 @@ class TracesView(QWidget):
         for each in current.task.recordings if current.task else []:
             self.recordings.addItem(each.source.name, each.id)
         self.recordings.setCurrentIndex(self.recordings.findData(current.stored and current.stored.id))
-        window = current.window
-        self.reject.setText(tr("Restore") if window and window.state != IN_USE else tr("Reject"))
+        states = [window.state for _, window in current.chosen_windows]
+        verb = tr("Restore") if states and IN_USE not in states else tr("Reject")
+        self.reject.setText(f"{verb} {len(states)}" if states[1:] else verb)
         for each in (self.reject, self.delete):
-            each.setEnabled(window is not None)
+            each.setEnabled(bool(states))
         self.chart.set_span(current.zoom)
         self.chart.show_drawing(self._drawing(current.traces) if current.traces else why_no_samples(current))
         if current.traces and current.traces.problem not in ("", self._problem):
@@ -127,8 +130,8 @@ class TracesView(QWidget):
         self._problem = current.traces.problem if current.traces else ""
 
     def _drawing(self, traces: Traces) -> Drawing:
-        windows, key = self._shown_windows(), self._current.chosen
-        chosen = next((each for each in windows if key and each[:2] == key[1:]), None)
+        windows, stored, keys = self._shown_windows(), self._current.stored, set(self._current.chosen)
+        chosen = [each for each in windows if stored and (stored.id, *each[:2]) in keys]
 
         def draw(axes: Any, look: Any) -> None:
             span = None if look.frame.x_min is None else (look.frame.x_min, look.frame.x_max)
