@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
+from .choice_labels import choice_label
 from .options import Options, options_of
 
 # What a job takes beside its settings.
@@ -15,6 +16,7 @@ _OTHER_LABELS = {
     "response": "Response file",
     "preset": "Preset",
 }
+_INSTRUCTION = re.compile(r"\b(?P<set>[Ss]et) (?P<name>[a-z]+)\b(?: to '(?P<value>[\w-]+)')?")
 _FLAG = r"--(?P<off>no-)?(?P<flag>[a-z][a-z0-9-]*)"
 _MENTION = re.compile(
     rf"(?P<before>'[^']+' |\b\w+ )?\({_FLAG}(?: (?P<value>[\w-]+))?\)"  # sample_rate (--sample-rate)
@@ -45,10 +47,16 @@ def in_desktop_words(text: str, own: dict[str, str] | None = None) -> str:
         value = ": no" if found["off"] else f": {found['value']}" if found["value"] else ""
         return f"{before}({label}{value})"
 
+    def instruction(found: re.Match[str]) -> str:
+        name, value = found["name"], found["value"]
+        if name not in labels:
+            return found[0]
+        return f"{found['set']} '{labels[name]}'" + (f" to '{choice_label(name, value)}'" if value else "")
+
     # A refusal gives both: "Window length (window_length) cannot be 0."
     for name, label in labels.items():
         text = text.replace(f"{label} ({name})", label)
-    return _MENTION.sub(worded, text)
+    return _MENTION.sub(worded, _INSTRUCTION.sub(instruction, text))
 
 
 def _declared(settings: type) -> Iterator[tuple[str, str]]:

@@ -17,7 +17,6 @@ from ..hvsr_plugin.maps.viewer import Viewer
 from .algorithm import Algorithm, Values
 from .figure_pages import page_with
 from .folders import AddingAlgorithm
-from .project_inputs import LAYER_DESTINATIONS
 
 
 def show_results(algorithm: Algorithm, results: Values, doubts: Sequence[str]) -> None:
@@ -27,9 +26,7 @@ def show_results(algorithm: Algorithm, results: Values, doubts: Sequence[str]) -
     if isinstance(algorithm, AddingAlgorithm):
         _open_workbench(Path(results["OUTPUT"]))
     else:
-        names = [
-            each.name() for each in algorithm.destinationParameterDefinitions() if each.type() not in LAYER_DESTINATIONS
-        ]
+        names = [each.name() for each in algorithm.outputDefinitions() if each.type() in ("outputFile", "outputFolder")]
         _show_files(algorithm.displayName(), [Path(results[name]) for name in names if results.get(name)], results)
     if doubts:
         first = html.escape(doubts[0]) + (f" ({len(doubts) - 1} more)" if doubts[1:] else "")

@@ -7,11 +7,11 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from qgis.core import QgsApplication, QgsCoordinateReferenceSystem, QgsProject
-from qgis.PyQt.QtCore import QEvent, QPointF, Qt, QTimer
+from qgis.core import QgsApplication, QgsProject
+from qgis.PyQt.QtCore import QEvent, QPointF, Qt
 from qgis.PyQt.QtGui import QMouseEvent, QPainter, QPixmap
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QAction, QApplication, QDockWidget, QLineEdit, QMenu, QToolBar
+from qgis.PyQt.QtWidgets import QAction, QApplication, QDialog, QDockWidget, QMenu, QToolBar
 
 _TOOLBARS = ("mFileToolBar", "mMapNavToolBar", "hvsrToolbar")
 
@@ -35,23 +35,19 @@ class Tour:
         self._edit()
         self._views()
         self._dialogs()
+        self._show("GOL05")
+        self._deliver()
         QgsApplication.setUITheme("Night Mapping")
         self._show("EGG04")
         self._save(self._dock, "dark")
 
     def _load(self) -> None:
-        def name_the_survey() -> None:
-            dialog = QApplication.activeModalWidget()
-            dialog.findChild(QLineEdit, "fileNameEdit").setText("chicago")
-            dialog.accept()
-
-        QTimer.singleShot(500, name_the_survey)
-        self._dock.commands.add([Path("recordings").absolute()])
-        self._save(QApplication.activeModalWidget(), "add").accept()
+        self._dock.commands.add([Path("chicago").absolute()])
+        dialog = QApplication.activeModalWidget()
+        offered = dialog.survey.filePath()
+        dialog.survey.setFilePath(Path(offered).name)  # The picture shows no folder of this machine.
+        self._save(dialog, "add").accept()
         self._settle()
-        self._trigger("Compute")
-        self._settle()
-        QgsProject.instance().setCrs(QgsCoordinateReferenceSystem("EPSG:32616"))
         self._show("GOL05")
         self._dock.link.layer.removeSelection()  # Its yellow would hide the colour of the site.
         self._save(self._window, "desktop")
@@ -63,14 +59,29 @@ class Tour:
             canvas.viewport(), QMouseEvent(QEvent.Type.MouseMove, QPointF(at.x(), at.y()), none, none, plain)
         )
         self._save(canvas, "hover")
+        QApplication.sendEvent(canvas.viewport(), QEvent(QEvent.Type.Leave))
 
     def _edit(self) -> None:
         self._show("EGG04")
-        self._dock.current.zoom_to((0.0, 420.0))
-        for key in (Qt.Key.Key_Right, Qt.Key.Key_Right, Qt.Key.Key_R, *[Qt.Key.Key_Right] * 5):
-            QTest.keyClick(self._dock.traces.chart, key)
+        chart = self._dock.traces.chart
+        plain, control = Qt.KeyboardModifier.NoModifier, Qt.KeyboardModifier.ControlModifier
+        self._dock.current.zoom_to((0.0, 600.0))
+        for stretch, keys in (((40, 110), [Qt.Key.Key_R, Qt.Key.Key_Escape]), ((330, 420), [])):
+            start, end = (chart.point_of(each, 2) for each in stretch)
+            QTest.mousePress(chart, Qt.MouseButton.LeftButton, control, start)
+            QTest.mouseRelease(chart, Qt.MouseButton.LeftButton, control, end)
+            for key in keys:
+                QTest.keyClick(chart, key, plain)
+            self._settle()
         self._save(self._dock, "windows")
         self._dock.current.zoom_to(None)
+
+    def _deliver(self) -> None:
+        self._trigger("Zones")
+        self._window.findChild(QDialog, "hvsrDialog_makezones").runButton().click()
+        self._wait_until(lambda: QgsProject.instance().mapLayersByName("Zones"))
+        self._dock.link.layer.removeSelection()
+        self._save(self._window, "zones")
 
     def _views(self) -> None:
         tabs, tree = self._dock.tabs, self._dock.browser.tree

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import shutil
 import sys
 import tempfile
 from pathlib import Path
@@ -14,14 +15,14 @@ _COLOURS = 256
 
 
 def make_screenshots(recordings: Path, images: Path) -> None:
-    os.environ["PYTHONPATH"] = str(link_package())
+    os.environ["PYTHONPATH"] = os.pathsep.join([str(link_package()), os.environ.get("PYTHONPATH", "")])
     sys.path.append(str(CHECKOUT / "tests"))
     from desktop_support import run_in_desktop
 
     images.mkdir(parents=True, exist_ok=True)
-    with tempfile.TemporaryDirectory() as scratch:
+    with tempfile.TemporaryDirectory(prefix="survey-") as scratch:
         home = Path(scratch)
-        (home / "recordings").symlink_to(recordings.resolve())
+        shutil.copytree(recordings, home / "chicago")
         script = f"import sys; sys.path.append({str(CHECKOUT / 'scripts')!r}); import screenshot_tour as tour\n"
         run_in_desktop(script + "tour.Tour(iface, wait_until).walk()", home)
         for path in sorted(home.glob("*.png")):

@@ -37,6 +37,7 @@ class Hands(QObject):
         QThreadPool.globalInstance().setExpiryTimeout(_RETIRE_MILLISECONDS)
         for pool in QgsApplication.taskManager().findChildren(QThreadPool):
             pool.setExpiryTimeout(_RETIRE_MILLISECONDS)
+        QTest.qWait(300)  # The toolbars find their places.
 
     @pyqtSlot(QUrl)
     def _open(self, url):

@@ -68,16 +68,17 @@ def clean_environment(home):
 def run_in_desktop(script, home, *, plugin=PACKAGE):
     """Run `script` in the desktop with `plugin` started, and return what it put in the dictionary `seen`.
 
-    It also has `iface`, `utils`, all of qgis.core, `Hands`, `wait_until(condition)` and `collect_deleted()`. Any exception,
-    in the script or in a slot, fails the test, as does a crash.
+    It also has `iface`, `utils`, all of qgis.core, `Hands`, `wait_until(condition)` and `collect_deleted()`.
+    Any exception, in the script or in a slot, fails the test, as does a crash.
     """
     if plugin == PACKAGE:
         link_plugin(home)
+    _stay_offline(home)
     outcome, driver = home / "outcome.json", home / "driver.py"
     outcome.unlink(missing_ok=True)
     here = str(Path(__file__).parent)
     driver.write_text(_DRIVER.format(script=textwrap.dedent(script), plugin=plugin, outcome=str(outcome), here=here))
-    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24", "timeout", "400"]
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24 -dpi 96", "timeout", "400"]
     command = [*screen, _program("qgis"), "--nologo", "--noversioncheck", "--code", str(driver)]
     environment = {**clean_environment(home), "QT_QPA_PLATFORM": "xcb"}
     run = subprocess.run(command, env=environment, cwd=home, capture_output=True, text=True)
@@ -92,6 +93,15 @@ def qgis_process(home, *arguments):
     return subprocess.run(command, env=clean_environment(home), cwd=home, capture_output=True, text=True, timeout=600)
 
 
+def _stay_offline(home):
+    """A new profile fetches news and a font."""
+    settings = plugins_folder(home).parents[1] / "QGIS" / "QGIS3.ini"
+    if not settings.exists():
+        settings.parent.mkdir(exist_ok=True)
+        feeds = "NewsFeed\\httpsfeedqgisorg\\disabled=true\n[app]\nnews-feed\\items\\httpsfeedqgisorg\\disabled=true"
+        settings.write_text(f"[fonts]\ndownloadMissingFonts=false\n[core]\n{feeds}\n")
+
+
 def _program(name):
     """Debian 12's wrappers pass an option that the programs refuse."""
-    return shutil.which(f"{name}.bin") or name
+    return name if "CONDA_PREFIX" in os.environ else shutil.which(f"{name}.bin") or name

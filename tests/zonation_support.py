@@ -4,7 +4,8 @@ import csv
 
 import geopandas
 import numpy as np
-import rasterio
+import pyproj
+from osgeo import gdal
 
 from support import hvsr
 
@@ -47,16 +48,22 @@ def write_dem(path, height, *, size=1000, cell=10):
     centres = np.arange(-200, size - 200, cell) + cell / 2
     x, y = np.meshgrid(centres, centres[::-1])
     cells = height(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
-    place = rasterio.Affine(cell, 0, CORNER[0] - 200, 0, -cell, CORNER[1] + size - 200)
-    with rasterio.open(path, "w", "GTiff", len(x), len(x), 1, CRS, place, "float32", -32768) as dataset:
-        dataset.write(np.nan_to_num(cells, nan=-32768).astype("float32"), 1)
+    dataset = gdal.GetDriverByName("GTiff").Create(str(path), len(x), len(x), 1, gdal.GDT_Float32)
+    dataset.SetGeoTransform((CORNER[0] - 200, cell, 0, CORNER[1] + size - 200, 0, -cell))
+    dataset.SetProjection(pyproj.CRS(CRS).to_wkt())
+    dataset.GetRasterBand(1).SetNoDataValue(-32768)
+    dataset.GetRasterBand(1).WriteArray(np.nan_to_num(cells, nan=-32768))
+    dataset.FlushCache()
     return path
 
 
 def cells_at(path, xy):
-    with rasterio.open(path) as dataset:
-        values = np.array([each[0] for each in dataset.sample((np.array(xy) + CORNER).tolist())], float)
-        return np.where(values == dataset.nodata, np.nan, values)
+    dataset = gdal.Open(str(path))
+    left, width, _, top, _, height = dataset.GetGeoTransform()
+    columns, lines = np.floor((np.array(xy) + CORNER - (left, top)) / (width, height)).astype(int).T
+    inside = (columns >= 0) & (columns < dataset.RasterXSize) & (lines >= 0) & (lines < dataset.RasterYSize)
+    values = dataset.ReadAsArray()[lines * inside, columns * inside].astype(float)
+    return np.where(inside & (values != dataset.GetRasterBand(1).GetNoDataValue()), values, np.nan)
 
 
 def write_shapes(path, shapes, crs=CRS, **columns):

@@ -29,10 +29,10 @@ class Controls(QToolBar):
         self._current, self._session, self._commands, self._tree = current, current.session, commands, browser.tree
         self._conditions: dict[QAction, Callable[[], object]] = {}
         self._has_selection = False
+        self.setStyleSheet("QToolBar { spacing: 0; padding: 0 }")
         self._add_survey_actions()
         self.addSeparator()
         self._add_route(browser)
-        self.addSeparator()
         self._add_tools()
         self._add_site_tools(browser, link)
         self._add_tree_menu()
@@ -83,10 +83,10 @@ class Controls(QToolBar):
             return make(self._has_results, name, text, partial(commands.open_dialog, algorithm), *details)
 
         zones = opening("Zones", tr("Zones"), "makezones", "zones", tr("Divide the map into zones of like F0"))
-        report = opening("Report", tr("Report"), "writereport", "export", tr("Write the report, as a PDF"))
+        report = opening("Report", tr("Report"), "writereport", "report", tr("Write the report, as a PDF"))
         others = [
-            opening("Layout", tr("Make a print layout…"), "printlayout"),
-            opening("Export", tr("Export the microzonation…"), "exportmicrozonation"),
+            opening("Layout", tr("Make a print layout…"), "printlayout", "layout"),
+            opening("Export", tr("Export the microzonation…"), "exportmicrozonation", "export"),
         ]
         steps = [self._adding(), self._computing(), (review, []), (zones, []), (report, others)]
         for main, menu in steps:

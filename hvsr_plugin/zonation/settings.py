@@ -190,7 +190,9 @@ class ParameterSettings(PointSettings):
         if (self.law_a is None) != (self.law_b is None):
             raise SettingsError("A law of your own needs both law_a and law_b.")
         if sum(each is not None for each in (self.vs, self.law, self.law_a)) > 1:
-            raise SettingsError("Give only one of: a velocity, a published law, or law_a with law_b.")
+            raise SettingsError(
+                "Thickness has one source. Give only one of: a velocity, a published law, or law_a with law_b."
+            )
 
 
 class ResonanceSettings(InterpolationSettings):

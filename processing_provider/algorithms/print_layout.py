@@ -40,7 +40,7 @@ class PrintLayout(Algorithm):
     ID = "printlayout"
     TITLE = "Print layout"
     GROUP = MICROZONATION
-    ICON = "export"
+    ICON = "layout"
     KEPT_AS: ClassVar = {"OUTPUT": "map.pdf"}
 
     def flags(self) -> Any:

@@ -20,7 +20,7 @@ class WriteReport(PointsAlgorithm):
 
     ID = "writereport"
     TITLE = "Write PDF report"
-    ICON = "export"
+    ICON = "report"
     KEPT_AS: ClassVar = {"OUTPUT": "report.pdf"}
     SETTINGS = ReportSettings
 

@@ -96,7 +96,7 @@ def test_a_survey_survives_a_trip_through_hv_files(survey, tmp_path, project):
     for before, after in zip(read_sites(survey), read_sites(tmp_path / "new.gpkg")):
         assert (after.name, after.lon, after.lat, after.status) == (before.name, before.lon, before.lat, before.status)
         for field in ("f0", "a0", "f0_sd", "n_windows", "reliable", "clear"):
-            assert after.fields[field] == pytest.approx(before.fields[field], rel=1e-3)
+            assert after.fields[field] == (before.fields[field] and pytest.approx(before.fields[field], rel=1e-3))
 
 
 def test_importing_never_replaces_a_site_that_has_recordings(survey, tmp_path):

@@ -29,6 +29,7 @@ def test_it_opens_on_the_active_survey_fits_the_screen_and_keeps_its_keys(tmp_pa
     chart.setFocus()
     QTest.qWait(300)
     seen["sizes"] = [[each.width(), each.height()] for each in (window, iface.mapCanvas(), chart)]
+    seen["plot"] = dock.tabs.curve.chart.canvas.axes.bbox.height
     seen["windows"] = [dock.current.result.n_windows]
     QTest.keyClick(chart, Qt.Key.Key_Right)
     for key in [(Qt.Key.Key_R,), (Qt.Key.Key_Z, Qt.KeyboardModifier.ControlModifier)]:
@@ -52,6 +53,7 @@ def test_it_opens_on_the_active_survey_fits_the_screen_and_keeps_its_keys(tmp_pa
     assert canvas[0] > 300
     assert chart[0] > 450
     assert chart[1] > 160
+    assert seen["plot"] > 200
     first = seen["windows"][0]
     assert seen["windows"] == [first, first - 1, first]
     assert seen["paper"] == ["#323232", "#ffffff", "#ffffff"]

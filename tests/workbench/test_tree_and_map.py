@@ -2,11 +2,12 @@
 
 import pytest
 from qgis.core import QgsCoordinateReferenceSystem, QgsRectangle
+from qgis.gui import QgsMapToolPan
 from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
-from qgis.PyQt.QtWidgets import QLineEdit
+from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
-from hvsr_microzonation import load_stations, read_result, read_sites
+from hvsr_microzonation import compute_hv, load_stations, read_result, read_sites
 from support import algorithm, noise, query, write_saf
 from workbench_support import CONTROL, answer_next_dialog, choosing, files, move, press_button, type_into, wait_until
 
@@ -244,3 +245,45 @@ def test_a_recent_survey_opens_again_and_a_wrong_file_is_refused(desk, survey, t
     menu.popup(QPoint())
     desk.click(menu, menu.actionGeometry(next(each for each in menu.actions() if each.text() == str(survey))).center())
     assert desk.current.site.name == "A"
+
+
+def test_after_the_pin_the_map_has_its_tool_back_and_ctrl_z_undoes_the_move(desk, survey):
+    desk.open(survey, "A")
+    pan = QgsMapToolPan(desk.canvas)
+    desk.canvas.setMapTool(pan)
+    desk.press("PlaceSite")
+    desk.click(desk.canvas.viewport(), QPoint(50, 50))
+    assert desk.site("A").lon != 7
+    assert desk.canvas.mapTool() is pan
+    desk.key("Z", CONTROL, on=desk.window.focusWidget())
+    assert (desk.site("A").lon, desk.site("A").lat) == (7, 45)
+
+
+def test_the_settings_show_labels_the_overlap_in_use_and_only_what_applies(desk, survey):
+    desk.open(survey)
+    desk.press("Settings")
+    overlap, sta, order = (desk.dialog().findChild(QWidget, name) for name in ("overlap", "sta", "merge_order"))
+    assert (overlap.placeholderText(), sta.isEnabled(), order.currentText()) == (
+        "20 (automatic)",
+        True,
+        "After smoothing",
+    )
+    desk.tick(desk.dialog().findChild(QWidget, "reject"))
+    assert (overlap.placeholderText(), sta.isEnabled()) == ("0 (automatic)", False)
+    press_button(desk.dialog(), "Cancel")
+
+
+def test_a_copy_in_another_folder_is_current_and_never_replaces_a_file(desk, survey, tmp_path):
+    (tmp_path / "far" / "away").mkdir(parents=True)
+    (tmp_path / "taken.gpkg").write_text("mine")
+    desk.open(survey, "A")
+    desk.press("NoPeak")
+    for name in ("taken.gpkg", "far/away/copy.gpkg"):
+        answer_next_dialog(choosing(tmp_path / name))
+        desk.press("SaveAs")
+    assert (tmp_path / "taken.gpkg").read_text() == "mine"
+    assert "is left alone" in desk.messages()
+    assert compute_hv(tmp_path / "far/away/copy.gpkg").unchanged == ["A", "B", "ROCK"]
+    desk.press("Undo")
+    assert desk.feature("A")["f0"] == pytest.approx(2, rel=0.05)
+    assert read_sites(survey)[0].status == "no peak"

@@ -5,12 +5,12 @@ from dataclasses import fields
 
 import numpy as np
 import pytest
-from qgis.PyQt.QtCore import Qt
+from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtTest import QTest
 
 from hvsr_microzonation import compute_curve, compute_hv, read_recordings, read_result, run_survey
 from support import noise, query, write_saf
-from workbench_support import CONTROL, LEFT, RIGHT, SHIFT, answer_next_dialog, move, press_button, wheel
+from workbench_support import CONTROL, LEFT, PLAIN, RIGHT, SHIFT, answer_next_dialog, drag, move, press_button, wheel
 
 
 def assert_same_as_compute_hv(survey, site):
@@ -200,3 +200,76 @@ def test_a_file_that_changed_while_it_showed_gives_no_result(desk, survey, folde
     desk.key("R")
     assert desk.site("A").status == "failed"
     assert "has changed since it was loaded" in desk.dock.headline.message.text()
+
+
+def rejected(survey):
+    return [start for (start,) in query(survey, "SELECT start_s FROM windows WHERE state = 'rejected' ORDER BY 1")]
+
+
+def middles(desk):
+    return [(each.start + each.end) / 2 for each in desk.current.windows]
+
+
+def test_ctrl_and_shift_choose_many_windows_which_one_undo_restores(desk, survey):
+    desk.open(survey, "A")
+    whole, starts, at = desk.current.result, [each.start for each in desk.current.windows], middles(desk)
+    for index, keys in ((1, PLAIN), (4, SHIFT), (2, CONTROL), (7, CONTROL)):
+        desk.click(desk.traces, desk.traces.point_of(at[index], 2), keys)
+    assert desk.action("Reject").text() == "Reject 4"
+    desk.key("R")
+    assert rejected(survey) == [starts[index] for index in (1, 3, 4, 7)]
+    assert desk.current.result.n_windows == whole.n_windows - 4
+    assert_same_as_compute_hv(survey, "A")
+    desk.key("Z", CONTROL)
+    assert rejected(survey) == []
+    assert np.array_equal(desk.current.result.curve.hv, whole.curve.hv)
+
+
+@pytest.mark.parametrize("how", ["ctrl", "button", "time tab", "keys"])
+def test_a_stretch_of_time_is_chosen(desk, survey, how):
+    desk.open(survey, "A")
+    starts, at = [each.start for each in desk.current.windows], middles(desk)
+    if how == "time tab":
+        chart = desk.show_tab("Time")
+        drag(chart, chart.point_of(at[5], 2), chart.point_of(at[2], 2), keys=CONTROL)
+    elif how == "keys":
+        desk.click_time(at[2])
+        for _ in range(3):
+            desk.key("Right", SHIFT)
+    else:
+        if how == "button":
+            desk.press("ChooseWindows")
+        desk.drag_times(at[2], at[5], keys=CONTROL if how == "ctrl" else PLAIN)
+    desk.key("R")
+    assert rejected(survey) == starts[2:6]
+    assert len(desk.current.windows) == len(starts)
+    desk.key("Escape")
+    assert not desk.action("Reject").isEnabled()
+
+
+def test_a_stroke_chooses_the_curves_that_it_crosses_in_all_of_a_sites_recordings(desk, real_survey):
+    desk.open(real_survey, "BWDS4")
+    review, whole = desk.current.review, desk.current.result.n_windows
+    start, end = desk.curve.point_of(0.6, 4), desk.curve.point_of(0.6, 7)
+    (frequency, low), (_, high) = desk.curve.values_at(start), desk.curve.values_at(end)
+    heights = [np.interp(frequency, review.spectra.frequency, curve) for curve in review.spectra.hv]
+    crossed = {row for row, height in zip(review.rows, heights) if low <= height <= high}
+    assert len({recording for recording, *_ in crossed}) == 2
+    drag(desk.curve, start, QPoint(start.x(), end.y()))
+    desk.key("R")
+    assert set(query(real_survey, "SELECT recording, start_s, end_s FROM windows WHERE state = 'rejected'")) == crossed
+    desk.key("Z", CONTROL)
+    assert desk.current.result.n_windows == whole
+
+
+def test_a_pick_recolours_no_other_site(desk, real_survey):
+    def legend():
+        return [each.label() for each in desk.dock.link.layer.renderer().legendSymbolItems()]
+
+    desk.open(real_survey, "BWDS1")
+    before = legend()
+    desk.press("PickF0")
+    desk.click(desk.curve, desk.curve.point_of(15, 1))
+    desk.press("Compute")
+    assert desk.site("BWDS1").f0 > 12
+    assert legend() == before

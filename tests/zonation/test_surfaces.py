@@ -4,7 +4,7 @@ import geopandas
 import numpy as np
 import pyproj
 import pytest
-import rasterio
+from osgeo import gdal
 from shapely.geometry import box
 
 from hvsr_microzonation.hvsr_plugin.exchange.gis import rasters
@@ -48,9 +48,8 @@ def out(tmp_path):
 @pytest.fixture(params=["gdal", "rasterio"])
 def either_library(request, monkeypatch):
     if request.param == "rasterio":
+        pytest.importorskip("rasterio")
         monkeypatch.setattr(rasters, "_gdal", lambda: None)
-    else:
-        pytest.importorskip("osgeo.gdal")
 
 
 @pytest.mark.parametrize(("method", "error"), [("kriging", 0.005), ("triangulation", 1e-6), ("inverse-distance", 0.03)])
@@ -208,8 +207,9 @@ def test_a_surface_is_placed_styled_and_contoured(points, tmp_path, either_libra
     centres = [(5, 595), (305, 15), (585, 305)]
     assert cells_at(tif, centres) == pytest.approx(slope(centres), rel=0.005)
     assert (cells_at(doubt, centres) > 1).all()
-    with rasterio.open(tif) as dataset:
-        assert (dataset.crs.to_epsg(), dataset.descriptions) == (32633, ("F0 (Hz)",))
+    dataset = gdal.Open(str(tif))
+    assert dataset.GetSpatialRef().GetAuthorityCode(None) == "32633"
+    assert (dataset.RasterCount, dataset.GetRasterBand(1).GetDescription()) == (1, "F0 (Hz)")
     contours = geopandas.read_file(lines)
     assert list(contours["level"]) == [2, 3]
     assert list(contours.centroid.x - CORNER[0]) == pytest.approx([300, 300 * np.log2(3)], abs=2)
