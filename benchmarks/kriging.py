@@ -10,8 +10,8 @@ from pathlib import Path
 import numpy as np
 from shapely.geometry import box
 
-from hvsr_microzonation.hvsr_plugin.exchange.gis.layers import Layer
-from hvsr_microzonation.hvsr_plugin.exchange.mapping.surfaces import make_surface
+from hvsr_microzonation.hvsr_plugin.gis.layers import Layer
+from hvsr_microzonation.hvsr_plugin.mapping.surfaces import make_surface
 from hvsr_microzonation.hvsr_plugin.zonation.settings import SurfaceSettings
 
 SITES, CELLS, CELL_METRES = 5000, 1000, 10

@@ -13,9 +13,9 @@ from qgis.PyQt.QtWidgets import QAction, QDialog, QMenu
 
 from ..processing_provider.provider import HvsrProvider
 from .errors import HvsrError
-from .maps.algorithm_dialogs import open_dialog
-from .maps.icons import icon
 from .packages import explain_missing_packages
+from .qgis_bridge.algorithm_dialogs import open_dialog
+from .qgis_bridge.icons import icon
 from .workbench.words import install_translator, tr
 
 _TITLE = "HVSR Microzonation"
@@ -124,7 +124,7 @@ class HvsrPlugin:
             QgsApplication.restoreOverrideCursor()
 
     def _open_manual(self) -> None:
-        from .maps.viewer import open_manual
+        from .qgis_bridge.viewer import open_manual
 
         open_manual(self._iface.mainWindow())
 

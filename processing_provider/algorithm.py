@@ -20,11 +20,11 @@ from qgis.PyQt.QtGui import QIcon
 from ..hvsr_plugin.desktop_words import in_desktop_words
 from ..hvsr_plugin.errors import HvsrError
 from ..hvsr_plugin.feedback import Feedback
-from ..hvsr_plugin.maps.engine_thread import on_engine_thread
-from ..hvsr_plugin.maps.icons import icon
-from ..hvsr_plugin.maps.refresh import survey_changes
 from ..hvsr_plugin.options import Option
 from ..hvsr_plugin.packages import explain_missing_packages
+from ..hvsr_plugin.qgis_bridge.engine_thread import on_engine_thread
+from ..hvsr_plugin.qgis_bridge.icons import icon
+from ..hvsr_plugin.qgis_bridge.refresh import survey_changes
 from ..hvsr_plugin.version import MANUAL
 from .project_inputs import ProjectInputs
 from .result_layers import ResultLayer, load_on_completion

@@ -11,8 +11,8 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ..hvsr_plugin.maps.layers import is_temporary
 from ..hvsr_plugin.options import options_of
+from ..hvsr_plugin.qgis_bridge.layers import is_temporary
 from ..hvsr_plugin.survey.loading.settings import LoadSettings
 from ..hvsr_plugin.waveforms.settings import ReadSettings
 from .algorithm import Call, Values

@@ -16,7 +16,7 @@ from qgis.core import (
     QgsProcessingParameterVectorDestination,
 )
 
-from ..hvsr_plugin.maps.refresh import SurveyChange, survey_changes
+from ..hvsr_plugin.qgis_bridge.refresh import SurveyChange, survey_changes
 from .algorithm import MICROZONATION, Algorithm, Call, Values
 from .parameters import add_options, given_options
 from .result_layers import ResultLayer

@@ -9,11 +9,11 @@ from qgis.core import QgsProcessingFeatureSourceDefinition, QgsVectorLayer
 from qgis.PyQt.QtCore import QUrl
 
 from ..hvsr_plugin.errors import HvsrError, SettingsError
-from ..hvsr_plugin.maps.layers import file_and_table, refuse_unsaved_edits
-from ..hvsr_plugin.maps.transforms import crs_text
+from ..hvsr_plugin.qgis_bridge.layers import file_and_table, refuse_unsaved_edits
+from ..hvsr_plugin.qgis_bridge.transforms import crs_text
 
 if TYPE_CHECKING:
-    from ..hvsr_plugin.exchange.gis.layers import Layer
+    from ..hvsr_plugin.gis.layers import Layer
     from .algorithm import Call
 
 LAYER_DESTINATIONS = ("vectorDestination", "rasterDestination")
@@ -36,7 +36,7 @@ class ProjectInputs:
 
     def layer(self, name: str) -> Layer | None:
         """The features of an input: the selected ones, if the user asked for that. A worker may call this."""
-        from ..hvsr_plugin.maps.features import layer_of
+        from ..hvsr_plugin.qgis_bridge.features import layer_of
 
         if name not in self.sources:
             return None

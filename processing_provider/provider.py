@@ -7,7 +7,7 @@ import pkgutil
 from qgis.core import QgsProcessingProvider
 from qgis.PyQt.QtGui import QIcon
 
-from ..hvsr_plugin.maps.icons import icon
+from ..hvsr_plugin.qgis_bridge.icons import icon
 from ..hvsr_plugin.version import VERSION
 from . import algorithms
 from .algorithm import Algorithm

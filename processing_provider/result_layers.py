@@ -22,9 +22,9 @@ from qgis.core import (
 from qgis.PyQt import sip
 from qgis.PyQt.QtCore import QThread, QTimer
 
-from ..hvsr_plugin.maps.layers import layers_of, surveys_in
-from ..hvsr_plugin.maps.map_view import frame_sites, sink_beneath_points
-from ..hvsr_plugin.maps.transforms import crs_text
+from ..hvsr_plugin.qgis_bridge.layers import layers_of, surveys_in
+from ..hvsr_plugin.qgis_bridge.map_view import frame_sites, sink_beneath_points
+from ..hvsr_plugin.qgis_bridge.transforms import crs_text
 
 # A post-processor that Python no longer refers to does nothing.
 _WAITING: list[_Arrival] = []

@@ -12,8 +12,8 @@ from qgis.PyQt.QtGui import QDesktopServices
 from qgis.PyQt.QtWidgets import QAction
 from qgis.utils import iface
 
-from ..hvsr_plugin.maps.layers import layers_of
-from ..hvsr_plugin.maps.viewer import Viewer
+from ..hvsr_plugin.qgis_bridge.layers import layers_of
+from ..hvsr_plugin.qgis_bridge.viewer import Viewer
 from .algorithm import Algorithm, Values
 from .figure_pages import page_with
 from .folders import AddingAlgorithm

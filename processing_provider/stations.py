@@ -17,7 +17,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QDate, QDateTime, Qt, QTime
 
 from ..hvsr_plugin.errors import HvsrError, SettingsError
-from ..hvsr_plugin.maps.transforms import checked_transform, degrees
+from ..hvsr_plugin.qgis_bridge.transforms import checked_transform, degrees
 from .algorithm import Algorithm, Call, Values
 
 if TYPE_CHECKING:

@@ -17,8 +17,8 @@ from qgis.core import (
 
 from ..hvsr_plugin.errors import SurveyError
 from ..hvsr_plugin.feedback import Feedback
-from ..hvsr_plugin.maps.layers import file_and_table, refuse_unsaved_edits, sites_uri
-from ..hvsr_plugin.maps.refresh import SurveyChange, survey_changes
+from ..hvsr_plugin.qgis_bridge.layers import file_and_table, refuse_unsaved_edits, sites_uri
+from ..hvsr_plugin.qgis_bridge.refresh import SurveyChange, survey_changes
 from .algorithm import Algorithm, Call
 from .project_inputs import whole_layer
 from .result_layers import ResultLayer

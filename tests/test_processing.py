@@ -11,7 +11,7 @@ pytestmark = pytest.mark.usefixtures("project")
 @pytest.fixture
 def layer(project, folder):
     """The loaded but not yet computed survey, open in the project."""
-    from hvsr_microzonation.hvsr_plugin.maps.layers import show_sites
+    from hvsr_microzonation.hvsr_plugin.qgis_bridge.layers import show_sites
 
     load_stations(folder.parent / "survey.gpkg", folder)
     return show_sites(folder.parent / "survey.gpkg", project)

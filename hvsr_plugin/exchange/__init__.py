@@ -1,1 +1,1 @@
-"""Other programs' files: HVPROC, Geopsy, and GIS formats."""
+"""Other programs' files: those of HVPROC, J-SESAME and Geopsy."""

@@ -1,1 +1,1 @@
-"""Results in, matplotlib figures out."""
+"""Results in, matplotlib figures out. Nothing here writes a file or runs a job."""

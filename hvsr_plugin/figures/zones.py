@@ -7,12 +7,12 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..exchange.mapping.zones import Zones
+from ..deliverables.figure_files import save_figure
 from ..feedback import Feedback
 from ..files import PathLike
+from ..mapping.zones import Zones
 from .axes import Scale, dress, frequency_scale
 from .look import PLAIN
-from .saving import save_figure
 
 _MOST_ZONES = 40
 

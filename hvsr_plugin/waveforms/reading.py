@@ -10,10 +10,10 @@ from pathlib import Path
 from ..errors import RecordingError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
-from .assembly import assemble, with_header
+from .assembling.assembly import assemble, with_header
+from .assembling.joining import Group, join
+from .assembling.layout import lay_out
 from .formats import known
-from .joining import Group, join
-from .layout import lay_out
 from .memory import reuse_freed_memory
 from .recording import COMPONENTS, Header, Recording, Source
 from .settings import ReadSettings

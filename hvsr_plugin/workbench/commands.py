@@ -11,8 +11,8 @@ from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from ..feedback import Feedback
-from ..maps.algorithm_dialogs import open_dialog
-from ..maps.layers import is_temporary, lasting_survey, show_sites
+from ..qgis_bridge.algorithm_dialogs import open_dialog
+from ..qgis_bridge.layers import is_temporary, lasting_survey, show_sites
 from ..survey import editing
 from ..survey.compute import compute_hv, select_windows
 from ..survey.model import Report

@@ -8,8 +8,8 @@ from functools import partial
 from qgis.PyQt.QtCore import QPoint, QSize, pyqtSlot
 from qgis.PyQt.QtWidgets import QAction, QLabel, QMenu, QToolBar
 
-from ..maps.layers import file_and_table
-from ..maps.viewer import open_manual
+from ..qgis_bridge.layers import file_and_table
+from ..qgis_bridge.viewer import open_manual
 from ..survey.inspection import is_computed, needs_attention
 from ..survey.model import NEW, STALE
 from .actions import action, add_labelled

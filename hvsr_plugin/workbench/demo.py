@@ -9,8 +9,8 @@ from qgis.core import QgsProject
 from qgis.PyQt.QtCore import QTimer
 
 from ..feedback import Feedback
-from ..maps.layers import show_sites
-from ..maps.map_view import frame_sites
+from ..qgis_bridge.layers import show_sites
+from ..qgis_bridge.map_view import frame_sites
 from .state.tasks import JobTask
 from .words import tr
 

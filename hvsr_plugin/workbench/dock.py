@@ -11,7 +11,7 @@ from qgis.PyQt.QtCore import QEvent, Qt
 from qgis.PyQt.QtGui import QDragEnterEvent, QDropEvent, QKeyEvent, QKeySequence
 from qgis.PyQt.QtWidgets import QSplitter, QVBoxLayout, QWidget
 
-from ..maps.layers import is_temporary
+from ..qgis_bridge.layers import is_temporary
 from .browser import Browser
 from .commands import Commands
 from .controls import Controls

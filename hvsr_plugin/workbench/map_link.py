@@ -18,9 +18,9 @@ from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtGui import QColor
 
 from ..errors import HvsrError
-from ..maps.layers import layers_of, show_sites
-from ..maps.map_view import frame_sites
-from ..maps.transforms import checked_transform, degrees
+from ..qgis_bridge.layers import layers_of, show_sites
+from ..qgis_bridge.map_view import frame_sites
+from ..qgis_bridge.transforms import checked_transform, degrees
 from ..survey.edits import Placing
 from .state.current import Current
 from .words import tr

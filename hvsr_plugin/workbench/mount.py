@@ -7,7 +7,7 @@ from typing import Any
 from qgis.core import QgsProject
 from qgis.PyQt.QtCore import Qt, QTimer
 
-from ..maps.layers import surveys_in
+from ..qgis_bridge.layers import surveys_in
 from .dock import Workbench
 
 _LEAST_WIDTH = 730

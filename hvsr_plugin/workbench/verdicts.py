@@ -6,7 +6,7 @@ from functools import cache
 
 from qgis.PyQt.QtGui import QIcon
 
-from ..maps.icons import icon
+from ..qgis_bridge.icons import icon
 from ..survey.model import FAILED, NO_PEAK_FOUND, OK, STALE, Site
 from .words import tr
 

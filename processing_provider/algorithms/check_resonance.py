@@ -30,7 +30,7 @@ class CheckResonance(PointsAlgorithm):
         self.add_layer_output("OUTPUT", "Resonance", Kind.TypeVectorAnyGeometry)
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.mapping.buildings import check_resonance
+        from ...hvsr_plugin.mapping.buildings import check_resonance
 
         inputs = {
             **self.inputs(call),

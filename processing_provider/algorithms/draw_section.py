@@ -9,8 +9,8 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
+from ...hvsr_plugin.deliverables.settings import SectionSettings
 from ...hvsr_plugin.errors import HvsrError
-from ...hvsr_plugin.exchange.deliverables.settings import SectionSettings
 from ..algorithm import MICROZONATION, Call, Values
 from ..figure_pages import page_with
 from ..parameters import add_options, given_options
@@ -39,8 +39,8 @@ class DrawSection(SitesAlgorithm):
         self.addOutput(QgsProcessingOutputHtml("VIEW", "Section: figure"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.deliverables.section import read_line
-        from ...hvsr_plugin.figures.section import draw_section
+        from ...hvsr_plugin.deliverables.section import draw_section
+        from ...hvsr_plugin.deliverables.section_cut import read_line
 
         output, line = self.files["OUTPUT"], self.given.layer("LINE")
         if line is None:

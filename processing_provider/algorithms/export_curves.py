@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterFolderDestination
 
-from ...hvsr_plugin.exchange.curve_settings import CurveTableSettings
+from ...hvsr_plugin.deliverables.curve_settings import CurveTableSettings
 from ..algorithm import Call, Values
 from ..parameters import add_options, given_options
 from ..surveys import SitesAlgorithm
@@ -27,7 +27,7 @@ class ExportCurves(SitesAlgorithm):
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the tables"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.curve_tables import export_curves
+        from ...hvsr_plugin.deliverables.curve_tables import export_curves
 
         folder, settings = self.files["OUTPUT"], CurveTableSettings(**given_options(call, CurveTableSettings))
         call.engine(

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFileDestination
 
-from ...hvsr_plugin.exchange.deliverables.settings import ItalianSettings
-from ...hvsr_plugin.maps.refresh import SurveyChange, survey_changes
+from ...hvsr_plugin.deliverables.settings import ItalianSettings
+from ...hvsr_plugin.qgis_bridge.refresh import SurveyChange, survey_changes
 from ..algorithm import MICROZONATION, Call, Values
 from ..parameters import add_options, given_options
 from ..result_layers import ResultLayer
@@ -36,7 +36,7 @@ class ExportItalian(SitesAlgorithm):
         self.addOutput(QgsProcessingOutputVectorLayer("MAP", "H/V values"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.deliverables.italian import MAP_LAYER, export_italian
+        from ...hvsr_plugin.deliverables.italian import MAP_LAYER, export_italian
 
         output = self.files["OUTPUT"]
         settings = ItalianSettings(**given_options(call, ItalianSettings))

@@ -11,9 +11,9 @@ from qgis.core import (
     QgsProcessingParameterFileDestination,
 )
 
-from ...hvsr_plugin.exchange.deliverables.settings import ExportSettings
-from ...hvsr_plugin.maps.layers import sites_uri
-from ...hvsr_plugin.maps.refresh import SurveyChange, survey_changes
+from ...hvsr_plugin.deliverables.settings import ExportSettings
+from ...hvsr_plugin.qgis_bridge.layers import sites_uri
+from ...hvsr_plugin.qgis_bridge.refresh import SurveyChange, survey_changes
 from ..algorithm import Call, Values
 from ..parameters import add_options, given_options
 from ..surveys import SitesAlgorithm
@@ -47,7 +47,7 @@ class ExportMicrozonation(SitesAlgorithm):
         self.addOutput(QgsProcessingOutputFile("PROJECT", "QGIS project"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.deliverables.export import export_survey
+        from ...hvsr_plugin.deliverables.export import export_survey
 
         inputs: Values = {
             "crs": self.given.crss.get("CRS"),

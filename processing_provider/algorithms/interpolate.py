@@ -34,7 +34,7 @@ class InterpolateSurface(PointsAlgorithm):
         self.add_numbers(RMS="Cross-validation RMS error", COVERAGE="Share of sites within their 95 % bounds")
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.mapping.surfaces import make_surface
+        from ...hvsr_plugin.mapping.surfaces import make_surface
 
         inputs = {
             **self.inputs(call),
@@ -70,7 +70,7 @@ class InterpolateAtPoints(PointsAlgorithm):
         self.add_layer_output("OUTPUT", "Estimates", Kind.TypeVectorPoint)
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.mapping.targets import interpolate_at
+        from ...hvsr_plugin.mapping.targets import interpolate_at
 
         inputs = {
             **self.inputs(call),

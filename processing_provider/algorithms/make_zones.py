@@ -34,8 +34,8 @@ class MakeZones(PointsAlgorithm):
         self.add_file_output("PLOT", "Chart of the zones' mean curves")
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.mapping.zones import make_zones
         from ...hvsr_plugin.figures.zones import save_zone_curves
+        from ...hvsr_plugin.mapping.zones import make_zones
 
         inputs = {
             **self.inputs(call),

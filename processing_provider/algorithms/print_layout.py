@@ -14,8 +14,8 @@ from qgis.core import (
 )
 
 from ...hvsr_plugin.errors import HvsrError
-from ...hvsr_plugin.maps.papers import PAPERS
 from ...hvsr_plugin.options import Option
+from ...hvsr_plugin.qgis_bridge.papers import PAPERS
 from ..algorithm import MICROZONATION, Algorithm, Call, Values
 from ..parameters import add_option, option_value
 
@@ -62,8 +62,8 @@ class PrintLayout(Algorithm):
         self.addOutput(QgsProcessingOutputString("LAYOUT", "Name of the layout"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.maps.layout import export_layout, make_layout
-        from ...hvsr_plugin.maps.layout_layers import layers_to_print
+        from ...hvsr_plugin.qgis_bridge.layout import export_layout, make_layout
+        from ...hvsr_plugin.qgis_bridge.layout_layers import layers_to_print
 
         project = call.context.project() or QgsProject.instance()
         sites = call.get(self.parameterAsVectorLayer, "INPUT")

@@ -27,7 +27,7 @@ class ProposeSites(PointsAlgorithm):
         self.add_layer_output("OUTPUT", "Proposed sites", Kind.TypeVectorPoint)
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.mapping.proposals import propose_sites
+        from ...hvsr_plugin.mapping.proposals import propose_sites
 
         inputs = {
             **self.inputs(call),

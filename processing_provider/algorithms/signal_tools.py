@@ -49,7 +49,7 @@ class _SignalAlgorithm(Algorithm):
             self.addParameter(destination("SAF", "New recording", "SAF (*.saf)", optional=True, createByDefault=False))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.figures.signal_files import Outputs, run_on_files
+        from ...hvsr_plugin.deliverables.signal_files import Outputs, run_on_files
 
         tool = self.TOOL
         files = self._files(call, "INPUT")

@@ -22,10 +22,10 @@ class _BoreholesAlgorithm(PointsAlgorithm):
         self.add_field("THICKNESS_FIELD", "Boreholes' thickness field, m (thickness unless set)", "BOREHOLES")
 
     def fitted_law(self, call: Call) -> FittedLaw:
-        from ...hvsr_plugin.exchange.gis.outputs import refuse_overlap
-        from ...hvsr_plugin.exchange.mapping.boreholes import fit_thickness_law
-        from ...hvsr_plugin.figures.saving import save_figure
+        from ...hvsr_plugin.deliverables.figure_files import save_figure
         from ...hvsr_plugin.figures.thickness import law_figure
+        from ...hvsr_plugin.gis.outputs import refuse_overlap
+        from ...hvsr_plugin.mapping.boreholes import fit_thickness_law
 
         boreholes, settings = self.given.layer("BOREHOLES"), PointSettings(**given_options(call, PointSettings))
         if boreholes is None:
@@ -68,7 +68,7 @@ class SiteParameters(_BoreholesAlgorithm):
         self.add_file_output("PLOT", "Chart of the fitted law")
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.exchange.mapping.site_parameters import site_parameters
+        from ...hvsr_plugin.mapping.site_parameters import site_parameters
 
         inputs = self.inputs(call)
         law = self.fitted_law(call) if "BOREHOLES" in self.given.sources or "PLOT" in self.files else None

@@ -36,7 +36,7 @@ class SiteRatios(SitesAlgorithm):
         self.addOutput(QgsProcessingOutputHtml("VIEW", "Spectral ratios of the sites: figures"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.figures.signal_files import write_site_tables
+        from ...hvsr_plugin.deliverables.signal_files import write_site_tables
         from ...hvsr_plugin.survey.spectral_ratios import compute_spectral_ratios
         from ...hvsr_plugin.survey.storage.ratio_results import read_spectral_ratios
 

@@ -3,8 +3,8 @@ from __future__ import annotations
 from qgis.core import QgsProcessingParameterField
 
 from ...hvsr_plugin.errors import HvsrError
-from ...hvsr_plugin.maps.layers import apply_style, surveys_in
 from ...hvsr_plugin.options import Option
+from ...hvsr_plugin.qgis_bridge.layers import apply_style, surveys_in
 from ...hvsr_plugin.zonation.settings import class_limits
 from ..algorithm import Call, Values
 from ..parameters import add_option, option_value
@@ -39,7 +39,7 @@ class SymboliseF0(SitesAlgorithm):
         self.addParameter(QgsProcessingParameterField("FIELD", label, parentLayerParameterName="SITES", optional=True))
 
     def prepare_work(self, call: Call) -> None:
-        from ...hvsr_plugin.maps.f0_points import f0_points_style
+        from ...hvsr_plugin.qgis_bridge.f0_points import f0_points_style
 
         self._breaks, layer = class_limits(option_value(call, "BREAKS", _BREAKS) or ""), whole_layer(call, "SITES")
         if layer is None or surveys_in([layer]):

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterFileDestination
 
-from ...hvsr_plugin.exchange.deliverables.settings import ReportSettings
+from ...hvsr_plugin.deliverables.settings import ReportSettings
 from ..algorithm import Call, Values
 from ..points import PointsAlgorithm
 
@@ -31,7 +31,7 @@ class WriteReport(PointsAlgorithm):
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Report", "PDF (*.pdf)"))
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.figures.report.job import write_report
+        from ...hvsr_plugin.deliverables.report.job import write_report
 
         inputs = {**self.inputs(call), "area": self.given.layer("AREA")}
         call.engine(lambda feedback: write_report(**inputs, feedback=feedback))

@@ -7,9 +7,9 @@ import pytest
 
 from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages
 from hvsr_microzonation import Feedback, HvsrError, compute_hv, read_result, read_sites
-from hvsr_microzonation.hvsr_plugin.figures.report.evidence import gather
-from hvsr_microzonation.hvsr_plugin.figures.report.job import write_report
-from hvsr_microzonation.hvsr_plugin.figures.report.site_page import without_folders
+from hvsr_microzonation.hvsr_plugin.deliverables.report.evidence import gather
+from hvsr_microzonation.hvsr_plugin.deliverables.report.job import write_report
+from hvsr_microzonation.hvsr_plugin.deliverables.report.site_page import without_folders
 from hvsr_microzonation.hvsr_plugin.survey.model import Window
 from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_settings
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey

@@ -8,8 +8,8 @@ import pytest
 
 from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages
 from hvsr_microzonation import read_result, read_sites
-from hvsr_microzonation.hvsr_plugin.exchange.deliverables.section import cut_section
-from hvsr_microzonation.hvsr_plugin.exchange.deliverables.settings import SectionSettings
+from hvsr_microzonation.hvsr_plugin.deliverables.section_cut import cut_section
+from hvsr_microzonation.hvsr_plugin.deliverables.settings import SectionSettings
 from hvsr_microzonation.hvsr_plugin.survey.demo import true_f0
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import Log, algorithm, hvsr, query

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from hvsr_microzonation import read_recordings
-from hvsr_microzonation.hvsr_plugin.exchange.signal_tables import read_signal_table
+from hvsr_microzonation.hvsr_plugin.signals.table_files import read_signal_table
 from hvsr_microzonation.hvsr_plugin.signals.tools import RESULTS, TOOLS
 from hvsr_microzonation.hvsr_plugin.waveforms.saf_writer import write_saf
 from signals_support import oscillator, record, through, white

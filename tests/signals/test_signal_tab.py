@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import QCoreApplication, Qt
 from qgis.PyQt.QtTest import QTest
 
 from hvsr_microzonation import read_recordings, run_survey
-from hvsr_microzonation.hvsr_plugin.exchange.signal_tables import read_signal_table
+from hvsr_microzonation.hvsr_plugin.signals.table_files import read_signal_table
 from hvsr_microzonation.hvsr_plugin.signals.tools import RESULTS, TOOLS, Tool
 from signals_support import layer, on_soil, peak_of, white
 from support import write_saf

@@ -147,7 +147,7 @@ def test_a_recording_added_to_the_reference_makes_the_ratios_stale(array, tmp_pa
 def test_processing_stores_steps_and_maps_the_ratios(array, project):
     from qgis.core import QgsRenderContext
 
-    from hvsr_microzonation.hvsr_plugin.maps.layers import show_sites
+    from hvsr_microzonation.hvsr_plugin.qgis_bridge.layers import show_sites
 
     layer = show_sites(array, project)
     algorithm("setsteps", SITES=layer, STEPS="calibrate 2 counts", RECORDING="A.saf")

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hvsr_microzonation import HvsrError, compute_curve, read_recordings
-from hvsr_microzonation.hvsr_plugin.waveforms import spool
+from hvsr_microzonation.hvsr_plugin.waveforms.assembling import spool
 from waveforms_support import counts, miniseed, put, read, saf, three
 
 A = counts(30_000)

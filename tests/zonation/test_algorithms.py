@@ -73,7 +73,7 @@ def test_a_colleague_without_the_plugin_sees_the_styles(layer, tmp_path):
 
 
 def test_only_the_selected_sites_of_a_survey_make_its_zones_and_curves(project, demo_survey, tmp_path):
-    from hvsr_microzonation.hvsr_plugin.maps.layers import show_sites
+    from hvsr_microzonation.hvsr_plugin.qgis_bridge.layers import show_sites
 
     sites = selected(show_sites(demo_survey, project), "f0 < 2.4")
     algorithm("makezones", INPUT=sites, BREAKS="9", CELL_SIZE=25, OUTPUT=tmp_path / "z.gpkg", PLOT=tmp_path / "z.pdf")

@@ -7,7 +7,7 @@ import pytest
 from osgeo import gdal
 from shapely.geometry import box
 
-from hvsr_microzonation.hvsr_plugin.exchange.gis import rasters
+from hvsr_microzonation.hvsr_plugin.gis import rasters
 from support import query
 from zonation_support import (
     CORNER,

@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from ...exchange.deliverables.settings import ItalianSettings, ReportSettings, SectionSettings
+from ...deliverables.settings import ItalianSettings, ReportSettings, SectionSettings
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_options, add_survey, given_options
 
@@ -38,7 +38,7 @@ def register(commands: Commands) -> None:
 
 def _report(arguments: Namespace, feedback: Feedback) -> None:
     """Write a PDF report: the map, a summary, the method, and a page for each site."""
-    from ...figures.report.job import write_report
+    from ...deliverables.report.job import write_report
 
     given = {name: getattr(arguments, name) for name in ("sites", "field", "crs", "area")}
     settings = ReportSettings(**given_options(arguments, ReportSettings))
@@ -47,8 +47,8 @@ def _report(arguments: Namespace, feedback: Feedback) -> None:
 
 def _section(arguments: Namespace, feedback: Feedback) -> None:
     """Draw H/V along a line, against frequency or depth."""
-    from ...exchange.deliverables.section import read_line
-    from ...figures.section import draw_section
+    from ...deliverables.section import draw_section
+    from ...deliverables.section_cut import read_line
 
     settings = SectionSettings(**given_options(arguments, SectionSettings))
     line = arguments.through or read_line(arguments.line)
@@ -57,7 +57,7 @@ def _section(arguments: Namespace, feedback: Feedback) -> None:
 
 def _italian(arguments: Namespace, feedback: Feedback) -> None:
     """Export H/V results in the tables and symbols of the Italian microzonation standard."""
-    from ...exchange.deliverables.italian import export_italian
+    from ...deliverables.italian import export_italian
 
     settings = ItalianSettings(**given_options(arguments, ItalianSettings))
     export_italian(arguments.survey, arguments.output, sites=arguments.sites, settings=settings, feedback=feedback)

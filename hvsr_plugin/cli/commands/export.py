@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
-from ...exchange.deliverables.settings import ExportSettings
+from ...deliverables.settings import ExportSettings
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_options, add_survey, given_options
 
@@ -26,7 +26,7 @@ def _export(arguments: Namespace, feedback: Feedback) -> None:
 
     A GeoPackage also gets the zones, contours, styles and settings, with rasters and a QGIS project beside it.
     """
-    from ...exchange.deliverables.export import export_survey
+    from ...deliverables.export import export_survey
 
     given = {name: getattr(arguments, name) for name in ("sites", "crs", "area")}
     settings = ExportSettings(**given_options(arguments, ExportSettings))

@@ -5,8 +5,8 @@ from __future__ import annotations
 from argparse import ArgumentTypeError, Namespace
 from pathlib import Path
 
+from ...deliverables.curve_settings import CurveTableSettings
 from ...errors import HvsrError
-from ...exchange.curve_settings import CurveTableSettings
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_options, add_survey, given_options
 from ..output import print_table
@@ -46,7 +46,7 @@ def _pick(arguments: Namespace, feedback: Feedback) -> list[str]:
 
 def _curves(arguments: Namespace, feedback: Feedback) -> list[str]:
     """Write each site's curves, spectra, peaks and SESAME tests as CSV."""
-    from ...exchange.curve_tables import export_curves
+    from ...deliverables.curve_tables import export_curves
 
     settings = CurveTableSettings(**given_options(arguments, CurveTableSettings))
     return export_curves(

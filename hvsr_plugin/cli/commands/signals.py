@@ -46,7 +46,7 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: Namespace, feedback: Feedback) -> None:
-    from ...figures.signal_files import Outputs, run_on_files
+    from ...deliverables.signal_files import Outputs, run_on_files
 
     tool: Tool = arguments.tool
     settings = tool.settings(**given_options(arguments, tool.settings))

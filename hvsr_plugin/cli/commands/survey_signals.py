@@ -59,7 +59,7 @@ def _site_ratios(arguments: Namespace, feedback: Feedback) -> list[str]:
 
     The peak frequency and the amplification are written onto the sites, and each figure lies over the site's H/V.
     """
-    from ...figures.signal_files import write_site_tables
+    from ...deliverables.signal_files import write_site_tables
     from ...survey.spectral_ratios import compute_spectral_ratios
     from ...survey.storage.ratio_results import read_spectral_ratios
     from ...survey.storage.results import read_sites

@@ -21,7 +21,7 @@ from ..arguments import Command, Commands, add_command, add_options, given_optio
 from ..output import print_json, print_table
 
 if TYPE_CHECKING:
-    from ...exchange.gis.layers import Layer
+    from ...gis.layers import Layer
     from ...zonation.parameters import FittedLaw
 
 ORDER = 22
@@ -89,7 +89,7 @@ def _add_borehole_choices(parser: ArgumentParser) -> None:
 
 def _shared(arguments: Namespace, feedback: Feedback, *more: str) -> dict[str, Any]:
     """The keywords of a job."""
-    from ...exchange.gis.layers import read_layer
+    from ...gis.layers import read_layer
 
     settings = arguments.settings(**given_options(arguments, arguments.settings))
     given = {name: getattr(arguments, name) for name in ("output", "field", "crs", *arguments.files, *more)}
@@ -102,7 +102,7 @@ def _print_layer(layer: Layer, *names: str) -> None:
 
 
 def _fitted_law(arguments: Namespace, feedback: Feedback) -> FittedLaw:
-    from ...exchange.mapping.boreholes import fit_thickness_law
+    from ...mapping.boreholes import fit_thickness_law
 
     law = fit_thickness_law(
         arguments.boreholes,
@@ -113,7 +113,7 @@ def _fitted_law(arguments: Namespace, feedback: Feedback) -> FittedLaw:
         feedback=feedback,
     )
     if arguments.plot:
-        from ...figures.saving import save_figure
+        from ...deliverables.figure_files import save_figure
         from ...figures.thickness import law_figure
 
         save_figure(law_figure(law), arguments.plot)
@@ -131,8 +131,8 @@ def _thickness_law(arguments: Namespace, feedback: Feedback) -> None:
 
 def _parameters(arguments: Namespace, feedback: Feedback) -> None:
     """Add T0, Kg, period class, thickness and bedrock elevation to a copy of the sites."""
-    from ...exchange.gis.outputs import refuse_overlap
-    from ...exchange.mapping.site_parameters import site_parameters
+    from ...gis.outputs import refuse_overlap
+    from ...mapping.site_parameters import site_parameters
 
     if not arguments.boreholes and (arguments.plot or arguments.only):
         raise SettingsError("--plot and --only are for a law fitted to boreholes. Give --boreholes too.")
@@ -143,7 +143,7 @@ def _parameters(arguments: Namespace, feedback: Feedback) -> None:
 
 def _surface(arguments: Namespace, feedback: Feedback) -> None:
     """Interpolate F0, A0, Kg or thickness to a GeoTIFF, and print each method's cross-validation error."""
-    from ...exchange.mapping.surfaces import make_surface
+    from ...mapping.surfaces import make_surface
 
     found = make_surface(**_shared(arguments, feedback)).ground.validations
     rows = [(method, each.rms, each.bias, each.coverage) for method, each in found.items()]
@@ -152,15 +152,15 @@ def _surface(arguments: Namespace, feedback: Feedback) -> None:
 
 def _interpolate(arguments: Namespace, feedback: Feedback) -> None:
     """Interpolate at given points: a row each, in order, with value and its 95 per cent bounds low and high."""
-    from ...exchange.mapping.targets import interpolate_at
+    from ...mapping.targets import interpolate_at
 
     interpolate_at(targets=arguments.at, **_shared(arguments, feedback, "covariate_field"))
 
 
 def _zones(arguments: Namespace, feedback: Feedback) -> None:
     """Cut the surveyed area into zones by F0, period or the curves' shape."""
-    from ...exchange.mapping.zones import make_zones
     from ...figures.zones import save_zone_curves
+    from ...mapping.zones import make_zones
 
     zones = make_zones(**_shared(arguments, feedback))
     _print_layer(zones.layer, "zone", "class", "area_ha", "n_sites", "f0", "a0")
@@ -170,13 +170,13 @@ def _zones(arguments: Namespace, feedback: Feedback) -> None:
 
 def _resonance(arguments: Namespace, feedback: Feedback) -> None:
     """Flag the buildings whose period is near the ground's."""
-    from ...exchange.mapping.buildings import check_resonance
+    from ...mapping.buildings import check_resonance
 
     check_resonance(**_shared(arguments, feedback, "buildings", "height_field", "storeys_field"))
 
 
 def _next_sites(arguments: Namespace, feedback: Feedback) -> None:
     """Propose the new sites that most reduce the kriging uncertainty."""
-    from ...exchange.mapping.proposals import propose_sites
+    from ...mapping.proposals import propose_sites
 
     _print_layer(propose_sites(**_shared(arguments, feedback)), "rank", "name", "value", "low", "high", "gain_pct")

@@ -9,10 +9,10 @@ from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
 from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QToolButton
 
-from ...exchange.spreadsheet import write_csv
+from ...deliverables.figure_files import FIGURE_ENDINGS, save_figure
 from ...figures.axes import literal
-from ...figures.saving import FIGURE_ENDINGS, save_figure
 from ...files import safe_file_name, written_whole
+from ...text.spreadsheet import write_csv
 from ..state.remembered import usual_folder
 from ..state.session import Session
 from ..words import tr

@@ -11,8 +11,8 @@ from qgis.gui import QgsFileWidget, QgsProjectionSelectionWidget
 from qgis.PyQt.QtWidgets import QCheckBox, QTabWidget, QWidget
 
 from ...errors import HvsrError
-from ...maps.transforms import crs_text
 from ...options import options_of
+from ...qgis_bridge.transforms import crs_text
 from ...survey.loading.settings import LoadSettings
 from ..labels import plain_label
 from ..words import tr

@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 from qgis.PyQt.QtWidgets import QComboBox, QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
+from ...deliverables.signal_files import Outputs
 from ...errors import HvsrError
-from ...exchange.signal_tables import read_signal_tables
-from ...figures.signal_files import Outputs
 from ...figures.signals import facts_text
 from ...options import options_of
 from ...packages import explain_missing_packages
 from ...signals.settings import RatioSettings
 from ...signals.steps import parse_steps
 from ...signals.table import Table
+from ...signals.table_files import read_signal_tables
 from ...signals.tools import RECORDINGS, RESULTS, TOOLS, Tool
 from ...survey.model import Report, StoredRecording
 from ...survey.recordings import open_recording

@@ -16,9 +16,9 @@ from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 from ...desktop_words import in_desktop_words
 from ...errors import HvsrError, SurveyError
 from ...feedback import Feedback
-from ...maps.layers import refuse_unsaved_edits, repoint_layers
-from ...maps.refresh import SurveyChange, survey_changes
 from ...packages import explain_missing_packages
+from ...qgis_bridge.layers import refuse_unsaved_edits, repoint_layers
+from ...qgis_bridge.refresh import SurveyChange, survey_changes
 from ...survey.copying import copy_survey
 from ...survey.edits import Edit
 from ...survey.model import Site, StoredRecording

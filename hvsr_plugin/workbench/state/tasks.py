@@ -13,7 +13,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from ...desktop_words import in_desktop_words
 from ...errors import CancelledError, HvsrError
 from ...feedback import Feedback
-from ...maps.engine_thread import on_engine_thread
+from ...qgis_bridge.engine_thread import on_engine_thread
 
 _TITLE = "HVSR"
 # QGIS keeps no Python reference to a task, and one that is collected while it runs crashes.

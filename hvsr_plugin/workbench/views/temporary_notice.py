@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton
 
-from ...maps.layers import is_temporary
+from ...qgis_bridge.layers import is_temporary
 from ..labels import plain_label
 from ..state.session import Session
 from ..words import tr

@@ -1,0 +1,1 @@
+"""What goes to the client: the export, the section, the report, and tables and figures as files."""

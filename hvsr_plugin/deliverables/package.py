@@ -1,0 +1,143 @@
+"""Writing an export into a GeoPackage, beside whatever else the user keeps in it."""
+
+from __future__ import annotations
+
+import sqlite3
+import struct
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyproj
+
+from ..errors import HvsrError
+from ..files import written_whole
+from ..gis.coordinates import Position
+from ..gis.outputs import checked_output
+from ..survey.storage import geopackage
+from ..survey.storage.connection import connected, transaction
+from ..survey.storage.geopackage import Column, columns_of, quoted
+from .ownership import MADE_HERE
+
+# The GeoPackage's own tables that list a layer.
+_REGISTERS = ("geometry_columns", "extensions", "ogr_contents", "data_columns", "metadata_reference", "contents")
+_BUSY_OR_LOCKED = (5, 6)
+_FIRST_CUSTOM_SRS = 100000
+
+
+@contextmanager
+def exported_into(target: Path, tables: Collection[str]) -> Iterator[Path]:
+    """Yield a GeoPackage in which to write `tables`. They replace an earlier export's only if the block succeeds.
+
+    The user's other tables stay. Files that the block writes beside the path that it is given move with it.
+    """
+    checked_output(target, [".gpkg"])
+    existed = target.is_file() and target.stat().st_size > 0
+    with written_whole(target) as path:
+        with connected(path) as db:
+            if existed:
+                with connected(target) as earlier:
+                    _refuse_foreign(earlier, target, tables)
+                    earlier.backup(db)
+                db.execute("PRAGMA journal_mode = DELETE")
+            with transaction(db):
+                if existed:
+                    _remove(db, tables)
+                else:
+                    geopackage.create_geopackage(db)
+        yield path
+        with connected(path) as db:
+            for table in tables:
+                db.execute("UPDATE gpkg_contents SET description = ? WHERE table_name = ?", (MADE_HERE, table))
+            if existed:
+                _copy_back(db, target)
+        for leftover in [path] if existed else [Path(f"{target}-{each}") for each in ("wal", "shm", "journal")]:
+            leftover.unlink(missing_ok=True)
+
+
+def add_table(
+    db: sqlite3.Connection, table: str, columns: Sequence[Column], rows: Iterable[Sequence[Any]], key: str = "fid"
+) -> None:
+    """Each row starts with its key, which None leaves to be numbered."""
+    geopackage.create_table(db, table, columns, MADE_HERE, key)
+    names = [key, *(column.name for column in columns)]
+    for row in rows:
+        geopackage.insert(db, table, dict(zip(names, row)))
+
+
+def add_points(
+    db: sqlite3.Connection,
+    table: str,
+    columns: Sequence[Column],
+    rows: Iterable[Sequence[Any]],
+    points: Sequence[Position],
+    crs: Any,
+    key: str = "fid",
+) -> None:
+    """A table with a point in `crs` for each row. Written with SQL, so that every column keeps its type."""
+    srs = _srs_id(db, crs)
+    blobs = [point and struct.pack("<2sBBiBIdd", b"GP", 0, 1, srs, 1, 1, *point) for point in points]
+    placed = ([row[0], blob, *row[1:]] for row, blob in zip(rows, blobs))
+    add_table(db, table, [Column("geom", "POINT"), *columns], placed, key)
+    db.execute("UPDATE gpkg_contents SET srs_id = ? WHERE table_name = ?", (srs, table))
+    db.execute("UPDATE gpkg_geometry_columns SET srs_id = ? WHERE table_name = ?", (srs, table))
+
+
+def _srs_id(db: sqlite3.Connection, crs: Any) -> int:
+    authority, code = crs.to_authority(min_confidence=100) or ("NONE", "")
+    definition = _wkt(crs)
+    known = db.execute(
+        "SELECT srs_id FROM gpkg_spatial_ref_sys WHERE definition = ? "
+        "OR (upper(organization) = ? AND CAST(organization_coordsys_id AS TEXT) = ?)",
+        (definition, authority, code),
+    ).fetchone()
+    if known:
+        return known[0]
+    taken = {row[0] for row in db.execute("SELECT srs_id FROM gpkg_spatial_ref_sys")}
+    coded = code.isdigit()
+    srs = int(code) if coded and int(code) not in taken else max(*taken, _FIRST_CUSTOM_SRS - 1) + 1
+    values = {"srs_name": crs.name, "srs_id": srs, "definition": definition}
+    origin = {"organization": authority if coded else "NONE", "organization_coordsys_id": int(code) if coded else srs}
+    geopackage.insert(db, "gpkg_spatial_ref_sys", {**values, **origin})
+    return srs
+
+
+def _wkt(crs: Any) -> str:
+    """The standard asks for the first version of WKT. GDAL reads the second too, for a CRS that needs it."""
+    try:
+        return crs.to_wkt("WKT1_GDAL") or crs.to_wkt()
+    except pyproj.exceptions.CRSError:
+        return crs.to_wkt()
+
+
+def _refuse_foreign(db: sqlite3.Connection, target: Path, tables: Collection[str]) -> None:
+    if not columns_of(db, "gpkg_geometry_columns"):
+        raise HvsrError(f"{target} is not a GeoPackage of vector layers, so it is left alone. Choose another name.")
+    ours = {row[0] for row in db.execute("SELECT table_name FROM gpkg_contents WHERE description = ?", (MADE_HERE,))}
+    if theirs := [table for table in tables if columns_of(db, table) and table not in ours]:
+        raise HvsrError(
+            f"{target} has a layer '{theirs[0]}' that no export made, so it is left alone. Rename that layer, or "
+            "choose another file."
+        )
+
+
+def _remove(db: sqlite3.Connection, tables: Collection[str]) -> None:
+    for table in tables:
+        for name in (table, f"rtree_{table}_geom"):
+            db.execute(" ".join(["DROP TABLE IF EXISTS", quoted(name)]))
+        for register in (f"gpkg_{name}" for name in _REGISTERS):
+            if columns_of(db, register):
+                db.execute(" ".join(["DELETE FROM", register, "WHERE table_name = ?"]), (table,))
+
+
+def _copy_back(db: sqlite3.Connection, target: Path) -> None:
+    """One transaction, which is safe while QGIS has the file open. Replacing the file would not be."""
+    with connected(target) as earlier:
+        db.backup(earlier, progress=_give_up_if_busy)
+
+
+def _give_up_if_busy(status: int, remaining: int, total: int) -> None:
+    """Left alone, a backup would wait for ever."""
+    if status in _BUSY_OR_LOCKED:
+        raise sqlite3.OperationalError("database is locked")

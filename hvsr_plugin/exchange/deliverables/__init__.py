@@ -1,1 +1,0 @@
-"""What goes to the client: exports, sections and the Italian standard's tables."""

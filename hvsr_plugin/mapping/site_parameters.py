@@ -1,0 +1,107 @@
+"""The job that derives each site's period, vulnerability index, class and thickness."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from ..errors import HvsrError, SettingsError
+from ..feedback import Feedback, counted
+from ..files import PathLike
+from ..gis.layers import Layer, LayerSource, nullable, read_layer
+from ..gis.outputs import check_outputs
+from ..gis.points import Values, listed, read_values
+from ..gis.rasters import sample_raster
+from ..gis.vectors import VECTOR_FORMATS, write_layer
+from ..survey.storage.schema import SITE_ALIASES
+from ..symbology.classes import Classes
+from ..symbology.quantities import quantity_of
+from ..symbology.results import value_style
+from ..zonation.parameters import PERIOD_LIMITS, FittedLaw, ThicknessLaw, chosen_law, period_class
+from ..zonation.settings import ParameterSettings
+
+_ALIASES = {
+    **SITE_ALIASES,
+    "kg": "Kg (A0² / F0)",
+    "t0_class": "Period class (Zhao et al. 2006)",
+    "thickness": "Sediment thickness (m)",
+    "h_low": "Thickness, lower 95 % bound (m)",
+    "h_high": "Thickness, upper 95 % bound (m)",
+    "h_outside": "F0 is outside the boreholes' range",
+    "h_law": "Thickness law",
+    "dem": "Ground elevation from the DEM (m)",
+    "bedrock": "Bedrock elevation (m)",
+    "left_out": "Why there are no parameters",
+}
+_KINDS = {"t0_class": str, "h_law": str, "left_out": str, "h_outside": int}
+_OUTSIDE = ("Outside the law's range", '"h_outside" = 1')
+
+
+def site_parameters(
+    points: LayerSource,
+    output: PathLike | None = None,
+    *,
+    field: str | None = None,
+    crs: str | None = None,
+    settings: ParameterSettings | None = None,
+    law: ThicknessLaw | None = None,
+    dem: PathLike | None = None,
+    feedback: Feedback | None = None,
+) -> Layer:
+    """A copy of the points with their parameters. `field` holds F0, and `law` comes from `fit_thickness_law`."""
+    settings, feedback = settings or ParameterSettings(), feedback or Feedback()
+    if law and chosen_law(settings):
+        raise SettingsError("Thickness comes from one source. Give the boreholes, or a velocity or law, not both.")
+    law = law or chosen_law(settings)
+    if dem and not law:
+        raise SettingsError("Bedrock elevation needs a thickness. Give a velocity, a law or boreholes too.")
+    check_outputs([(output, VECTOR_FORMATS)], points, dem)
+    sites = read_values(read_layer(points, crs), field, settings=settings, is_f0=True, feedback=feedback)
+    f0, layer = sites.values, sites.layer
+    columns: dict[str, Any] = {
+        "t0": nullable(1 / f0),
+        "kg": nullable(sites.a0**2 / f0),
+        "t0_class": [value and period_class(value) for value in nullable(f0)],
+    }
+    if sites.used.any() and np.isnan(sites.a0).all():
+        feedback.warning(f"{layer.name} has no A0, so Kg is empty.")
+    style = value_style('"t0"', quantity_of("t0"), Classes(PERIOD_LIMITS), _ALIASES, labelled=True)
+    if law:
+        columns.update(_thickness(sites, law, feedback))
+        if dem:
+            columns.update(_bedrock(layer, law.thickness(f0), dem, feedback))
+        classes, ring = Classes.fitted_to(columns["thickness"]), _OUTSIDE if isinstance(law, FittedLaw) else ()
+        style = value_style('"thickness"', quantity_of("thickness"), classes, _ALIASES, labelled=True, ring=ring)
+    columns["left_out"] = [state or None for state in sites.states]
+    # What an earlier run derived from another law must not stay beside the new thickness.
+    earlier = "h_law" in layer.columns and law
+    layer = layer.without(["h_low", "h_high", "h_outside", "dem", "bedrock"] if earlier else [])
+    result = layer.extended("parameters", columns, _KINDS, style, feedback, ours=["t0", *(columns if earlier else [])])
+    if output:
+        feedback.info(f"Wrote {counted(len(result), 'site')} to {write_layer(result, output)}.")
+    return result
+
+
+def _thickness(sites: Values, law: ThicknessLaw, feedback: Feedback) -> dict[str, Any]:
+    f0 = sites.values
+    columns = {"thickness": nullable(law.thickness(f0)), "h_law": [str(law) if used else None for used in sites.used]}
+    if not isinstance(law, FittedLaw):
+        feedback.info(f"Thickness is {law}. Its error here is not known: check it against a borehole.")
+        return columns
+    (low, high), outside = law.bounds(f0), law.outside(f0)
+    if outside.any():
+        feedback.warning(
+            f"F0 is outside the boreholes' range, so the law is extrapolated: {listed(sites.layer, outside)}."
+        )
+    flags = nullable(np.where(sites.used, outside, np.nan), int)
+    return {**columns, "h_low": nullable(low), "h_high": nullable(high), "h_outside": flags}
+
+
+def _bedrock(layer: Layer, thickness: np.ndarray, dem: PathLike, feedback: Feedback) -> dict[str, Any]:
+    ground = sample_raster(dem, layer.positions(), layer.crs)
+    if np.isnan(ground).all():
+        raise HvsrError(f"The DEM has no value at any site of {layer.name}. Check that it covers them, and its CRS.")
+    if np.isnan(ground).any():
+        feedback.warning(f"The DEM has no value at {listed(layer, np.isnan(ground))}.")
+    return {"dem": nullable(ground), "bedrock": nullable(ground - thickness)}

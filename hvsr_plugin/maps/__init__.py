@@ -1,1 +1,0 @@
-"""Layers, styles and layouts in QGIS."""

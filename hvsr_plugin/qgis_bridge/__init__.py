@@ -1,0 +1,1 @@
+"""What ties the engine to QGIS: layers, layouts and threads."""

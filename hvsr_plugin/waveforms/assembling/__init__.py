@@ -1,0 +1,1 @@
+"""Joining the traces that the formats hand over into recordings."""
