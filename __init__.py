@@ -35,7 +35,7 @@ _HOMES = {
     "site_parameters": "mapping.site_parameters",
     "fit_thickness_law": "mapping.boreholes",
     "make_surface": "mapping.surfaces",
-    "interpolate_at": "mapping.targets",
+    "interpolate_at": "mapping.point_estimates",
     "make_zones": "mapping.zones",
     "check_resonance": "mapping.buildings",
     "propose_sites": "mapping.proposals",
@@ -64,7 +64,7 @@ _HOMES = {
     # The signal toolbox
     "apply_steps": "signals.preprocessing",
     "set_steps": "survey.steps",
-    "response_spectra": "signals.response",
+    "response_spectra": "signals.response_spectra",
     "ResponseSettings": "signals.settings",
     "standard_spectral_ratio": "signals.spectral_ratio",
     "compute_spectral_ratios": "survey.spectral_ratios",

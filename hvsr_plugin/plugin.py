@@ -16,7 +16,7 @@ from .errors import HvsrError
 from .packages import explain_missing_packages
 from .qgis_bridge.algorithm_dialogs import open_dialog
 from .qgis_bridge.icons import icon
-from .workbench.words import install_translator, tr
+from .workbench.translation import install_translator, tr
 
 _TITLE = "HVSR Microzonation"
 _MENU = "&HVSR Microzonation"

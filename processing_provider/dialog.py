@@ -26,7 +26,7 @@ from ..hvsr_plugin.options import without_a_say
 from ..hvsr_plugin.qgis_bridge.f0_points import f0_field
 from ..hvsr_plugin.qgis_bridge.layers import file_and_table, is_temporary, lasting_survey, surveys_in
 from ..hvsr_plugin.qgis_bridge.viewer import open_manual
-from ..hvsr_plugin.survey.naming import can_write_in, free_path
+from ..hvsr_plugin.survey.default_paths import can_write_in, free_path
 from ..hvsr_plugin.survey.storage.site_settings import survey_settings
 from ..hvsr_plugin.survey.storage.store import open_survey
 from .algorithm import Algorithm, Values

@@ -9,7 +9,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..errors import RecordingError
-from ..waveforms.memory import reuse_freed_memory
+from ..waveforms.allocator import reuse_freed_memory
 from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording
 
 # A live component nearly always moves within this many samples, which saves looking at the rest.

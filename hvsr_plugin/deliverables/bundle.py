@@ -13,13 +13,14 @@ import pyproj
 
 from ..errors import CancelledError, HvsrError, SettingsError
 from ..feedback import Feedback, counted, stop_if_cancelled
-from ..gis.coordinates import Position
 from ..gis.crs import metric_crs, moved, moved_shapes
+from ..gis.geopackage_tables import add_points, add_table, exported_into
 from ..gis.layers import Layer, LayerSource, read_layer
 from ..gis.rasters import write_raster
+from ..gis.site_positions import Position
 from ..gis.vectors import add_layer
 from ..gis.vectors import add_table as add_fields
-from ..mapping.whole import Microzonation, microzonation
+from ..mapping.microzonation import Microzonation, microzonation
 from ..options import options_of
 from ..survey.model import Site
 from ..survey.stations.geodesy import parsed
@@ -30,7 +31,6 @@ from ..survey.storage.styles import save_style
 from ..version import VERSION
 from ..zonation.settings import ZoneSettings
 from .ownership import may_replace, signed
-from .package import add_points, add_table, exported_into
 from .qgis_project import ProjectLayer, write_project
 from .settings import ExportSettings
 from .used_settings import UsedSettings, in_effect, shown_value, used_settings

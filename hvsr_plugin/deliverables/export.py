@@ -11,10 +11,10 @@ from shapely.geometry import Point
 from ..errors import SurveyError
 from ..feedback import Feedback, counted
 from ..files import PathLike, written_whole
-from ..gis.coordinates import positions
 from ..gis.kml import write_kml
 from ..gis.layers import Layer, LayerSource, read_layer
 from ..gis.outputs import check_outputs, checked_output
+from ..gis.site_positions import positions
 from ..survey.model import FAILED, STALE, Site
 from ..survey.stations.geodesy import WGS84, map_crs
 from ..survey.storage.geopackage import columns_of

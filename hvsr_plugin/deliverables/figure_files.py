@@ -7,7 +7,10 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from ..errors import HvsrError
+from ..feedback import Feedback
+from ..figures.zones import zone_curves_figure
 from ..files import PathLike, written_whole
+from ..mapping.zones import Zones
 
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 
@@ -20,3 +23,10 @@ def save_figure(figure: Figure, path: PathLike, *, dpi: float = 200) -> None:
         raise HvsrError(f"{target.name} cannot hold a chart. Give a name that ends in .png, .svg or .pdf.")
     with written_whole(target) as scratch:
         figure.savefig(scratch, format=ending[1:], dpi=dpi, facecolor=figure.get_facecolor())
+
+
+def save_zone_curves(zones: Zones, path: PathLike, feedback: Feedback) -> None:
+    if zones.curves:
+        save_figure(zone_curves_figure(zones), path)
+    else:
+        feedback.warning("Only a survey's own sites have curves, so their chart is not drawn.")

@@ -11,8 +11,9 @@ from ..analysis.result import Result
 from ..errors import SurveyError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
-from ..gis.coordinates import positions
+from ..gis.geopackage_tables import add_points, add_table, exported_into
 from ..gis.outputs import checked_output
+from ..gis.site_positions import positions
 from ..survey.model import NO_PEAK_FOUND, OK, Site
 from ..survey.stations.geodesy import map_crs
 from ..survey.storage.connection import connected, transaction
@@ -21,7 +22,6 @@ from ..survey.storage.results import load_result
 from ..survey.storage.store import SiteChoice, Survey, open_survey
 from ..survey.storage.styles import save_style
 from ..symbology.italian import italian_style
-from .package import add_points, add_table, exported_into
 from .settings import ItalianSettings
 
 MAP_LAYER = "valori_hvsr"

@@ -7,21 +7,11 @@ import math
 import numpy as np
 from matplotlib.figure import Figure
 
-from ..deliverables.figure_files import save_figure
-from ..feedback import Feedback
-from ..files import PathLike
 from ..mapping.zones import Zones
 from .axes import Scale, dress, frequency_scale
 from .look import PLAIN
 
 _MOST_ZONES = 40
-
-
-def save_zone_curves(zones: Zones, path: PathLike, feedback: Feedback) -> None:
-    if zones.curves:
-        save_figure(zone_curves_figure(zones), path)
-    else:
-        feedback.warning("Only a survey's own sites have curves, so their chart is not drawn.")
 
 
 def zone_curves_figure(zones: Zones) -> Figure:

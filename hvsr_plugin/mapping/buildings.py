@@ -20,7 +20,7 @@ from ..symbology.results import resonance_style
 from ..text.numbers import parse_number
 from ..zonation import resonance
 from ..zonation.settings import ResonanceSettings
-from .ground import fit_ground
+from .fitted_field import fit_ground
 
 _HEIGHT_NAMES = ("height", "buildingheight", "altezza", "altura", "hauteur", "gebaudehohe")
 _STOREY_NAMES = ("storeys", "stories", "floors", "levels", "buildinglevels", "nfloors", "numfloors", "piani", "etages")

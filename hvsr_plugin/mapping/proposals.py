@@ -24,7 +24,7 @@ from ..zonation.grid import Grid
 from ..zonation.interpolation import FittedKriging
 from ..zonation.next_sites import best_places
 from ..zonation.settings import InterpolationSettings, KrigingSettings, ProposalSettings
-from .ground import fit_ground, study_area
+from .fitted_field import fit_ground, study_area
 
 _CANDIDATES = 2000
 _ALIASES = {

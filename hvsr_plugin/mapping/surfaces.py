@@ -20,7 +20,7 @@ from ..symbology.surfaces import contour_style, surface_style, uncertainty_style
 from ..zonation.contours import contour_lines, round_levels
 from ..zonation.grid import MARGIN_CELLS, Grid
 from ..zonation.settings import KRIGING, SurfaceSettings, rising_numbers
-from .ground import Bounded, Ground, fit_ground
+from .fitted_field import Bounded, FittedField, fit_ground
 
 _OVERSHOOT = 1.5
 
@@ -28,7 +28,7 @@ _OVERSHOOT = 1.5
 class Gridded(NamedTuple):
     """The ground on whole grids. They are known in the `near` cells, a little beyond those `within` the area."""
 
-    ground: Ground
+    ground: FittedField
     area: BaseGeometry
     grid: Grid
     within: np.ndarray
@@ -44,7 +44,7 @@ class Surface:
     raster: Raster
     uncertainty: Raster | None
     contours: Layer
-    ground: Ground
+    ground: FittedField
 
 
 def make_surface(
@@ -83,7 +83,7 @@ def make_surface(
     return surface
 
 
-def on_grid(ground: Ground, cell: float | None, study: LayerSource | None, feedback: Feedback) -> Gridded:
+def on_grid(ground: FittedField, cell: float | None, study: LayerSource | None, feedback: Feedback) -> Gridded:
     area = ground.area(study)
     grid = Grid.over(area, cell, ground.spacing)
     within, near = grid.mask(area), grid.mask(area.buffer((MARGIN_CELLS - 1) * grid.cell))
@@ -99,7 +99,7 @@ def on_grid(ground: Ground, cell: float | None, study: LayerSource | None, feedb
     return Gridded(ground, area, grid, within, near, estimate, flatness)
 
 
-def _tell_of_overshoot(ground: Ground, mapped: np.ndarray, feedback: Feedback) -> None:
+def _tell_of_overshoot(ground: FittedField, mapped: np.ndarray, feedback: Feedback) -> None:
     points, mapped = ground.points, mapped[np.isfinite(mapped)]
     least, most = np.nanmin(points.values), np.nanmax(points.values)
     if points.logarithmic and ((mapped < least / _OVERSHOOT) | (mapped > most * _OVERSHOOT)).any():

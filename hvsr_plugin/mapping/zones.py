@@ -24,7 +24,7 @@ from ..zonation.curves import MeanCurve, mean_curve, weighted_moments
 from ..zonation.grid import inside
 from ..zonation.partition import partition
 from ..zonation.settings import ZoneSettings
-from .ground import Ground, fit_ground
+from .fitted_field import FittedField, fit_ground
 from .surfaces import Gridded, on_grid
 from .zone_classes import Curves, classify, stored_curves
 
@@ -38,7 +38,7 @@ class Zones:
     layer: Layer
     curves: dict[str, MeanCurve]
     classes: dict[str, ZoneClass]
-    ground: Ground
+    ground: FittedField
 
     def curve_table(self) -> Layer:
         zones = [zone for zone, curve in self.curves.items() for _ in curve.frequency]

@@ -62,7 +62,7 @@ def is_temporary(file: Path) -> bool:
 
 def lasting_survey(recordings: Path, project: QgsProject) -> Path:
     """A name for the survey of a folder: beside the saved project, beside the folder, or among the user's documents."""
-    from ..survey.naming import survey_for
+    from ..survey.default_paths import survey_for
 
     documents = QStandardPaths.writableLocation(QStandardPaths.StandardLocation.DocumentsLocation)
     places = [project.absolutePath(), recordings.parent, documents]

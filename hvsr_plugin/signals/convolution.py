@@ -13,11 +13,11 @@ from ..errors import RecordingError, SettingsError
 from ..waveforms.recording import Recording
 from .pairs import matching_rows, require_one_rate, simultaneous_windows
 from .preprocessing import taper_weights
-from .responses import read_response
+from .response_files import read_response
 from .samples import require_no_gap, samples_of, with_samples
 from .settings import ConvolutionSettings, DeconvolutionSettings
 from .table import Series, Table, by_part
-from .window import Excerpt, excerpt
+from .time_window import Excerpt, excerpt
 
 _TAPER_PERCENT = 5.0
 

@@ -10,7 +10,7 @@ from .pairs import matching_rows, simultaneous_windows
 from .samples import rows_of
 from .settings import CorrelationSettings, PairSettings
 from .table import Series, Table
-from .window import Excerpt, excerpt
+from .time_window import Excerpt, excerpt
 
 
 def correlation(

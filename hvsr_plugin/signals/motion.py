@@ -9,7 +9,7 @@ from ..waveforms.recording import COMPONENTS, PIECE, Recording
 from .samples import facing_north, rows_of
 from .settings import PolarisationSettings, SignalSettings
 from .table import Series, Table, by_part
-from .window import Excerpt, excerpt
+from .time_window import Excerpt, excerpt
 
 # Each plane by the component that points up the page, then the one that points right.
 PLANES = ("NE", "ZN", "ZE")

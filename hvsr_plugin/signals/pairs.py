@@ -9,7 +9,7 @@ from ..errors import RecordingError, SettingsError
 from ..waveforms.recording import Recording
 from .samples import SPLICED, facing_north
 from .settings import PairSettings
-from .window import Excerpt, cut, prepared
+from .time_window import Excerpt, cut, prepared
 
 BY_HAND = "To align them by hand, set align to 'starts' (--align starts), and add a shift in seconds (--shift)."
 

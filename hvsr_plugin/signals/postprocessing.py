@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ..errors import HvsrError, SettingsError
-from .means import mean_and_spread
+from .averaging import mean_and_spread
 from .settings import AverageSettings, OverlaySettings
 from .spectra import quotient
 from .table import MERGED, Series, Table

@@ -13,7 +13,7 @@ from ..errors import SettingsError
 from .pairs import Pair
 from .settings import RatioSettings, parse_intervals
 from .spectra import back_to_back
-from .window import Excerpt
+from .time_window import Excerpt
 
 Interval = tuple[float, float]
 

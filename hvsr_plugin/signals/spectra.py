@@ -20,8 +20,8 @@ from .samples import HORIZONTALS, rows_of
 from .settings import SPECTRAL_SMOOTHINGS, ComparisonSettings, SmoothingSettings, SpectralSettings, SpectrumSettings
 from .steps import POINT_SMOOTHINGS
 from .table import MERGED, Series, Table, by_part
+from .time_window import excerpt
 from .units import times_seconds
-from .window import excerpt
 
 _MOST_WINDOWS = 1000
 _FEWEST_CYCLES = 4

@@ -10,7 +10,7 @@ from ..analysis.peaks import CYCLES_A_WINDOW, local_maxima
 from ..errors import RecordingError, SettingsError
 from ..feedback import counted
 from ..waveforms.recording import Recording
-from .means import mean_and_spread
+from .averaging import mean_and_spread
 from .pairs import Pair, simultaneous
 from .ratio_windows import Event, Interval, earthquake_windows, noise_windows
 from .settings import RatioSettings

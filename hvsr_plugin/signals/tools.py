@@ -65,7 +65,7 @@ _TOOLS = (
     Tool(
         "preprocess",
         "Pre-process a recording",
-        "traces.preprocess",
+        "sample_tools.preprocess",
         declared.SignalSettings,
         "Calibrate, detrend, filter, rotate or otherwise pre-process a recording. The figure shows it before and "
         "after, and the result can be saved as SAF. The original is untouched.",
@@ -97,7 +97,7 @@ _TOOLS = (
     Tool(
         "squared-amplitude",
         "Squared amplitude and its running sum",
-        "traces.squared_amplitude",
+        "sample_tools.squared_amplitude",
         declared.SignalSettings,
         "Compute the squared amplitude and its running sum. They give the significant duration and, for an "
         "acceleration, the Arias intensity.",
@@ -105,7 +105,7 @@ _TOOLS = (
     Tool(
         "response-spectrum",
         "Response spectra",
-        "response.response_spectra",
+        "response_spectra.response_spectra",
         declared.ResponseSettings,
         "Compute SD, PSV, PSA and RotD50 for any damping, in the record's units. RotD50 needs both horizontals. "
         "A velocity or a displacement is differentiated first.",

@@ -10,11 +10,11 @@ from pathlib import Path
 from ..errors import RecordingError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
+from .allocator import reuse_freed_memory
 from .assembling.assembly import assemble, with_header
 from .assembling.joining import Group, join
-from .assembling.layout import lay_out
+from .assembling.trace_layout import lay_out
 from .formats import known
-from .memory import reuse_freed_memory
 from .recording import COMPONENTS, Header, Recording, Source
 from .settings import ReadSettings
 from .trace import Trace

@@ -8,12 +8,12 @@ from functools import partial
 from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
-from ..survey.inspection import needs_attention
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Site
+from ..survey.site_in_memory import needs_attention
 from .actions import toolbar
 from .state.current import Current
+from .translation import tr
 from .tree import SurveyTree
-from .words import tr
 
 
 class Browser(QWidget):

@@ -13,17 +13,17 @@ from qgis.PyQt.QtWidgets import QFileDialog, QMessageBox, QWidget
 from ..feedback import Feedback
 from ..qgis_bridge.algorithm_dialogs import open_dialog
 from ..qgis_bridge.layers import is_temporary, lasting_survey, show_sites
-from ..survey import editing
+from ..survey import rearranging
 from ..survey.compute import compute_hv, select_windows
+from ..survey.default_paths import free_path
 from ..survey.model import Report
-from ..survey.naming import free_path
 from ..survey.storage.store import open_survey
 from .dialogs.loading import LoadingDialog
 from .dialogs.settings import SettingsDialog
 from .state.remembered import usual_folder
 from .state.session import Session
+from .translation import tr
 from .tree import Node, SurveyTree
-from .words import tr
 
 
 class Commands:
@@ -75,7 +75,7 @@ class Commands:
     def add_site(self) -> None:
         with self._session.guarded():
             with self._session.writing() as survey:
-                site = editing.add_empty_site(survey, tr("New site"))
+                site = rearranging.add_empty_site(survey, tr("New site"))
             self._tree.select_sites([site])
             self._tree.rename_current()
 
@@ -83,9 +83,9 @@ class Commands:
         with self._session.guarded(), self._session.writing() as survey:
             for recording in recordings:
                 if target.site is None:
-                    editing.separate_recording(survey, recording, unassigned=target.unassigned)
+                    rearranging.separate_recording(survey, recording, unassigned=target.unassigned)
                 else:
-                    editing.move_recording(survey, recording, target.site)
+                    rearranging.move_recording(survey, recording, target.site)
 
     def remove(self) -> None:
         nodes = self._tree.selected_nodes()
@@ -99,16 +99,16 @@ class Commands:
         if nodes and self._confirms(question.format(listed)):
             with self._session.guarded(), self._session.writing() as survey:
                 for recording in recordings:
-                    editing.remove_recording(survey, recording)
-                editing.remove_sites(survey, sites)
+                    rearranging.remove_recording(survey, recording)
+                rearranging.remove_sites(survey, sites)
 
     def relink(self) -> None:
         path, recordings = self._session.path, self._session.recordings.values()
-        if path is None or not any(editing.is_lost(each) for own in recordings for each in own):
+        if path is None or not any(rearranging.is_lost(each) for own in recordings for each in own):
             return self._session.inform(tr("Every recording is where the survey expects it."))
         if name := QFileDialog.getExistingDirectory(self._parent, tr("Where are the files now?"), str(path.parent)):
             tell = partial(self._tell, tr("Recordings found again: {done}."))
-            self._session.run(tr("Finding moved files"), partial(editing.relink, path, Path(name)), tell)
+            self._session.run(tr("Finding moved files"), partial(rearranging.relink, path, Path(name)), tell)
         return None
 
     def compute(self, sites: Sequence[int] | None = None) -> None:
@@ -155,7 +155,7 @@ class Commands:
             with open_survey(path):
                 self._session.inform(tr("{} exists, so it is opened and not replaced.").format(path.name))
         else:
-            editing.create_survey(path)
+            rearranging.create_survey(path)
         self._session.open(path)
 
     def _load(self, paths: Sequence[Path], target: Node, new: Path | None, compute: bool, **how: Any) -> None:
@@ -165,7 +165,7 @@ class Commands:
         site = None if target.unassigned else target.site
 
         def job(feedback: Feedback) -> Report:
-            return editing.add_recordings(
+            return rearranging.add_recordings(
                 path, paths, site=site, unassigned=target.unassigned, feedback=feedback, **how
             )
 

@@ -10,16 +10,16 @@ from qgis.PyQt.QtWidgets import QAction, QLabel, QMenu, QToolBar
 
 from ..qgis_bridge.layers import file_and_table
 from ..qgis_bridge.viewer import open_manual
-from ..survey.inspection import is_computed, needs_attention
 from ..survey.model import NEW, STALE
+from ..survey.site_in_memory import is_computed, needs_attention
 from .actions import action, add_labelled
 from .browser import Browser
 from .commands import Commands
 from .map_link import MapLink
 from .state.current import Current
 from .state.remembered import recent_surveys
+from .translation import tr
 from .tree import Node
-from .words import tr
 
 
 class Controls(QToolBar):

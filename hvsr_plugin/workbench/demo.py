@@ -12,7 +12,7 @@ from ..feedback import Feedback
 from ..qgis_bridge.layers import show_sites
 from ..qgis_bridge.map_view import frame_sites
 from .state.tasks import JobTask
-from .words import tr
+from .translation import tr
 
 
 def open_demo(iface: Any, folder: Path) -> None:

@@ -22,13 +22,13 @@ from .state.choosing import choose_all, step_window
 from .state.current import Current
 from .state.remembered import remember_survey
 from .state.session import Session
+from .translation import tr
 from .tree import dropped_paths
 from .views.headline import Headline
 from .views.result_tabs import ResultTabs
 from .views.status_line import StatusLine
 from .views.temporary_notice import TemporaryNotice
 from .views.traces_view import TracesView
-from .words import tr
 
 
 class Workbench(QgsDockWidget):

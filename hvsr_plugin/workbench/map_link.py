@@ -21,9 +21,9 @@ from ..errors import HvsrError
 from ..qgis_bridge.layers import layers_of, show_sites
 from ..qgis_bridge.map_view import frame_sites
 from ..qgis_bridge.transforms import checked_transform, degrees
-from ..survey.edits import Placing
+from ..survey.undoable_edits import Placing
 from .state.current import Current
-from .words import tr
+from .translation import tr
 
 _REACH_PIXELS = 12
 _RING_PIXELS = 34

@@ -13,12 +13,12 @@ from qgis.PyQt.QtCore import QItemSelection, QItemSelectionModel, QMimeData, QSi
 from qgis.PyQt.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QKeyEvent
 from qgis.PyQt.QtWidgets import QAbstractItemView, QHeaderView, QTreeWidget, QTreeWidgetItem
 
-from ..survey.editing import is_unassigned
-from ..survey.edits import Renaming
 from ..survey.model import OK, Site
+from ..survey.rearranging import is_unassigned
+from ..survey.undoable_edits import Renaming
 from .state.session import Session
+from .translation import tr
 from .verdicts import status_icon, verdict
-from .words import tr
 
 _RECORDINGS = "application/x-hvsr-recordings"
 _SELECTABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsDropEnabled

@@ -8,7 +8,7 @@ from qgis.PyQt.QtGui import QIcon
 
 from ..qgis_bridge.icons import icon
 from ..survey.model import FAILED, NO_PEAK_FOUND, OK, STALE, Site
-from .words import tr
+from .translation import tr
 
 _ICONS = {NO_PEAK_FOUND: "flat", STALE: "stale", FAILED: "failed"}
 _icon = cache(icon)

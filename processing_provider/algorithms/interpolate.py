@@ -70,7 +70,7 @@ class InterpolateAtPoints(PointsAlgorithm):
         self.add_layer_output("OUTPUT", "Estimates", Kind.TypeVectorPoint)
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.mapping.targets import interpolate_at
+        from ...hvsr_plugin.mapping.point_estimates import interpolate_at
 
         inputs = {
             **self.inputs(call),

@@ -34,7 +34,7 @@ class MakeZones(PointsAlgorithm):
         self.add_file_output("PLOT", "Chart of the zones' mean curves")
 
     def work(self, call: Call) -> Values:
-        from ...hvsr_plugin.figures.zones import save_zone_curves
+        from ...hvsr_plugin.deliverables.figure_files import save_zone_curves
         from ...hvsr_plugin.mapping.zones import make_zones
 
         inputs = {

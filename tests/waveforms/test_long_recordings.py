@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from hvsr_microzonation import HvsrError, compute_curve, read_recordings
-from hvsr_microzonation.hvsr_plugin.waveforms.assembling import spool
+from hvsr_microzonation.hvsr_plugin.waveforms.assembling import sample_store
 from waveforms_support import counts, miniseed, put, read, saf, three
 
 A = counts(30_000)
@@ -20,7 +20,7 @@ def with_a_gap(tmp_path):
 
 def test_a_spooled_recording_is_the_same_as_one_in_memory(with_a_gap, monkeypatch):
     held = read(with_a_gap, orientation=20)
-    monkeypatch.setattr(spool, "IN_MEMORY", 1000)
+    monkeypatch.setattr(sample_store, "IN_MEMORY", 1000)
     spooled = read(with_a_gap, orientation=20)
     assert spooled.header == held.header
     np.testing.assert_array_equal(compute_curve(spooled).curve.hv, compute_curve(held).curve.hv)
@@ -34,7 +34,7 @@ def test_a_spooled_recording_is_the_same_as_one_in_memory(with_a_gap, monkeypatc
 
 
 def test_many_open_recordings_take_no_more_memory_than_a_few(tmp_path, monkeypatch):
-    monkeypatch.setattr(spool, "ALL_IN_MEMORY", 2 * A.nbytes)
+    monkeypatch.setattr(sample_store, "ALL_IN_MEMORY", 2 * A.nbytes)
     for index in range(12):
         put(tmp_path / f"{index:02}", saf(A + index * 2**29))
     tracemalloc.start()
@@ -46,8 +46,8 @@ def test_many_open_recordings_take_no_more_memory_than_a_few(tmp_path, monkeypat
 
 
 def test_a_temporary_folder_that_cannot_be_written_is_named(with_a_gap, monkeypatch):
-    monkeypatch.setattr(spool, "IN_MEMORY", 1000)
-    monkeypatch.setattr(spool, "_FILES", {})
+    monkeypatch.setattr(sample_store, "IN_MEMORY", 1000)
+    monkeypatch.setattr(sample_store, "_FILES", {})
     monkeypatch.setattr(tempfile, "tempdir", str(with_a_gap.parent / "absent"))
     with pytest.raises(HvsrError, match=r"temporary folder.*TMPDIR"):
         read(with_a_gap)

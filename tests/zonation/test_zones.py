@@ -12,7 +12,7 @@ from scipy.ndimage import gaussian_filter
 from shapely.geometry import Point, box
 from shapely.ops import unary_union
 
-from hvsr_microzonation.hvsr_plugin.mapping.whole import microzonation
+from hvsr_microzonation.hvsr_plugin.mapping.microzonation import microzonation
 from hvsr_microzonation.hvsr_plugin.survey.demo import true_f0
 from hvsr_microzonation.hvsr_plugin.zonation.curves import group_curves
 from hvsr_microzonation.hvsr_plugin.zonation.grid import Grid

@@ -152,14 +152,14 @@ def _surface(arguments: Namespace, feedback: Feedback) -> None:
 
 def _interpolate(arguments: Namespace, feedback: Feedback) -> None:
     """Interpolate at given points: a row each, in order, with value and its 95 per cent bounds low and high."""
-    from ...mapping.targets import interpolate_at
+    from ...mapping.point_estimates import interpolate_at
 
     interpolate_at(targets=arguments.at, **_shared(arguments, feedback, "covariate_field"))
 
 
 def _zones(arguments: Namespace, feedback: Feedback) -> None:
     """Cut the surveyed area into zones by F0, period or the curves' shape."""
-    from ...figures.zones import save_zone_curves
+    from ...deliverables.figure_files import save_zone_curves
     from ...mapping.zones import make_zones
 
     zones = make_zones(**_shared(arguments, feedback))

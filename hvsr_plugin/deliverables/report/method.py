@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ...analysis.settings import Settings
-from ...mapping.whole import Microzonation
+from ...mapping.microzonation import Microzonation
 from ...options import options_of
 from ..used_settings import UsedSettings, in_effect, shown_value
 from .sheet import BAD, FAINT, Column, Flow

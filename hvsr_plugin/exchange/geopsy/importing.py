@@ -14,7 +14,7 @@ from ...survey.loading.grouping import Grouping, Member
 from ...survey.loading.settings import LoadSettings
 from ...survey.model import Report
 from ...survey.stations.geodesy import Crs
-from ...survey.stations.ledger import Ledger
+from ...survey.stations.loaded_values import Ledger
 from ...survey.stations.matching import Candidate, Matching, match_rows
 from ...survey.stations.station_table import Stations, read_stations
 from ...survey.stations.strays import stray_warnings

@@ -13,7 +13,7 @@ from ...waveforms.recording import Source
 from ..model import Site, StoredRecording
 from ..placing import NO_POSITION
 from ..stations.geodesy import EARTH_RADIUS, Position
-from ..stations.ledger import Ledger
+from ..stations.loaded_values import Ledger
 from ..storage.store import Survey
 from .settings import LoadSettings
 

@@ -14,7 +14,7 @@ from ...waveforms.recording import Source
 from ..model import FAILED, Report, StoredRecording
 from ..placing import NO_POSITION
 from ..stations.geodesy import Crs, Position, position_of
-from ..stations.ledger import Ledger, Listing
+from ..stations.loaded_values import Ledger, Listing
 from ..stations.matching import Candidate, Match, Matching, match_rows
 from ..stations.station_table import StationTable
 from ..stations.strays import stray_warnings

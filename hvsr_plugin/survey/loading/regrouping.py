@@ -7,7 +7,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from ...feedback import Feedback
 from ..model import Site, StoredRecording
-from ..stations.ledger import Ledger
+from ..stations.loaded_values import Ledger
 from ..storage import geopackage
 from ..storage.store import Survey
 from .grouping import Grouping

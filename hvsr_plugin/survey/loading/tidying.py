@@ -6,7 +6,7 @@ from collections.abc import Iterable
 
 from ...feedback import Feedback
 from ..model import FAILED, NEW, STALE
-from ..stations.ledger import Ledger
+from ..stations.loaded_values import Ledger
 from ..storage.results import stored_inputs, stored_state_key
 from ..storage.store import Survey
 

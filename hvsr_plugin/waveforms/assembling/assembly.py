@@ -17,10 +17,10 @@ from ..formats import known
 from ..recording import Header, Recording, Source, turn_to_north
 from ..settings import ReadSettings
 from ..trace import Trace, Warn, no_samples
-from . import spool
+from . import sample_store
+from .decoded_pieces import Row, Tile, block_of
 from .faults import find_faults
-from .layout import Layout, lay_out
-from .mosaic import Row, Tile, block_of
+from .trace_layout import Layout, lay_out
 
 # No ground motion is this large in any unit: such a sample is a program's mark for one that is missing.
 _LARGEST_SAMPLE = 1e30
@@ -55,7 +55,7 @@ class _Spooled(Recording):
 
 def assemble(traces: Sequence[Trace], source: Source, settings: ReadSettings) -> Recording:
     warnings: list[str] = []
-    store = spool.Spool()
+    store = sample_store.Spool()
     tiles = _decode(lay_out(traces, source, settings), store, warnings.append)
     layout = lay_out(list(tiles), source, settings)  # Now with the counts that were found.
     header, rows = layout.header, _rows(layout, tiles)
@@ -70,7 +70,7 @@ def assemble(traces: Sequence[Trace], source: Source, settings: ReadSettings) ->
     n_bytes = 8 * len(rows) * header.n_samples
     with _HELD_LOCK:
         n_held = sum(_HELD.values())
-    if n_bytes > spool.IN_MEMORY or n_held + n_bytes > spool.ALL_IN_MEMORY or store.on_disk:
+    if n_bytes > sample_store.IN_MEMORY or n_held + n_bytes > sample_store.ALL_IN_MEMORY or store.on_disk:
         store.move_to_disk()
         recorded: Recording = _Spooled(header, fetch=partial(block_of, rows))
     else:
@@ -95,7 +95,7 @@ def with_header(recording: Recording, header: Header) -> Recording:
     return Recording(header, recording.data)
 
 
-def _decode(layout: Layout, store: spool.Spool, warn: Warn) -> dict[Trace, list[Tile]]:
+def _decode(layout: Layout, store: sample_store.Spool, warn: Warn) -> dict[Trace, list[Tile]]:
     """Each trace with its true count of samples, and its tiles from its own start."""
     by_path: dict[Path, list[Trace]] = defaultdict(list)
     for trace in layout.slots:

@@ -10,8 +10,8 @@ from pathlib import Path
 
 from ..labels import split_file_name
 from ..trace import Trace
-from .group import Group, split_by
-from .spare import spare_groups
+from .spare_channels import spare_groups
+from .trace_group import Group, split_by
 
 # In seconds: the longest break between files, and within one, that is a gap and not the end of a recording.
 BETWEEN_FILES = 10.0

@@ -14,8 +14,8 @@ from ...desktop_words import in_desktop_words
 from ...figures import curves, panels
 from ...figures.look import LINES
 from ..state.current import Current
+from ..translation import tr
 from ..verdicts import curve_name
-from ..words import tr
 from .canvas import Draw
 from .chart import Drawing, words
 

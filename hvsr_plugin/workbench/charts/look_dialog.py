@@ -13,7 +13,7 @@ from ...figures.look import LINES, PATTERNS, Frame, Line, Look
 from ...options import options_of
 from ..dialogs.forms import CheckedDialog, OptionsForm
 from ..state.remembered import remember_look
-from ..words import tr
+from ..translation import tr
 from .chart import Chart
 
 

@@ -15,7 +15,7 @@ from ...files import safe_file_name, written_whole
 from ...text.spreadsheet import write_csv
 from ..state.remembered import usual_folder
 from ..state.session import Session
-from ..words import tr
+from ..translation import tr
 from .chart import Chart
 from .look_dialog import LookDialog
 

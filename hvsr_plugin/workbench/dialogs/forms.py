@@ -27,7 +27,7 @@ from ...desktop_words import in_desktop_words
 from ...errors import HvsrError
 from ...options import Option, Options, without_a_say
 from ..labels import plain_label
-from ..words import tr
+from ..translation import tr
 
 
 class OptionsForm(QScrollArea):

@@ -15,7 +15,7 @@ from ...options import options_of
 from ...qgis_bridge.transforms import crs_text
 from ...survey.loading.settings import LoadSettings
 from ..labels import plain_label
-from ..words import tr
+from ..translation import tr
 from .forms import CheckedDialog, OptionsForm
 
 

@@ -13,7 +13,7 @@ from ...errors import HvsrError
 from ...options import Option, options_of
 from ...survey.storage.site_settings import change_settings, settings_of, survey_settings
 from ..state.session import Session
-from ..words import tr
+from ..translation import tr
 from .forms import CheckedDialog, OptionsForm
 
 

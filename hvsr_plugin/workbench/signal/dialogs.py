@@ -13,7 +13,7 @@ from ...options import Option
 from ..dialogs.forms import CheckedDialog, OptionsForm
 from ..labels import plain_label
 from ..state.remembered import usual_folder
-from ..words import tr
+from ..translation import tr
 
 
 class ValuesDialog(CheckedDialog):

@@ -15,7 +15,7 @@ from ...signals.steps import STEPS, STEPS_HELP, Step, format_steps, parse_steps
 from ...survey.recordings import steps_of
 from ..actions import action, add_labelled, toolbar
 from ..state.current import Current
-from ..words import tr
+from ..translation import tr
 from .dialogs import ValuesDialog
 
 _STORED = Option(None, "Steps", STEPS_HELP, str, name="steps")

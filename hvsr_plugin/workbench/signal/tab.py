@@ -27,7 +27,7 @@ from ..actions import action, toolbar
 from ..labels import OneLine
 from ..state.background import Background
 from ..state.current import Current
-from ..words import tr
+from ..translation import tr
 from .dialogs import ValuesDialog, ask_for_results, ask_where_to_save
 from .steps_row import StepsRow
 from .view import SignalView

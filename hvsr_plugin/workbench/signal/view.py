@@ -18,7 +18,7 @@ from ...signals.table import Table
 from ..charts.canvas import themed
 from ..labels import plain_label
 from ..state.background import Background
-from ..words import tr
+from ..translation import tr
 
 _DPI = 96
 _NARROWEST, _ROW_PIXELS, _FRAME_PIXELS = 320, 40, 38

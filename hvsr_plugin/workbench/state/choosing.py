@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from qgis.PyQt.QtCore import Qt
 
-from ...survey.inspection import WindowKey, window_at
+from ...survey.site_in_memory import WindowKey, window_at
 from .current import Current
 
 _CONTROL, _SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier

@@ -14,14 +14,14 @@ from ...analysis.result import Result
 from ...analysis.settings import Settings
 from ...errors import SurveyError
 from ...survey.compute import save_outcome, task_of
-from ...survey.edits import Edit, OwnedWindow, WindowEdit
 from ...survey.imported import rejudge
-from ...survey.inspection import Review, Reviewer, WindowKey, is_computed
 from ...survey.model import DELETED, Site, StoredRecording, Window
+from ...survey.site_in_memory import Review, Reviewer, WindowKey, is_computed
 from ...survey.site_task import SiteOutcome, SiteTask
 from ...survey.storage.results import load_result
+from ...survey.undoable_edits import Edit, OwnedWindow, WindowEdit
 from ...waveforms.recording import Recording
-from ..words import tr
+from ..translation import tr
 from .background import Background
 from .session import Session
 from .trace_cache import TraceCache, Traces

@@ -9,7 +9,7 @@ from typing import Any
 from qgis.core import QgsSettings
 
 from ...figures.look import LINES, Frame, Line, Look
-from ..words import tr
+from ..translation import tr
 
 _MOST_RECENT = 8
 

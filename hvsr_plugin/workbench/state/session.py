@@ -20,11 +20,11 @@ from ...packages import explain_missing_packages
 from ...qgis_bridge.layers import refuse_unsaved_edits, repoint_layers
 from ...qgis_bridge.refresh import SurveyChange, survey_changes
 from ...survey.copying import copy_survey
-from ...survey.edits import Edit
 from ...survey.model import Site, StoredRecording
 from ...survey.storage.store import Survey, open_survey
 from ...survey.storage.styles import default_style, refresh_style
-from ..words import tr
+from ...survey.undoable_edits import Edit
+from ..translation import tr
 from .tasks import JobTask
 
 _TITLE = "HVSR"

@@ -13,7 +13,7 @@ from ...figures.panels import curves_by_azimuth
 from ..charts.chart import Chart, words
 from ..charts.drawings import by_azimuth, why_no_curve, why_no_samples
 from ..state.current import Current
-from ..words import tr
+from ..translation import tr
 
 
 class AzimuthTab(Chart):

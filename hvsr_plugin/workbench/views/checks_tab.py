@@ -12,7 +12,7 @@ from ...analysis.settings import Settings
 from ...desktop_words import in_desktop_words
 from ...options import options_of, without_a_say
 from ..state.current import Current
-from ..words import tr
+from ..translation import tr
 
 _MARKS = {None: "?", True: '<b style="color:#009e73">✔</b>', False: '<b style="color:#d55e00">✘</b>'}
 

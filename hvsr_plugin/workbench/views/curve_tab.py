@@ -10,15 +10,15 @@ from qgis.PyQt.QtWidgets import QGridLayout, QWidget
 
 from ...analysis.verdict import NO_PEAK
 from ...figures.curves import settings_line
-from ...survey.edits import Picking
-from ...survey.inspection import WindowKey, pick_between
+from ...survey.site_in_memory import WindowKey, pick_between
+from ...survey.undoable_edits import Picking
 from ..actions import action, toolbar
 from ..charts.chart import ACROSS_CURVES, Chart
 from ..charts.drawings import mean_curve
 from ..labels import OneLine
 from ..state.choosing import click_window
 from ..state.current import Current
-from ..words import tr
+from ..translation import tr
 
 _REACH_PIXELS = 7
 

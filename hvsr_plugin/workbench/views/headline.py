@@ -8,8 +8,8 @@ from ...analysis.result import Result
 from ...desktop_words import in_desktop_words
 from ..labels import OneLine
 from ..state.current import Current
+from ..translation import tr
 from ..verdicts import verdict
-from ..words import tr
 
 
 class Headline(QWidget):

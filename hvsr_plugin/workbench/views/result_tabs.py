@@ -14,8 +14,8 @@ from ..charts.chart import ALONG_TIME, Chart, Drawing
 from ..charts.menu import add_chart_menu
 from ..state.choosing import choose_stretch, click_time
 from ..state.current import Current
+from ..translation import tr
 from ..verdicts import curve_name
-from ..words import tr
 from .azimuth_tab import AzimuthTab
 from .checks_tab import ChecksTab
 from .curve_tab import CurveTab

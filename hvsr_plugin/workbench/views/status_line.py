@@ -6,7 +6,7 @@ from qgis.PyQt.QtWidgets import QHBoxLayout, QProgressBar, QToolButton, QWidget
 
 from ..labels import OneLine
 from ..state.session import Session
-from ..words import tr
+from ..translation import tr
 
 
 class StatusLine(QWidget):

@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QFrame, QHBoxLayout, QPushButton
 from ...qgis_bridge.layers import is_temporary
 from ..labels import plain_label
 from ..state.session import Session
-from ..words import tr
+from ..translation import tr
 
 
 class TemporaryNotice(QFrame):

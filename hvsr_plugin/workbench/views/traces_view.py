@@ -8,9 +8,9 @@ from qgis.PyQt.QtCore import QPoint, Qt
 from qgis.PyQt.QtWidgets import QCheckBox, QComboBox, QSizePolicy, QVBoxLayout, QWidget
 
 from ...figures.traces import draw_traces
-from ...survey.edits import adding, deleting, manual_windows, toggling
-from ...survey.inspection import window_at
 from ...survey.model import IN_USE, MANUAL, Window
+from ...survey.site_in_memory import window_at
+from ...survey.undoable_edits import adding, deleting, manual_windows, toggling
 from ..actions import action, add_labelled, toolbar
 from ..charts.chart import ALONG_TIME, Chart, Drawing
 from ..charts.drawings import why_no_samples
@@ -18,7 +18,7 @@ from ..charts.menu import add_chart_menu
 from ..state.choosing import choose_stretch, click_time, key_at
 from ..state.current import Current
 from ..state.trace_cache import Traces
-from ..words import tr
+from ..translation import tr
 
 # A window that is in use, and that the computation left out: an outlier, or one with a dead component.
 _LEFT_OUT = "left out"

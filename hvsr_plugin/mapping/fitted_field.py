@@ -53,7 +53,7 @@ class Bounded(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Ground:
+class FittedField:
     """`sites` is where the fit had values. Positions are in `points.crs`, and `covariate` is a raster."""
 
     points: Points
@@ -158,7 +158,7 @@ def fit_ground(
     feedback: Feedback,
     covariate: PathLike | None = None,
     covariate_field: str | None = None,
-) -> Ground:
+) -> FittedField:
     """`covariate` is a raster, and `covariate_field` a field of the points."""
     if settings.method != KRIGING and (covariate or covariate_field):
         feedback.warning("Only kriging uses a covariate, so it is left out.")
@@ -179,7 +179,9 @@ def fit_ground(
     stop_if_cancelled(feedback)
     models = interpolators(xy - xy.mean(axis=0), values, settings, drift)
     validations = {method: model.validation() for method, model in models.items()}
-    ground = Ground(points, settings, xy, models[settings.method], validations, Path(covariate) if covariate else None)
+    ground = FittedField(
+        points, settings, xy, models[settings.method], validations, Path(covariate) if covariate else None
+    )
     remote = np.zeros(len(used), bool)
     remote[used] = (neighbours.nearest(KDTree(xy), xy, 1, skip_own=True)[0][:, 0] > _REMOTE * ground.spacing)[groups]
     if remote.any():

@@ -15,7 +15,7 @@ from ..gis.vectors import VECTOR_FORMATS, write_layer
 from ..symbology.classes import Classes
 from ..symbology.results import value_style
 from ..zonation.settings import KRIGING, InterpolationSettings
-from .ground import fit_ground
+from .fitted_field import fit_ground
 
 _NOT_PLACED, _NO_COVARIATE, _FAR, _FLAT = (
     "no position",

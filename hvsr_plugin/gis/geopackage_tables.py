@@ -11,14 +11,14 @@ from typing import Any
 
 import pyproj
 
+from ..deliverables.ownership import MADE_HERE
 from ..errors import HvsrError
 from ..files import written_whole
-from ..gis.coordinates import Position
-from ..gis.outputs import checked_output
 from ..survey.storage import geopackage
 from ..survey.storage.connection import connected, transaction
 from ..survey.storage.geopackage import Column, columns_of, quoted
-from .ownership import MADE_HERE
+from .outputs import checked_output
+from .site_positions import Position
 
 # The GeoPackage's own tables that list a layer.
 _REGISTERS = ("geometry_columns", "extensions", "ogr_contents", "data_columns", "metadata_reference", "contents")

@@ -6,7 +6,7 @@ from collections import defaultdict
 from pathlib import Path
 from typing import NamedTuple
 
-from .group import Group, split_by
+from .trace_group import Group, split_by
 
 # By the second letter of a SEED code: seismometers, geophones, low-gain seismometers, accelerometers.
 _INSTRUMENT_RANKS = {"H": 3, "P": 2, "L": 2, "N": 1}

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .spool import Stored
+from .sample_store import Stored
 
 
 class Tile(NamedTuple):

@@ -11,9 +11,9 @@ import numpy as np
 from ..analysis.windows import fits
 from ..errors import RecordingError, SurveyError
 from ..waveforms.recording import Recording
-from .editing import find_recording, rename_site
 from .model import DELETED, IN_USE, MANUAL, REJECTED, Window
 from .placing import NO_POSITION, move_site
+from .rearranging import find_recording, rename_site
 from .storage.site_settings import set_pick
 from .storage.store import Survey
 

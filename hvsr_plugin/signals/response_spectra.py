@@ -17,8 +17,8 @@ from .preprocessing import differentiate, physical_unit
 from .samples import HORIZONTALS, horizontal_rows, samples_of
 from .settings import ResponseSettings, parse_periods
 from .table import Series, Table, by_part
+from .time_window import excerpt
 from .units import Unit, times_seconds
-from .window import excerpt
 
 _USUAL_PERIODS = np.array([float(f"{period:.3g}") for period in np.geomspace(0.01, 10, 121)])
 # An oscillator that is stiffer than this many points to a sample would show only follows the ground.

@@ -9,7 +9,7 @@ from ..gis.layers import LayerSource, read_layer
 from ..gis.points import read_points
 from ..survey.storage.store import SiteChoice
 from ..zonation.settings import ZoneSettings
-from .ground import fit_ground
+from .fitted_field import fit_ground
 from .surfaces import Surface, on_grid, surface_of
 from .zones import Zones, zones_of
 

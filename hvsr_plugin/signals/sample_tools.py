@@ -10,9 +10,9 @@ from ..waveforms.recording import Recording
 from .settings import SignalSettings
 from .steps import format_steps, parse_steps
 from .table import Table, by_part
+from .time_window import cut, excerpt, prepared
 from .timeline import time_before, timeline
 from .units import GRAVITY, Unit
-from .window import cut, excerpt, prepared
 
 
 def preprocess(recording: Recording, settings: SignalSettings | None = None) -> Table:
