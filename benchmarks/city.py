@@ -11,7 +11,7 @@ from stations import HVSR, SAME_AS_HVSRPY, timed_command, write_stations
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
-from desktop_support import link_plugin, run_in_desktop
+from support.desktop import link_plugin, run_in_desktop
 
 _IN_THE_DESKTOP = """
     import sys

@@ -26,7 +26,7 @@ from hvsr_microzonation import run_survey
 from hvsr_microzonation.hvsr_plugin.survey.storage import geopackage
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import noise, write_saf
-from workbench_support import Desk, wheel
+from support.workbench import Desk, wheel
 
 
 def measure(desk: Desk, what: str, limit: float, act: Callable[[int], object], tries: int = 9) -> None:

@@ -16,8 +16,8 @@ _COLOURS = 256
 
 def make_screenshots(recordings: Path, images: Path) -> None:
     os.environ["PYTHONPATH"] = os.pathsep.join([str(link_package()), os.environ.get("PYTHONPATH", "")])
-    sys.path.append(str(CHECKOUT / "tests"))
-    from desktop_support import run_in_desktop
+    sys.path += [str(link_package()), str(CHECKOUT / "tests")]
+    from support.desktop import run_in_desktop
 
     images.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix="survey-") as scratch:

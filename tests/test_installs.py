@@ -9,8 +9,8 @@ import pytest
 from build_zip import build_zip
 from link_package import CHECKOUT
 
-from desktop_support import clean_environment, plugins_folder, qgis_process, run_in_desktop
 from support import query
+from support.desktop import clean_environment, plugins_folder, qgis_process, run_in_desktop
 
 STATUSES = [("ok",), ("ok",), ("no peak",)]
 

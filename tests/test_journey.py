@@ -6,8 +6,8 @@ import geopandas
 import pyproj
 import pytest
 
-from desktop_support import run_in_desktop
 from hvsr_microzonation import read_sites
+from support.desktop import run_in_desktop
 
 
 @pytest.fixture

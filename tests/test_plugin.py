@@ -1,6 +1,6 @@
 """The plugin in the real desktop."""
 
-from desktop_support import run_in_desktop
+from support.desktop import run_in_desktop
 
 
 def test_it_loads_lightly_and_unloads_without_a_trace(tmp_path):

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from osgeo import gdal, ogr
 
-from deliverables_support import features, layer_names, mixed_survey, rendered, rules_matched
 from hvsr_microzonation import Feedback, HvsrError, compute_hv, export_survey, read_sites
 from support import algorithm, hvsr, query
+from support.deliverables import features, layer_names, mixed_survey, rendered, rules_matched
 
 
 @pytest.fixture

@@ -10,9 +10,9 @@ from contextlib import closing
 import pytest
 from osgeo import gdal, ogr, osr
 
-from deliverables_support import HOSTILE, add_column, features, layer_names, mixed_survey
 from hvsr_microzonation import HvsrError, export_survey, read_sites
 from support import Log, algorithm, hvsr, query
+from support.deliverables import HOSTILE, add_column, features, layer_names, mixed_survey
 
 LAYERS = [".gpkg", ".shp", ".geojson"]
 ENDINGS = [*LAYERS, ".kml", ".csv"]

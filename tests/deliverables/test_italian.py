@@ -2,9 +2,9 @@
 
 import pytest
 
-from deliverables_support import HOSTILE, features, mixed_survey, rules_matched
 from hvsr_microzonation import read_result
 from support import algorithm, hvsr, query
+from support.deliverables import HOSTILE, features, mixed_survey, rules_matched
 
 
 @pytest.fixture

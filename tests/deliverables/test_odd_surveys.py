@@ -2,10 +2,10 @@
 
 import pytest
 
-from deliverables_support import features, mixed_survey, pdf_pages
 from hvsr_microzonation import read_sites
 from hvsr_microzonation.hvsr_plugin.survey.storage.geopackage import point_blob
 from support import algorithm, hvsr, query
+from support.deliverables import features, mixed_survey, pdf_pages
 
 PLACES = {
     "one place": lambda index: (13, 42),

@@ -5,7 +5,6 @@ import shutil
 
 import pytest
 
-from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages
 from hvsr_microzonation import Feedback, HvsrError, compute_hv, read_result, read_sites
 from hvsr_microzonation.hvsr_plugin.deliverables.report.evidence import gather
 from hvsr_microzonation.hvsr_plugin.deliverables.report.job import write_report
@@ -14,6 +13,7 @@ from hvsr_microzonation.hvsr_plugin.survey.model import Window
 from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_settings
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import algorithm, hvsr, query
+from support.deliverables import HOSTILE, TITLE, mixed_survey, pdf_pages
 
 
 @pytest.fixture

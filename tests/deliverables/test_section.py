@@ -6,13 +6,13 @@ import numpy as np
 import pyproj
 import pytest
 
-from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages
 from hvsr_microzonation import read_result, read_sites
 from hvsr_microzonation.hvsr_plugin.deliverables.section_cut import cut_section
 from hvsr_microzonation.hvsr_plugin.deliverables.settings import SectionSettings
 from hvsr_microzonation.hvsr_plugin.survey.demo import true_f0
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import Log, algorithm, hvsr, query
+from support.deliverables import HOSTILE, TITLE, mixed_survey, pdf_pages
 
 EARTH = pyproj.Geod(ellps="WGS84")
 ROW = [(13, 42), (13.03, 42)]

@@ -7,8 +7,8 @@ import pytest
 
 from hvsr_microzonation import compute_hv, read_recordings, read_result, read_sites
 from hvsr_microzonation.hvsr_plugin.exchange.hvproc.window_list import read_window_list
-from loading_support import write_traces
 from support import algorithm, hvsr, query
+from support.loading import write_traces
 
 SPANS = [(100, 120), (10.5, 30.5), (200, 215)]
 

@@ -8,8 +8,8 @@ from hvsr_microzonation import read_recordings
 from hvsr_microzonation.hvsr_plugin.signals.table_files import read_signal_table
 from hvsr_microzonation.hvsr_plugin.signals.tools import RESULTS, TOOLS
 from hvsr_microzonation.hvsr_plugin.waveforms.saf_writer import write_saf
-from signals_support import oscillator, record, through, white
 from support import algorithm, hvsr
+from support.signals import oscillator, record, through, white
 
 
 def saved(path, samples, **header):

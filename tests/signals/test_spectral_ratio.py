@@ -5,7 +5,7 @@ from hvsr_microzonation import HvsrError
 from hvsr_microzonation.hvsr_plugin.signals.preprocessing import apply_steps
 from hvsr_microzonation.hvsr_plugin.signals.settings import RatioSettings
 from hvsr_microzonation.hvsr_plugin.signals.spectral_ratio import standard_spectral_ratio
-from signals_support import layer, on_soil, peak_of, quake, record, seconds, through, white
+from support.signals import layer, on_soil, peak_of, quake, record, seconds, through, white
 
 LAYERS = [layer(0.7, 4), layer(2.0, 5), layer(6.0, 10)]
 

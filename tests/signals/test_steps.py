@@ -9,7 +9,7 @@ from hvsr_microzonation.hvsr_plugin.signals.steps import STEPS, decode_steps, en
 from hvsr_microzonation.hvsr_plugin.signals.timeline import moved, timeline
 from hvsr_microzonation.hvsr_plugin.signals.units import Unit
 from hvsr_microzonation.hvsr_plugin.waveforms.recording import Channel
-from signals_support import record, seconds, sine, white
+from support.signals import record, seconds, sine, white
 
 EVERY_STEP = (
     "calibrate 2e-09 m/s n=-1; convert cm/s; offset until=2; detrend degree=2; decimate 2; resample 40; "

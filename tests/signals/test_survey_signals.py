@@ -12,8 +12,8 @@ from hvsr_microzonation.hvsr_plugin.survey.recordings import open_recording
 from hvsr_microzonation.hvsr_plugin.survey.steps import set_steps
 from hvsr_microzonation.hvsr_plugin.survey.storage.ratio_results import read_spectral_ratios
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
-from signals_support import layer, on_soil, peak_of, white
 from support import Log, algorithm, hvsr, noise, query, write_saf
+from support.signals import layer, on_soil, peak_of, white
 
 SOILS = {"A": layer(2.0), "B": layer(5.0, 3)}
 

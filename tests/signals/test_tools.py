@@ -5,7 +5,7 @@ from scipy import signal
 from hvsr_microzonation import HvsrError
 from hvsr_microzonation.hvsr_plugin.signals.tools import TOOLS
 from hvsr_microzonation.hvsr_plugin.waveforms.recording import Channel
-from signals_support import oscillator, record, seconds, sine, through, white
+from support.signals import oscillator, record, seconds, sine, through, white
 
 
 def run(name, recording, other=None, **settings):

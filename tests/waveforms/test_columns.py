@@ -6,7 +6,7 @@ import pytest
 from hvsr_microzonation import HvsrError, ReadSettings
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
 from support import hvsr
-from waveforms_support import START, cityshark, counts, grilla, minishark, put, read, rows, table, warned
+from support.waveforms import START, cityshark, counts, grilla, minishark, put, read, rows, table, warned
 
 A = counts()
 SECONDS = np.arange(600) / 100

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from support import algorithm, hvsr
-from waveforms_support import START, along, cityshark, counts, gse, miniseed, put, read, sac, saf, three
+from support.waveforms import START, along, cityshark, counts, gse, miniseed, put, read, sac, saf, three
 
 A = counts()
 

@@ -4,7 +4,7 @@ import pytest
 from hvsr_microzonation import HvsrError, ReadSettings, Settings, compute_curve, read_recordings, read_sites, run_survey
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import read_source, scan
 from hvsr_microzonation.hvsr_plugin.waveforms.recording import Source
-from waveforms_support import START, along, counts, gse, miniseed, peer, put, read, sac, saf, three, warned
+from support.waveforms import START, along, counts, gse, miniseed, peer, put, read, sac, saf, three, warned
 
 A, B = counts(1000), counts(1000, seed=1)
 

@@ -8,7 +8,7 @@ import pytest
 
 from hvsr_microzonation import HvsrError, compute_curve, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms.assembling import sample_store
-from waveforms_support import counts, miniseed, put, read, saf, three
+from support.waveforms import counts, miniseed, put, read, saf, three
 
 A = counts(30_000)
 

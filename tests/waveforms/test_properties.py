@@ -11,7 +11,7 @@ from hvsr_microzonation import HvsrError, Recording, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms.ascii.decimal_rows import parse_decimal_rows
 from hvsr_microzonation.hvsr_plugin.waveforms.ascii.integer_rows import parse_integer_rows
 from hvsr_microzonation.hvsr_plugin.waveforms.saf_writer import write_saf
-from waveforms_support import RATE, TEXT_FORMATS, WRITERS, counts, put, read
+from support.waveforms import RATE, TEXT_FORMATS, WRITERS, counts, put, read
 
 REAL_FILES = [
     "miniseed/two_channels.mseed",

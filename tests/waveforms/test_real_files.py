@@ -4,7 +4,7 @@ import pytest
 from hvsr_microzonation import HvsrError, ReadSettings, Settings, compute_curve, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
 from support import hvsr
-from waveforms_support import read, warned
+from support.waveforms import read, warned
 
 
 def curves(path):

@@ -6,7 +6,7 @@ import pytest
 
 from hvsr_microzonation import HvsrError, ReadSettings, compute_curve
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
-from waveforms_support import START, along, counts, put, read, rows, saf, warned
+from support.waveforms import START, along, counts, put, read, rows, saf, warned
 
 A = counts()
 

@@ -7,7 +7,7 @@ from hvsr_microzonation import HvsrError, ReadSettings, read_recordings
 from hvsr_microzonation.hvsr_plugin.waveforms.formats import known, through_obspy
 from hvsr_microzonation.hvsr_plugin.waveforms.formats.crc32c import crc32c
 from hvsr_microzonation.hvsr_plugin.waveforms.reading import scan
-from waveforms_support import START, counts, gse, miniseed, put, read, sac, three, uff, warned
+from support.waveforms import START, counts, gse, miniseed, put, read, sac, three, uff, warned
 
 A = counts()
 

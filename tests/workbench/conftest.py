@@ -9,7 +9,7 @@ def desk(project, monkeypatch):
     """An exception in a slot or in a paint fails the test."""
     from qgis.core import QgsSettings
 
-    from workbench_support import Desk
+    from support.workbench import Desk
 
     errors = []
     monkeypatch.setattr(sys, "excepthook", lambda *error: errors.append("".join(traceback.format_exception(*error))))

@@ -17,7 +17,7 @@ from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from hvsr_microzonation.hvsr_plugin.workbench.charts.canvas import Canvas
 from hvsr_microzonation.hvsr_plugin.workbench.charts.menu import save_chart
 from support import noise, recording, write_saf
-from workbench_support import Desk, answer_next_dialog, choosing, move, type_into
+from support.workbench import Desk, answer_next_dialog, choosing, move, type_into
 
 TABS = ("H/V", "SESAME", "N, E", "Spectra", "Window", "Time", "Azimuth", "Sites")
 

@@ -1,7 +1,7 @@
 """The workbench in the real desktop."""
 
-from desktop_support import run_in_desktop
 from support import query
+from support.desktop import run_in_desktop
 
 OPENING = """
     import threading

@@ -9,7 +9,7 @@ from qgis.PyQt.QtWidgets import QLineEdit, QWidget
 
 from hvsr_microzonation import compute_hv, load_stations, read_result, read_sites
 from support import algorithm, noise, query, write_saf
-from workbench_support import CONTROL, answer_next_dialog, choosing, files, move, press_button, type_into, wait_until
+from support.workbench import CONTROL, answer_next_dialog, choosing, files, move, press_button, type_into, wait_until
 
 
 def listing(desk):

@@ -10,7 +10,7 @@ from qgis.PyQt.QtTest import QTest
 
 from hvsr_microzonation import compute_curve, compute_hv, read_recordings, read_result, run_survey
 from support import noise, query, write_saf
-from workbench_support import CONTROL, LEFT, PLAIN, RIGHT, SHIFT, answer_next_dialog, drag, move, press_button, wheel
+from support.workbench import CONTROL, LEFT, PLAIN, RIGHT, SHIFT, answer_next_dialog, drag, move, press_button, wheel
 
 
 def assert_same_as_compute_hv(survey, site):

@@ -17,7 +17,7 @@ from hvsr_microzonation.hvsr_plugin.zonation.kriging import Kriging
 from hvsr_microzonation.hvsr_plugin.zonation.next_sites import best_places
 from hvsr_microzonation.hvsr_plugin.zonation.settings import InterpolationSettings
 from hvsr_microzonation.hvsr_plugin.zonation.variogram import Variogram, fit_variogram
-from zonation_support import column
+from support.zonation import column
 
 
 @pytest.fixture(scope="module")

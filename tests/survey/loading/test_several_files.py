@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from hvsr_microzonation import compute_hv, load_stations, run_survey
-from loading_support import write_traces
 from support import hvsr, noise, query
+from support.loading import write_traces
 
 RECORDINGS = "SELECT station, duration, json_array_length(paths) FROM recordings"
 

@@ -11,15 +11,15 @@ PACKAGE = "hvsr_microzonation"
 _OF_CONDAS_QGIS = ("CONDA_PREFIX", "QGIS_PREFIX", "PROJ_", "GDAL_", "QT_PLUGIN")
 
 _DRIVER = """
-import faulthandler, json, os, sys, traceback
+import faulthandler, json, os, runpy, traceback
 from qgis import utils
 from qgis.core import *
 from qgis.PyQt.QtCore import QCoreApplication, QEvent, Qt, QTimer
 from qgis.PyQt.QtTest import QTest
 
 faulthandler.enable()
-sys.path.append({here!r})
-from desktop_hands import Hands, wait_until
+_hands = runpy.run_path({hands!r})  # Importing its package would load the plugin before QGIS does.
+Hands, wait_until = _hands["Hands"], _hands["wait_until"]
 
 def collect_deleted():
     QCoreApplication.processEvents()
@@ -76,8 +76,8 @@ def run_in_desktop(script, home, *, plugin=PACKAGE):
     _stay_offline(home)
     outcome, driver = home / "outcome.json", home / "driver.py"
     outcome.unlink(missing_ok=True)
-    here = str(Path(__file__).parent)
-    driver.write_text(_DRIVER.format(script=textwrap.dedent(script), plugin=plugin, outcome=str(outcome), here=here))
+    hands = str(Path(__file__).with_name("hands.py"))
+    driver.write_text(_DRIVER.format(script=textwrap.dedent(script), plugin=plugin, outcome=str(outcome), hands=hands))
     screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24 -dpi 96", "timeout", "400"]
     command = [*screen, _program("qgis"), "--nologo", "--noversioncheck", "--code", str(driver)]
     environment = {**clean_environment(home), "QT_QPA_PLATFORM": "xcb"}

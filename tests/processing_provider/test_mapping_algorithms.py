@@ -9,7 +9,7 @@ import pytest
 from shapely.geometry import box
 
 from support import algorithm, query
-from zonation_support import CORNER, CRS, cells_at, lattice, slope, write_dem, write_shapes
+from support.zonation import CORNER, CRS, cells_at, lattice, slope, write_dem, write_shapes
 
 pytestmark = pytest.mark.usefixtures("project")
 XY = lattice()

@@ -5,9 +5,9 @@ import shutil
 import geopandas
 import shapely
 
-from desktop_support import run_in_desktop
 from hvsr_microzonation import export_geopsy, export_hvproc, read_sites
 from support import hvsr, noise, write_saf
+from support.desktop import run_in_desktop
 
 SCRIPT = """
     def has_content(layer):

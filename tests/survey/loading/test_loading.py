@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from hvsr_microzonation import LoadSettings, compute_hv, load_stations, read_sites, run_survey
-from loading_support import Field
 from support import hvsr, noise, query, write_saf
+from support.loading import Field
 
 METRE = 1 / 111_195
 

@@ -1,6 +1,6 @@
 import pytest
 
-from loading_support import Field
+from support.loading import Field
 
 
 @pytest.fixture

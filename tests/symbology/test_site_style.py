@@ -4,10 +4,10 @@ import numpy as np
 import pyproj
 import pytest
 
-from deliverables_support import HOSTILE, mixed_survey, rendered, rules_matched
 from hvsr_microzonation import export_survey, read_sites
 from hvsr_microzonation.hvsr_plugin.survey.storage.styles import symbolise_f0
 from support import query
+from support.deliverables import HOSTILE, mixed_survey, rendered, rules_matched
 
 
 @pytest.fixture

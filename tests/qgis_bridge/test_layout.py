@@ -3,9 +3,9 @@
 import pyproj
 import pytest
 
-from deliverables_support import HOSTILE, TITLE, mixed_survey, pdf_pages, rules_matched
 from hvsr_microzonation import read_sites
 from support import algorithm, query
+from support.deliverables import HOSTILE, TITLE, mixed_survey, pdf_pages, rules_matched
 
 
 @pytest.fixture

@@ -11,9 +11,9 @@ from qgis.PyQt.QtTest import QTest
 from hvsr_microzonation import read_recordings, run_survey
 from hvsr_microzonation.hvsr_plugin.signals.table_files import read_signal_table
 from hvsr_microzonation.hvsr_plugin.signals.tools import RESULTS, TOOLS, Tool
-from signals_support import layer, on_soil, peak_of, white
 from support import write_saf
-from workbench_support import SHIFT, Desk, answer_next_dialog, choosing, type_into, wait_until
+from support.signals import layer, on_soil, peak_of, white
+from support.workbench import SHIFT, Desk, answer_next_dialog, choosing, type_into, wait_until
 
 SOIL = layer(2.0, 8)
 

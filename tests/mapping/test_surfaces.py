@@ -9,7 +9,7 @@ from shapely.geometry import box
 
 from hvsr_microzonation.hvsr_plugin.gis import rasters
 from support import query
-from zonation_support import (
+from support.zonation import (
     CORNER,
     CRS,
     cells_at,

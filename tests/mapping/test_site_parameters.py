@@ -8,7 +8,7 @@ from shapely.geometry import Polygon, box
 
 from hvsr_microzonation.hvsr_plugin.zonation.parameters import fit_law
 from support import hvsr, query
-from zonation_support import (
+from support.zonation import (
     CORNER,
     column,
     done,

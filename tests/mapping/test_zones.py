@@ -19,7 +19,7 @@ from hvsr_microzonation.hvsr_plugin.zonation.grid import Grid
 from hvsr_microzonation.hvsr_plugin.zonation.partition import partition
 from hvsr_microzonation.hvsr_plugin.zonation.settings import ZoneSettings
 from support import query
-from zonation_support import CORNER, done, lattice, refused, rows, slope, write_dem, write_points, write_shapes
+from support.zonation import CORNER, done, lattice, refused, rows, slope, write_dem, write_points, write_shapes
 
 XY = lattice()
 
