@@ -16,6 +16,7 @@ _HOMES = {
     "compute_curve": "analysis.hv",
     "compute_azimuths": "analysis.hv",
     "Result": "analysis.result",
+    "Finding": "findings.finding",
     # A survey
     "run_survey": "survey.run",
     "load_stations": "survey.loading.job",
@@ -24,6 +25,7 @@ _HOMES = {
     "compute_hv": "survey.compute",
     "place_site": "survey.placing",
     "pick_f0": "survey.review",
+    "mark_checked": "survey.review",
     "reproduce_result": "survey.review",
     "read_sites": "survey.storage.results",
     "read_result": "survey.storage.results",

@@ -70,13 +70,19 @@ class PointsAlgorithm(Algorithm):
 
     def written(self, call: Call, **tables: str) -> Values:
         """The outputs, which the project then shows. `tables` has each vector layer's name within a GeoPackage."""
+        from ..hvsr_plugin.gis.geopackage_tables import holds_other_layers
+
         call.feedback.progress(1, 1, "Writing")
+        outputs = dict(self.files)
         for name, path in self.files.items():
             survey_changes().changed.emit(SurveyChange(Path(path)))
+            table = tables.get(name, "") if path.lower().endswith(".gpkg") else ""
+            layer = ResultLayer(name, path, table, self.parameterDefinition(name).description())
+            if table and holds_other_layers(Path(path), table):  # The bare path would open one of those.
+                outputs[name] = layer.address
             if name in self.wanted:
-                table = tables.get(name, "") if path.lower().endswith(".gpkg") else ""
-                self.show_layer(ResultLayer(name, path, table, self.parameterDefinition(name).description()))
-        return dict(self.files)
+                self.show_layer(layer)
+        return outputs
 
     def not_written(self, *names: str) -> None:
         for name in names:

@@ -13,6 +13,7 @@ from link_package import CHECKOUT
 
 import hvsr_microzonation
 from hvsr_microzonation.hvsr_plugin.cli.main import build_parser
+from hvsr_microzonation.hvsr_plugin.findings.catalogue import SENTENCES
 
 PINNED = CHECKOUT / "tests" / "public_interface.txt"
 
@@ -36,7 +37,7 @@ def public_interface() -> dict[str, set[str]]:
     interface = {algorithm.id(): set(_of_algorithm(algorithm)) for algorithm in algorithms()}
     interface.update({f"hvsr {name}": set(_of_command(parser)) for name, parser in commands().items()})
     interface.update({name: set(_of_api(getattr(hvsr_microzonation, name))) for name in hvsr_microzonation.__all__})
-    return interface
+    return {**interface, "finding codes": set(SENTENCES)}
 
 
 def pinned_interface() -> dict[str, set[str]]:

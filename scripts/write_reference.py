@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import inspect
+import re
 from collections.abc import Iterable, Iterator, Sequence
 
 from link_package import CHECKOUT
@@ -10,6 +11,7 @@ from public_interface import algorithms, commands
 
 import hvsr_microzonation
 from hvsr_microzonation.hvsr_plugin.analysis.settings import Settings
+from hvsr_microzonation.hvsr_plugin.findings.catalogue import GROUPS
 from hvsr_microzonation.hvsr_plugin.options import Option, options_of
 from hvsr_microzonation.hvsr_plugin.survey.loading.settings import LoadSettings
 from hvsr_microzonation.hvsr_plugin.survey.storage.schema import SITE_ALIASES
@@ -19,7 +21,7 @@ _SHARED = {"processing": Settings, "loading": LoadSettings}
 
 
 def reference() -> str:
-    sections = (_settings(), _algorithms(), _commands(), _api(), _fields())
+    sections = (_settings(), _algorithms(), _commands(), _api(), _fields(), _findings())
     opening = "# Reference\n\nGenerated from the code by `make docs`."
     return "\n\n".join([opening, *(part for section in sections for part in section)]) + "\n"
 
@@ -82,6 +84,15 @@ def _api() -> Iterator[str]:
     yield "These names of `hvsr_microzonation` are public; `help()` gives their arguments. Its submodules are not."
     summaries = {name: inspect.getdoc(getattr(hvsr_microzonation, name)) or "" for name in hvsr_microzonation.__all__}
     yield _table(["Name", "What it is"], [(f"`{name}`", text.partition("\n")[0]) for name, text in summaries.items()])
+
+
+def _findings() -> Iterator[str]:
+    yield "## Findings"
+    yield "Each code that can stand in `flags` or `findings`, under what to do about it."
+    for group in GROUPS:
+        yield f"**{'Sets `review`. ' * group.review}{group.remedy}**"
+        said = {code: re.sub(r"\{(\w+)[^}]*\}", r"*\1*", text) for code, text in group.sentences.items()}
+        yield _table(["Code", "Says"], [(f"`{code}`", text.replace(" | ", " ")) for code, text in said.items()])
 
 
 def _fields() -> Iterator[str]:

@@ -18,10 +18,11 @@ from qt_names import plugin_sources
 def words() -> list[str]:
     from hvsr_microzonation.hvsr_plugin.analysis.settings import Settings
     from hvsr_microzonation.hvsr_plugin.figures.look import LINES, Frame
+    from hvsr_microzonation.hvsr_plugin.findings.catalogue import SENTENCES
     from hvsr_microzonation.hvsr_plugin.options import options_of
     from hvsr_microzonation.hvsr_plugin.survey.loading.settings import LoadSettings
 
-    found = [line.label for line in LINES.values()]
+    found = [*(line.label for line in LINES.values()), *SENTENCES.values()]
     for option in (option for settings in (Settings, LoadSettings, Frame) for option in options_of(settings)):
         found += [option.label, option.help]
     for path in plugin_sources():

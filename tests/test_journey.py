@@ -98,7 +98,7 @@ def test_the_workbench_leads_from_a_folder_to_the_report_in_ten_clicks(town, tmp
     """
     seen = run_in_desktop(script, tmp_path)
     assert seen["clicks"] <= 10
-    assert [each.split()[0] for each in seen["next"]] == ["Add", "Zones", "Report"]
+    assert [each.split()[0] for each in seen["next"]] == ["Add", "Review", "Report"]
     assert (seen["layers"], seen["opened"], seen["logged"]) == (["town sites", "Zones"], ["town-report.pdf"], [])
     assert seen["places"] == in_utm(tmp_path / "town.gpkg")
 

@@ -7,12 +7,13 @@ from functools import lru_cache
 import numpy as np
 
 from ..errors import SettingsError
+from ..findings.finding import Finding
 from .settings import CurveSettings
 
 _ROUNDING = 1e-9
 
 
-def output_frequencies(settings: CurveSettings, duration: float, nyquist: float) -> tuple[np.ndarray, list[str]]:
+def output_frequencies(settings: CurveSettings, duration: float, nyquist: float) -> tuple[np.ndarray, list[Finding]]:
     """The frequencies for windows of `duration` seconds, and a note for each limit that had to move."""
     bins = np.arange(1, int(nyquist * duration + _ROUNDING) + 1) / duration
     if settings.spacing == "fft":
@@ -21,13 +22,10 @@ def output_frequencies(settings: CurveSettings, duration: float, nyquist: float)
     low, high, notes = settings.f_min, settings.f_max, []
     if low < bins[0] * (1 - _ROUNDING):
         low = bins[0]
-        notes.append(
-            f"The lowest frequency was raised from {settings.f_min:g} to {low:.3g} Hz, the lowest that a "
-            f"window of {duration:g} s holds."
-        )
+        notes.append(Finding("lowest-raised", wanted=settings.f_min, used=low, seconds=duration))
     if high > nyquist * (1 + _ROUNDING):
         high = nyquist
-        notes.append(f"The highest frequency was lowered from {settings.f_max:g} Hz to Nyquist, {high:g} Hz.")
+        notes.append(Finding("highest-lowered", wanted=settings.f_max, used=high))
 
     if settings.spacing == "fft_red":
         frequencies = bins[(bins >= low * (1 - _ROUNDING)) & (bins <= high * (1 + _ROUNDING))]

@@ -8,7 +8,7 @@ from dataclasses import replace
 import numpy as np
 
 from ..errors import RecordingError
-from ..feedback import counted
+from ..findings.finding import Finding
 from ..waveforms.recording import Recording
 from .averages import average, mean_curve
 from .azimuthal import AzimuthalCurves, azimuthal_curves, azimuths_every, polarisation_at
@@ -73,8 +73,8 @@ def site_spectra(
     notes = [warning for recording in recordings for warning in recording.header.warnings]
     if windows is None:
         windows, selection_notes = choose_windows(recordings, settings)
-        require_windows(windows, selection_notes)
-        notes += selection_notes
+        require_windows(windows, list(selection_notes.values()))
+        notes += selection_notes.values()
     rows = [np.asarray(each, dtype=float).reshape(-1, 2) for each in windows]
     return window_spectra(Transforms(recordings, rows, settings, earlier.transforms if earlier else None)), notes
 
@@ -89,10 +89,10 @@ def summarise(
     if settings.reject_outliers and f0_index(spectra.frequency, result.peaks, pick) is not None:
         kept = _without_outliers(spectra, result, used)
         if n_outliers := np.count_nonzero(used & ~kept):
-            notes.append(f"Rejected {counted(n_outliers, 'outlying window')} of {result.n_windows}.")
+            notes.append(Finding("outliers", count=n_outliers, total=result.n_windows))
             used, result = kept, _averaged(spectra, settings, kept)
     if result.n_windows < settings.min_windows:
-        notes.append(f"Only {counted(result.n_windows, 'window')} of the {settings.min_windows} wanted.")
+        notes.append(Finding("few-windows", count=result.n_windows, wanted=settings.min_windows))
     notes += [*sensor_faults(result.curve), *_disagreement(spectra, result, used)]
 
     result = replace(result, notes=(*notes, *result.notes))
@@ -153,7 +153,4 @@ def _disagreement(spectra: WindowSpectra, result: Result, used: np.ndarray) -> l
     if not own_f0 or max(own_f0) <= min(own_f0) * _RECORDINGS_AGREE_WITHIN:
         return []
     low, high = min(own_f0), max(own_f0)
-    return [
-        f"The recordings disagree: {own_f0[low]} peaks at {low:.3g} Hz and {own_f0[high]} at {high:.3g} Hz. "
-        "If they are from different places, make them separate sites (--group-by file)."
-    ]
+    return [Finding("recordings-disagree", own_f0[low], low=low, other=own_f0[high], high=high)]

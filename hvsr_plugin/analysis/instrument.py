@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RecordingError, SettingsError
+from ..findings.finding import Finding
 from ..text.decoding import read_lines
 from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording
 from .settings import CurveSettings
@@ -16,11 +17,11 @@ _MOST_ROOTS = 200
 
 def instrument_response(
     recording: Recording, settings: CurveSettings, frequencies: np.ndarray
-) -> tuple[np.ndarray | None, list[str]]:
+) -> tuple[np.ndarray | None, list[Finding]]:
     """The response of Z, N and E, a row each, or None where nothing is to be corrected; and any notes."""
     named = [settings.response_z, settings.response_n, settings.response_e]
     if not settings.instrument_correction:
-        unused = "The response files are not used, because instrument_correction is off."
+        unused = Finding("responses-unused")
         return None, [unused] if any(named) else []
 
     own, notes = _own_response(recording, frequencies)
@@ -29,8 +30,7 @@ def instrument_response(
     if len(unknown) == len(COMPONENTS):
         return None, [
             *notes,
-            f"{recording.name} does not describe its sensor, so it is not corrected. H/V is unaffected if "
-            "the three components are alike.",
+            Finding("not-corrected", recording.name),
         ]
     if unknown or (any(named) and not all(named) and not _keys_describe_sensor(recording)):
         raise SettingsError(
@@ -92,14 +92,14 @@ def _keys_describe_sensor(recording: Recording) -> bool:
     return bool(keys.get("RESPFILE") or (keys.get("TRANS_FACTOR") and keys.get("CONV_FACTOR")))
 
 
-def _own_response(recording: Recording, frequencies: np.ndarray) -> tuple[np.ndarray | None, list[str]]:
+def _own_response(recording: Recording, frequencies: np.ndarray) -> tuple[np.ndarray | None, list[Finding]]:
     """The response that the header names in RESPFILE or describes with SAF's sensor keys."""
     notes = []
     if name := recording.header.keys.get("RESPFILE"):
         for path in recording.header.source.paths:
             if (path.parent / name).is_file():
                 return read_poles_and_zeros(path.parent / name, frequencies), []
-        notes.append(f"{recording.name}: its RESPFILE, {name}, is not in its folder, and is not used.")
+        notes.append(Finding("no-response-file", recording.name, file=name))
 
     natural, damping = _key(recording, "SENS_EIGFREQ"), _key(recording, "SENS_DAMPING")
     if natural is None or damping is None:

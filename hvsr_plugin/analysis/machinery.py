@@ -12,6 +12,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..findings.finding import Finding
 from .averages import average
 from .peaks import LOWEST_PEAK, choose_f0, local_maxima
 from .result import Peak
@@ -57,7 +58,7 @@ def flag_machinery(spectra: WindowSpectra, used: np.ndarray, peaks: Sequence[Pea
     if not len(left):
         return flagged, []
     top = left[natural[left].argmax()]
-    return flagged, [f"A machine's tone distorts the curve. Without it, there is a peak at {frequency[top]:.3g} Hz."]
+    return flagged, [Finding("tone-distorts", frequency=frequency[top])]
 
 
 def _curve_without_tones(spectra: WindowSpectra, used: np.ndarray, peaks: Sequence[Peak]) -> np.ndarray | None:

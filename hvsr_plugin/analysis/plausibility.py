@@ -6,6 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
+from ..findings.finding import Finding
 from .result import Curve
 
 # Ground raises H/V in bands. A ratio this far from 1 at three frequencies in four points to a channel.
@@ -19,7 +20,7 @@ def sensor_faults(curve: Curve) -> list[str]:
     spectra = {"Z": curve.z, "N": curve.n, "E": curve.e}
     for first, second in combinations(spectra, 2):
         if np.abs(spectra[first] / spectra[second] - 1).max() < 1e-9:
-            return [f"The {first} and {second} components are the same signal. Check the file's columns."]
+            return [Finding("same-signal", first=first, second=second)]
     if curve.frequency[-1] < _WIDE_ENOUGH * curve.frequency[0]:
         return []
     horizontal = np.maximum(curve.n, curve.e)
@@ -30,8 +31,5 @@ def sensor_faults(curve: Curve) -> list[str]:
         (curve.z / horizontal, _VERTICAL_APART, "H", "the vertical"),
     ):
         if np.count_nonzero(ratio > limit) > 0.75 * len(ratio):
-            return [
-                f"{weak} is about {np.median(ratio):.3g} times weaker than {strong} at most frequencies, so H/V "
-                "may be wrong. Check the sensor and each channel's gain."
-            ]
+            return [Finding("weak-component", weak=weak, ratio=np.median(ratio), strong=strong)]
     return []

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..findings.finding import Finding, as_finding
 from .settings import Settings
 
 
@@ -81,7 +82,7 @@ class Result:
     """A site's curve and what was read from it. With no peak, `f0`, `a0` and the verdicts are None.
 
     `windows` has a row for each window that was averaged: the index of its recording, its start and its end.
-    `notes` holds what to know before trusting the numbers.
+    `notes` holds what to know before trusting the numbers: the sentences of `findings`.
     """
 
     curve: Curve
@@ -99,3 +100,12 @@ class Result:
     clear: bool | None = None
     polarisation: Polarisation | None = None
     notes: tuple[str, ...] = ()
+
+    @property
+    def findings(self) -> list[Finding]:
+        return [as_finding(note) for note in self.notes]
+
+    @property
+    def review(self) -> bool:
+        """Whether a person must look. One who picked F0 has."""
+        return not self.manual and any(each.review for each in self.findings)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..errors import RecordingError
-from ..feedback import counted
+from ..findings.finding import Finding
 from .settings import CurveSettings
 from .transforms import Batch, Transforms
 
@@ -56,8 +56,7 @@ def window_spectra(transforms: Transforms) -> WindowSpectra:
         spectra[:, batch.rows], valid[batch.rows] = smoothed, alive
         if not alive.all():
             notes.append(
-                f"{transforms.recordings[batch.recording].name}: left out "
-                f"{counted(np.count_nonzero(~alive), 'window')} in which a component is dead."
+                Finding("dead-windows", transforms.recordings[batch.recording].name, count=np.count_nonzero(~alive))
             )
     if not valid.any():
         raise RecordingError(" ".join([*notes, "No window is left. Check the sensor, and record again."]))
@@ -67,7 +66,7 @@ def window_spectra(transforms: Transforms) -> WindowSpectra:
     if transforms.settings.merge == "none":
         peak_n, peak_e = (np.log(each[valid] / z[valid]).mean(axis=0).max() for each in (n, e))
         h = n if peak_n >= peak_e else e
-        notes.append(f"The horizontals are not merged: the curve is {'N' if h is n else 'E'}/Z, the higher.")
+        notes.append(Finding("not-merged", component="N" if h is n else "E"))
     return WindowSpectra(transforms, z, n, e, h, valid, (*transforms.notes, *notes))
 
 

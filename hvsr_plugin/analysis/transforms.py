@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ..feedback import counted
+from ..findings.finding import Finding
 from ..waveforms.recording import PIECE, Recording
 from .filtering import filtered
 from .frequencies import output_frequencies
@@ -111,8 +111,9 @@ class Transforms:
         fitting = rows[fits(recording, self.windows[rows])]
         if len(fitting) < len(rows):
             self.notes.append(
-                f"{recording.name}: left out {counted(len(rows) - len(fitting), 'window')} for spanning a gap, "
-                f"being too short, or lying outside its {recording.header.duration:g} s."
+                Finding(
+                    "unfit-windows", recording.name, count=len(rows) - len(fitting), seconds=recording.header.duration
+                )
             )
         return fitting[np.argsort(self.windows[fitting, 0], kind="stable")]
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..findings.finding import Finding
 from .peaks import choose_f0, in_search_range, stands_alone
-from .result import Peak, Result, WindowStatistics
+from .result import Criterion, Peak, Result, WindowStatistics
 from .sesame import is_clear, is_reliable, sesame_criteria
 
 # As a manual pick: the user declares that the site has no peak.
@@ -43,15 +44,13 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> 
     curve, notes = result.curve, list(result.notes)
     manual = pick is not None and (pick == NO_PEAK or _on_curve(curve.frequency, pick))
     if pick is not None and not manual:
-        notes.append(f"The manual pick, {pick:g} Hz, is outside the curve and is not used.")
+        notes.append(Finding("pick-unused", pick=pick))
     notes += [
-        f"The peak at {peak.frequency:.3g} Hz looks like machinery."
-        for peak in result.peaks
-        if peak.machinery and stands_alone(peak)
+        Finding("machinery", frequency=peak.frequency) for peak in result.peaks if peak.machinery and stands_alone(peak)
     ]
     index = f0_index(curve.frequency, result.peaks, pick)
     if index is None:
-        notes.append("Declared to have no peak." if manual else _why_no_peak(result))
+        notes.append(Finding("declared-no-peak") if manual else _why_no_peak(result))
         return replace(result, peaks=tuple(filter(stands_alone, result.peaks)), manual=manual, notes=tuple(notes))
 
     f0 = float(curve.frequency[index])
@@ -60,14 +59,11 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> 
     peaks = tuple(peak for peak in result.peaks if stands_alone(peak) or peak.frequency == f0)
     well_formed = manual or any(peak.well_formed for peak in peaks if peak.frequency == f0)
     reliable, clear = is_reliable(criteria), is_clear(criteria) and well_formed
-    for verdict, holds, letter in (("reliable", reliable, "R"), ("clear", clear, "C")):
-        failed = [each.code for each in criteria if not each.passed and each.code.startswith(letter)]
-        if not holds:
-            notes.append(f"Not {verdict}: " + (f"fails {', '.join(failed)}." if failed else "too few cycles."))
+    notes += failed_verdicts(criteria, reliable, clear)
     lower = [peak.frequency for peak in peaks if peak.frequency < f0 and peak.well_formed and not peak.machinery]
     if lower and not manual:
         where = " or ".join(f"{frequency:.3g}" for frequency in lower)
-        notes.append(f"A lower peak at {where} Hz is also well formed, and may be the fundamental.")
+        notes.append(Finding("lower-peak", frequencies=where))
     return replace(
         result,
         peaks=peaks,
@@ -82,17 +78,25 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> 
     )
 
 
+def failed_verdicts(criteria: Sequence[Criterion], reliable: bool | None, clear: bool | None) -> list[Finding]:
+    found = []
+    for code, holds, letter in (("not-reliable", reliable, "R"), ("not-clear", clear, "C")):
+        failed = [each.code for each in criteria if not each.passed and each.code[0] == letter]
+        if holds is not None and not holds:
+            found.append(Finding(code, tests=failed, why=f"fails {', '.join(failed)}" if failed else "too few cycles"))
+    return found
+
+
 def _on_curve(frequency: np.ndarray, pick: float) -> bool:
     return bool(frequency[0] <= pick <= frequency[-1])
 
 
-def _why_no_peak(result: Result) -> str:
+def _why_no_peak(result: Result) -> Finding:
     searched = in_search_range(result.curve.frequency, result.settings)
     if not searched.any():
-        return "The search range lies outside the curve, so no peak was sought. Change f0_min and f0_max."
+        return Finding("not-searched")
     frequency, hv = result.curve.frequency[searched], result.curve.hv[searched]
-    other = "other " if result.peaks else ""
-    why = f"No {other}peak above 2 between {frequency[0]:.3g} and {frequency[-1]:.3g} Hz."
+    band = {"other": "other " if result.peaks else "", "low": frequency[0], "high": frequency[-1]}
     if hv.argmax() in (0, len(hv) - 1) and hv.max() > 2:
-        why += f" H/V reaches {hv.max():.3g} at {frequency[hv.argmax()]:.3g} Hz: a peak may lie beyond."
-    return why
+        return Finding("peak-beyond", height=hv.max(), frequency=frequency[hv.argmax()], **band)
+    return Finding("no-peak", **band)

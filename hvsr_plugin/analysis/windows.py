@@ -11,6 +11,7 @@ import numpy as np
 
 from ..errors import RecordingError, SettingsError
 from ..feedback import counted
+from ..findings.finding import Finding
 from ..waveforms.recording import Recording
 from .anti_trigger import quiet_samples
 from .filtering import filtered, runs_of
@@ -20,8 +21,10 @@ from .settings import WindowSettings
 FEWEST_SAMPLES = 8
 
 
-def choose_windows(recordings: Sequence[Recording], settings: WindowSettings) -> tuple[list[np.ndarray], list[str]]:
-    """The windows of each of a site's recordings, and what the user should know about them."""
+def choose_windows(
+    recordings: Sequence[Recording], settings: WindowSettings
+) -> tuple[list[np.ndarray], dict[int, Finding]]:
+    """The windows of each of a site's recordings and, by a recording's index, why it has none."""
     for recording in recordings:
         require_three_live_components(recording)
     if settings.select_on == "first-file":
@@ -30,14 +33,13 @@ def choose_windows(recordings: Sequence[Recording], settings: WindowSettings) ->
     else:
         chosen = [_windows_of(recording, settings) for recording in recordings]
 
-    notes = []
+    notes = {}
     for index, (recording, windows) in enumerate(zip(recordings, chosen)):
         if not len(windows):
-            notes.append(_why_no_window(recording, settings))
+            notes[index] = _why_no_window(recording, settings)
         elif settings.drop_short and len(windows) < settings.min_windows:
-            notes.append(
-                f"{recording.name} is left out: it has {counted(len(windows), 'window')} of the "
-                f"{settings.min_windows} wanted. Lower min_windows or turn drop_short off to use it."
+            notes[index] = Finding(
+                "recording-left-out", recording.name, count=len(windows), wanted=settings.min_windows
             )
             chosen[index] = windows[:0]
     if settings.same_count:
@@ -108,15 +110,9 @@ def _quiet(recording: Recording, settings: WindowSettings) -> np.ndarray:
     return usable
 
 
-def _why_no_window(recording: Recording, settings: WindowSettings) -> str:
+def _why_no_window(recording: Recording, settings: WindowSettings) -> Finding:
     if recording.header.duration < settings.window_length:
-        return (
-            f"{recording.name} lasts {recording.header.duration:.3g} s, less than one window of "
-            f"{settings.window_length:g} s. Shorten the windows (window_length)."
-        )
+        return Finding("too-short", recording.name, seconds=recording.header.duration, length=settings.window_length)
     if not settings.reject:
-        return f"{recording.name} has no {settings.window_length:g} s without a gap. Shorten the windows."
-    return (
-        f"{recording.name} has no {settings.window_length:g} s free of transients and gaps. Shorten the "
-        "windows, widen the STA/LTA bounds (ratio_min, ratio_max), or turn rejection off (--no-reject)."
-    )
+        return Finding("no-unbroken-window", recording.name, length=settings.window_length)
+    return Finding("no-quiet-window", recording.name, length=settings.window_length)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -14,7 +13,7 @@ import pyproj
 from ..errors import CancelledError, HvsrError, SettingsError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..gis.crs import metric_crs, moved, moved_shapes
-from ..gis.geopackage_tables import add_points, add_table, exported_into
+from ..gis.geopackage_tables import add_points, add_table, tables_written_into
 from ..gis.layers import Layer, LayerSource, read_layer
 from ..gis.rasters import write_raster
 from ..gis.site_positions import Position
@@ -22,6 +21,8 @@ from ..gis.vectors import add_layer
 from ..gis.vectors import add_table as add_fields
 from ..mapping.microzonation import Microzonation, microzonation
 from ..options import options_of
+from ..outputs.ownership import may_replace
+from ..outputs.writing import announce, remove
 from ..survey.model import Site
 from ..survey.stations.geodesy import parsed
 from ..survey.storage.connection import connected, transaction
@@ -30,7 +31,6 @@ from ..survey.storage.store import open_survey
 from ..survey.storage.styles import save_style
 from ..version import VERSION
 from ..zonation.settings import ZoneSettings
-from .ownership import may_replace, signed
 from .qgis_project import ProjectLayer, write_project
 from .settings import ExportSettings
 from .used_settings import UsedSettings, in_effect, shown_value, used_settings
@@ -82,8 +82,8 @@ def write_bundle(
         used = used_settings(survey, layer.sites)
     found, why_not = zoned(source, settings, area, feedback)
     stop_if_cancelled(feedback)
-    earlier, project = _earlier_rasters(target, needed=bool(found)), target.with_suffix(".qgs")
-    with exported_into(target, _TABLES) as path:
+    project = target.with_suffix(".qgs")
+    with tables_written_into(target, _TABLES) as path:
         with connected(path) as db, transaction(db):
             rows = [[site.id, *site.fields.values()] for site in layer.sites]
             add_points(
@@ -91,7 +91,7 @@ def write_bundle(
             )
             save_style(db, "sites", "HVSR F0", layer.style)
         shown = [ProjectLayer("Sites", target.name, "sites", crs, layer.style)]
-        shown += _add_map(path, found, crs) if found else []
+        shown += _add_map(path, target, found, crs) if found else []
         with connected(path) as db, transaction(db):
             add_table(db, "settings", _SETTINGS, ([None, *row] for row in _settings(used, found, why_not)))
         if may_replace(project):
@@ -99,15 +99,17 @@ def write_bundle(
             write_project(path.with_suffix(".qgs"), shown, *_view(points, crs, found))
         else:
             feedback.warning(f"{project.name} holds work of yours, so it is kept, and may not show this export well.")
-    for stale in (file for file in earlier if file.name not in [each.file for each in shown]):
-        with suppress(OSError):
-            stale.unlink()
-            stale.with_suffix(".qml").unlink()
+    for raster in (target.with_name(target.stem + ending) for ending in _RASTERS):
+        if may_replace(raster):  # One that is not written anew would pass for part of this export.
+            for file in filter(may_replace, (raster, raster.with_suffix(".qml"))):
+                remove(file)
     if found:
-        feedback.info(f"Made {counted(len(found.zones.layer), 'zone')}. To see the whole map, open {project.name}.")
+        announce(
+            feedback, f"Made {counted(len(found.zones.layer), 'zone')}. To see the whole map, open {project.name}."
+        )
 
 
-def _add_map(path: Path, found: Microzonation, crs: pyproj.CRS) -> list[ProjectLayer]:
+def _add_map(path: Path, target: Path, found: Microzonation, crs: pyproj.CRS) -> list[ProjectLayer]:
     shown = []
     for title, layer in (("F0 contours", found.surface.contours), ("Zones", found.zones.layer)):
         if len(layer):
@@ -118,18 +120,9 @@ def _add_map(path: Path, found: Microzonation, crs: pyproj.CRS) -> list[ProjectL
         add_fields(found.zones.curve_table(), path)
     for raster, ending in zip((found.surface.raster, found.surface.uncertainty), _RASTERS):
         if raster:
-            file = write_raster(replace(raster, style=signed(raster.style)), path.with_name(path.stem + ending))
+            file = write_raster(raster, target.with_name(target.stem + ending))
             shown.append(ProjectLayer(raster.title, file.name, None, parsed(raster.crs), raster.style, shown=False))
     return shown
-
-
-def _earlier_rasters(target: Path, *, needed: bool) -> list[Path]:
-    """Those that an export left beside this file, known by their styles. The user's own are never replaced."""
-    present = [file for ending in _RASTERS if (file := target.with_name(target.stem + ending)).exists()]
-    ours = [file for file in present if file.with_suffix(".qml").exists() and may_replace(file.with_suffix(".qml"))]
-    if needed and (theirs := [file for file in present if file not in ours]):
-        raise HvsrError(f"{theirs[0]} is not as an export left it, so it is kept. Move it, or choose another name.")
-    return ours
 
 
 def _view(

@@ -13,7 +13,8 @@ from ..analysis.hv import averaged_windows
 from ..errors import HvsrError
 from ..exchange.site_files import file_stems
 from ..feedback import Feedback, counted, stop_if_cancelled
-from ..files import PathLike, written_whole
+from ..files import PathLike
+from ..outputs.writing import all_or_none, announce, written_whole
 from ..survey.model import FAILED, STALE, Report, Site
 from ..survey.review import stored_spectra
 from ..survey.storage.results import load_result
@@ -22,6 +23,7 @@ from ..text.spreadsheet import write_csv
 from .curve_settings import CurveTableSettings
 
 
+@all_or_none()
 def export_curves(
     survey: PathLike,
     folder: PathLike,
@@ -56,7 +58,7 @@ def export_curves(
         write_csv(path, ["site", "code", "test", "value", "limit", "passed"], criteria)
     with written_whole(Path(folder) / "peaks.csv") as path:
         write_csv(path, ["site", "frequency", "amplitude", "prominence", "well_formed", "machinery", "is_f0"], peaks)
-    feedback.info(f"Wrote the curves of {counted(len(report.done), 'site')} to {folder}.")
+    announce(feedback, f"Wrote the curves of {counted(len(report.done), 'site')} to {folder}.")
     return report
 
 

@@ -10,11 +10,12 @@ from shapely.geometry import Point
 
 from ..errors import SurveyError
 from ..feedback import Feedback, counted
-from ..files import PathLike, written_whole
+from ..files import PathLike
 from ..gis.kml import write_kml
-from ..gis.layers import Layer, LayerSource, read_layer
+from ..gis.layers import LayerSource, read_layer
 from ..gis.outputs import check_outputs, checked_output
 from ..gis.site_positions import positions
+from ..outputs.writing import all_or_none, announce, written_whole
 from ..survey.model import FAILED, STALE, Site
 from ..survey.stations.geodesy import WGS84, map_crs
 from ..survey.storage.geopackage import columns_of
@@ -22,13 +23,13 @@ from ..survey.storage.schema import SITE_ALIASES
 from ..survey.storage.store import SiteChoice, open_survey
 from ..survey.storage.styles import default_style, f0_classes
 from ..symbology.sites import f0_style
-from .ownership import may_replace, signed
 from .settings import ExportSettings
-from .site_formats import SHAPEFILE_INDEXES, write_geojson, write_shapefile, write_table
+from .site_formats import write_geojson, write_shapefile, write_table
 
 ENDINGS = (".gpkg", ".shp", ".geojson", ".kml", ".csv")
 
 
+@all_or_none()
 def export_survey(
     survey: PathLike,
     output: PathLike,
@@ -75,22 +76,12 @@ def export_survey(
                 write_kml(path, chosen, {name: types[name] for name in layer.columns}, classes)
             elif ending == ".csv":
                 write_table(path, layer, placed if crs else None)
+            elif ending == ".geojson":
+                write_geojson(path, replace(placed, style=style))
             else:
-                _write_styled(path, target, placed, style, feedback)
-    feedback.info(f"Wrote {counted(len(chosen), 'site')} to {target}.")
+                write_shapefile(path, replace(placed, style=style), feedback)
+    announce(feedback, f"Wrote {counted(len(chosen), 'site')} to {target}.")
     return target
-
-
-def _write_styled(path: Path, target: Path, sites: Layer, style: str, feedback: Feedback) -> None:
-    """Write `path`, which is to become `target`. A style that the user saved beside that stays."""
-    if may_replace(target.with_suffix(".qml")):
-        sites = replace(sites, style=signed(style))
-    if target.suffix.lower() == ".geojson":
-        write_geojson(path, sites)
-        return
-    write_shapefile(path, sites, feedback)
-    for index in SHAPEFILE_INDEXES:
-        target.with_suffix(index).unlink(missing_ok=True)
 
 
 def _warn_of_gaps(sites: Sequence[Site], feedback: Feedback) -> None:

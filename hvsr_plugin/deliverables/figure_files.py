@@ -9,8 +9,9 @@ from matplotlib.figure import Figure
 from ..errors import HvsrError
 from ..feedback import Feedback
 from ..figures.zones import zone_curves_figure
-from ..files import PathLike, written_whole
+from ..files import PathLike
 from ..mapping.zones import Zones
+from ..outputs.writing import written_whole
 
 FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 

@@ -11,7 +11,7 @@ from ..analysis.result import Result
 from ..errors import SurveyError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
-from ..gis.geopackage_tables import add_points, add_table, exported_into
+from ..gis.geopackage_tables import add_points, add_table, tables_written_into
 from ..gis.outputs import checked_output
 from ..gis.site_positions import positions
 from ..survey.model import NO_PEAK_FOUND, OK, Site
@@ -72,7 +72,7 @@ def export_italian(
     if settings.municipality is None:
         feedback.warning("No municipality was given, so every identifier starts with 000000. Give its ISTAT code.")
 
-    with exported_into(target, _TABLES) as path, connected(path) as db, transaction(db):
+    with tables_written_into(target, _TABLES) as path, connected(path) as db, transaction(db):
         for table, fields in _TABLES.items():
             columns = [Column(name, _TYPES[kind]) for name, _, kind in (each.partition(":") for each in fields.split())]
             names = ["pkuid", *(column.name for column in columns)]

@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..symbology.qml import element, escaped
-from .ownership import signed
 
 _STYLE = re.compile(r"<qgis\b([^>]*)>(.*)</qgis>", re.DOTALL)
 _MARGIN = 0.08
@@ -52,7 +51,7 @@ def write_project(path: Path, layers: Sequence[ProjectLayer], crs: Any, bounds: 
             element("Measure", None, element("Ellipsoid", {"type": "QString"}, "EPSG:7030")),
         ),
     )
-    path.write_text(signed(f"<!DOCTYPE qgis>\n{root}"), encoding="utf-8")
+    path.write_text(f"<!DOCTYPE qgis>\n{root}", encoding="utf-8")
 
 
 def _layer(key: str, layer: ProjectLayer) -> str:

@@ -12,8 +12,9 @@ from matplotlib.figure import Figure
 from ..feedback import Feedback
 from ..figures.axes import Scale, dress, literal
 from ..figures.look import Frame, Look
-from ..files import PathLike, written_whole
+from ..files import PathLike
 from ..gis.outputs import checked_output
+from ..outputs.writing import written_whole
 from ..survey.model import STALE
 from ..survey.storage.store import SiteChoice, open_survey
 from ..text.spreadsheet import write_csv

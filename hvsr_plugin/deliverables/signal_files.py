@@ -11,6 +11,7 @@ from ..errors import RecordingError, SettingsError
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike, safe_file_name
 from ..options import Options
+from ..outputs.writing import all_or_none
 from ..signals.table import Table
 from ..signals.table_files import read_signal_tables, write_signal_table
 from ..signals.tools import RECORDING, RESULTS, Tool
@@ -41,6 +42,7 @@ class Outputs:
             if path.exists() and any(each.exists() and path.samefile(each) for each in read):
                 raise SettingsError(f"{path} is one of the inputs, which are never written to. Give another name.")
 
+    @all_or_none()
     def write(self, table: Table) -> None:
         self.check(table.recording.header.source.paths if table.recording else ())
         if self.recording and table.recording:
@@ -77,6 +79,7 @@ def run_on_files(
     return table
 
 
+@all_or_none()
 def write_site_tables(tables: Iterable[tuple[str, Table]], folder: PathLike) -> list[Path]:
     """Write each named site's spectral ratio as numbers and as a figure, and return the figures."""
     figures = []

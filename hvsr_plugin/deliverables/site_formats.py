@@ -14,7 +14,7 @@ from ..survey.stations.geodesy import parsed
 from ..text.spreadsheet import write_csv
 
 # Other programs' indexes of a Shapefile. Beside a new one, they would hide its features.
-SHAPEFILE_INDEXES = (".qix", ".sbn", ".sbx", ".qpj", ".idm", ".ind")
+
 _NAME_BYTES, _TEXT_BYTES = 10, 254
 
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from ..errors import HvsrError
-from ..files import PathLike, safe_file_name, written_whole
+from ..files import PathLike, safe_file_name
 from ..survey.model import Site
 
 
@@ -22,9 +22,8 @@ def file_stems(sites: Sequence[Site]) -> dict[int, str]:
     return dict(stems.values())
 
 
-def write_lines(target: Path, lines: Iterable[str]) -> None:
-    with written_whole(target) as path:
-        path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
+def write_lines(path: Path, lines: Iterable[str]) -> None:
+    path.write_text("".join(f"{line}\n" for line in lines), encoding="utf-8")
 
 
 def files_in(paths: PathLike | Iterable[PathLike], ending: str) -> list[Path]:

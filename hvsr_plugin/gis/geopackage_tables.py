@@ -1,19 +1,20 @@
-"""Writing an export into a GeoPackage, beside whatever else the user keeps in it."""
+"""Writing tables into a GeoPackage, beside whatever else the user keeps in it."""
 
 from __future__ import annotations
 
 import sqlite3
 import struct
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 import pyproj
 
-from ..deliverables.ownership import MADE_HERE
 from ..errors import HvsrError
-from ..files import written_whole
+from ..outputs.ownership import MADE_HERE, are_our_columns
+from ..outputs.writing import written_whole
 from ..survey.storage import geopackage
 from ..survey.storage.connection import connected, transaction
 from ..survey.storage.geopackage import Column, columns_of, quoted
@@ -27,16 +28,12 @@ _FIRST_CUSTOM_SRS = 100000
 
 
 @contextmanager
-def exported_into(target: Path, tables: Collection[str]) -> Iterator[Path]:
-    """Yield a GeoPackage in which to write `tables`. They replace an earlier export's only if the block succeeds.
-
-    The user's other tables stay. Files that the block writes beside the path that it is given move with it.
-    """
+def tables_written_into(target: Path, tables: Collection[str]) -> Iterator[Path]:
+    """As `written_whole`, for a GeoPackage in which to write `tables`. The file's other tables stay."""
     checked_output(target, [".gpkg"])
-    existed = target.is_file() and target.stat().st_size > 0
-    with written_whole(target) as path:
+    with written_whole(target, _install) as path:
         with connected(path) as db:
-            if existed:
+            if existed := _has_content(target):
                 with connected(target) as earlier:
                     _refuse_foreign(earlier, target, tables)
                     earlier.backup(db)
@@ -48,12 +45,13 @@ def exported_into(target: Path, tables: Collection[str]) -> Iterator[Path]:
                     geopackage.create_geopackage(db)
         yield path
         with connected(path) as db:
-            for table in tables:
+            for table in (*tables, "layer_styles"):
                 db.execute("UPDATE gpkg_contents SET description = ? WHERE table_name = ?", (MADE_HERE, table))
-            if existed:
-                _copy_back(db, target)
-        for leftover in [path] if existed else [Path(f"{target}-{each}") for each in ("wal", "shm", "journal")]:
-            leftover.unlink(missing_ok=True)
+
+
+def holds_other_layers(file: Path, table: str) -> bool:
+    with connected(file) as db:
+        return bool(db.execute("SELECT 1 FROM gpkg_geometry_columns WHERE table_name != ?", (table,)).fetchone())
 
 
 def add_table(
@@ -115,10 +113,14 @@ def _refuse_foreign(db: sqlite3.Connection, target: Path, tables: Collection[str
     if not columns_of(db, "gpkg_geometry_columns"):
         raise HvsrError(f"{target} is not a GeoPackage of vector layers, so it is left alone. Choose another name.")
     ours = {row[0] for row in db.execute("SELECT table_name FROM gpkg_contents WHERE description = ?", (MADE_HERE,))}
+    if not ours and columns_of(db, "layer_styles"):  # The first release left some layers with no mark but a style.
+        styled = db.execute("SELECT f_table_name FROM layer_styles WHERE description LIKE ?", (f"{MADE_HERE}%",))
+        ours = {table for (table,) in styled.fetchall() if are_our_columns(columns_of(db, table), styled=True)}
+        ours |= {"zone_curves"} if "zones" in ours else set()
     if theirs := [table for table in tables if columns_of(db, table) and table not in ours]:
         raise HvsrError(
-            f"{target} has a layer '{theirs[0]}' that no export made, so it is left alone. Rename that layer, or "
-            "choose another file."
+            f"{target} has a layer '{theirs[0]}' that is no output of ours, so it is left alone. Rename that layer, "
+            "or choose another file."
         )
 
 
@@ -131,10 +133,25 @@ def _remove(db: sqlite3.Connection, tables: Collection[str]) -> None:
                 db.execute(" ".join(["DELETE FROM", register, "WHERE table_name = ?"]), (table,))
 
 
-def _copy_back(db: sqlite3.Connection, target: Path) -> None:
-    """One transaction, which is safe while QGIS has the file open. Replacing the file would not be."""
-    with connected(target) as earlier:
-        db.backup(earlier, progress=_give_up_if_busy)
+def _has_content(file: Path) -> bool:
+    return file.is_file() and file.stat().st_size > 0
+
+
+def _install(draft: Path, target: Path, earlier: Path) -> Callable[[], object]:
+    """Copying is one transaction, which is safe while QGIS has the file open. Replacing the file would not be."""
+    if not _has_content(target):
+        for leftover in ("wal", "shm", "journal"):
+            Path(f"{target}-{leftover}").unlink(missing_ok=True)
+        draft.replace(target)
+        return target.unlink
+    _copy(target, earlier)
+    _copy(draft, target)
+    return partial(_copy, earlier, target)
+
+
+def _copy(source: Path, target: Path) -> None:
+    with connected(source) as read, connected(target) as written:
+        read.backup(written, progress=_give_up_if_busy)
 
 
 def _give_up_if_busy(status: int, remaining: int, total: int) -> None:

@@ -9,7 +9,8 @@ from functools import cached_property
 import numpy as np
 
 from ..errors import HvsrError, SettingsError
-from ..feedback import Feedback, counted
+from ..feedback import Feedback
+from ..findings.finding import Finding, counted_and_named
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE
 from ..survey.stations.geodesy import parsed
 from ..survey.storage.schema import holds_a_survey
@@ -24,11 +25,7 @@ from .layers import Layer, LayerSource, read_layer
 USED, NO_PEAK = "", NO_PEAK_FOUND
 UNRELIABLE, NO_VALUE, NOT_POSITIVE, NO_POSITION = "unreliable", "no value", "not above 0", "no position"
 _SAYS_NO = {"0", "0.0", "false", "f", "no", "n"}
-_ADVICE = {
-    STALE: " Compute H/V again.",
-    UNRELIABLE: " A setting lets unreliable sites in.",
-    NOT_POSITIVE: " The linear scale takes such values.",
-}
+_CODES = {STALE: "left-out-stale", UNRELIABLE: "left-out-unreliable", NOT_POSITIVE: "left-out-negative"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,7 +94,7 @@ def read_values(
     states = _states(layer, f0_field, values, settings or PointSettings(), feedback)
     states[(states == USED) & (values <= 0) & (logarithmic or quantity.key == "f0")] = NOT_POSITIVE
     for state in sorted(set(states) - {USED, NO_PEAK}):
-        feedback.warning(f"Left out ({state}): {listed(layer, states == state)}.{_ADVICE.get(state, '')}")
+        feedback.warning(Finding(_CODES.get(state, "left-out"), state=state, sites=named(layer, states == state)))
     return Values(layer, field, quantity, logarithmic, np.where(states == USED, values, np.nan), states)
 
 
@@ -117,15 +114,17 @@ def read_points(
     metric, xy = _in_metres(layer, feedback)
     lost = (read.used | read.no_peak) & np.isnan(xy).any(axis=1)
     if lost.any():
-        feedback.warning(f"Left out ({NO_POSITION}): {listed(layer, lost)}.")
+        feedback.warning(Finding("left-out", state=NO_POSITION, sites=named(layer, lost)))
     values, states = np.where(lost, np.nan, read.values), np.where(lost, NO_POSITION, read.states)
     return Points(layer, read.field, read.quantity, read.logarithmic, values, states, metric, xy)
 
 
+def named(layer: Layer, chosen: np.ndarray | Sequence[bool]) -> list[str]:
+    return [label for label, wanted in zip(layer.labels(), chosen) if wanted]
+
+
 def listed(layer: Layer, chosen: np.ndarray | Sequence[bool], noun: str = "site") -> str:
-    """How many features are chosen, and the first few by name."""
-    labels = [label for label, wanted in zip(layer.labels(), chosen) if wanted]
-    return f"{counted(len(labels), noun)} ({', '.join(labels[:8])}{', …' if len(labels) > 8 else ''})"
+    return counted_and_named(named(layer, chosen), noun)
 
 
 def _values(layer: Layer, field: str | None) -> tuple[str, np.ndarray]:
@@ -164,10 +163,7 @@ def _states(
             states[empty] = NO_VALUE
         elif empty.any():
             states[empty] = NO_PEAK
-            feedback.warning(
-                f"F0 is empty or not above 0 at {listed(layer, empty)}, which is read as no peak. If it is only not "
-                "known there, set 'An empty F0 means' (--empty-f0) to unknown."
-            )
+            feedback.warning(Finding("empty-f0", sites=named(layer, empty)))
     states[(status == NEW) & np.isnan(values)] = "not computed"
     for word in (NO_PEAK, STALE, FAILED):
         states[status == word] = word

@@ -13,7 +13,8 @@ import numpy as np
 from scipy.ndimage import map_coordinates
 
 from ..errors import HvsrError
-from ..files import PathLike, written_whole
+from ..files import PathLike
+from ..outputs.writing import written_whole
 from ..survey.stations.geodesy import parsed
 from ..zonation.grid import Grid
 from .crs import moved
@@ -57,9 +58,6 @@ def write_raster(raster: Raster, output: PathLike) -> Path:
         except RuntimeError as error:
             raise OSError(str(error)) from error
         path.with_suffix(".qml").write_text(raster.style, encoding="utf-8")
-        # An earlier raster's statistics and overviews would be shown for this one.
-        for ending in (".aux.xml", ".ovr"):
-            target.with_name(target.name + ending).unlink(missing_ok=True)
     return target
 
 

@@ -11,7 +11,8 @@ from typing import Any
 from shapely.geometry import MultiLineString, MultiPoint, MultiPolygon
 
 from ..errors import HvsrError
-from ..files import PathLike, written_whole
+from ..files import PathLike
+from ..outputs.writing import written_whole
 from ..survey.stations.geodesy import WGS84, parsed
 from ..survey.storage import geopackage
 from ..survey.storage.connection import connected, transaction
@@ -19,6 +20,7 @@ from ..survey.storage.styles import save_style
 from ..text import names
 from ..text.spreadsheet import write_csv
 from .crs import moved_shapes
+from .geopackage_tables import tables_written_into
 from .layers import Layer, free_name
 from .outputs import checked_output
 
@@ -29,17 +31,13 @@ _RESERVED = ("fid", "geom", "geometry")
 
 
 def write_layer(layer: Layer, output: PathLike, *tables: Layer) -> Path:
-    """Write a file whole, in the format of its ending. A GeoPackage also gets `tables`, as in `add_table`."""
+    """Write a layer in the format of its ending. A GeoPackage also gets `tables`, as in `add_table`."""
     target = checked_output(output, VECTOR_FORMATS)
-    in_geopackage = target.suffix.lower() == ".gpkg"
-    if in_geopackage:
-        _refuse_to_lose_layers(target, [layer.name, *(table.name for table in tables)])
-    with written_whole(target) as path:
+    in_geopackage, names = target.suffix.lower() == ".gpkg", [each.name for each in (layer, *tables)]
+    with tables_written_into(target, names) if in_geopackage else written_whole(target) as path:
         add_layer(layer, path)
         for table in tables if in_geopackage else ():
             add_table(table, path)
-        if target.suffix.lower() == ".shp":
-            target.with_suffix(".qix").unlink(missing_ok=True)
     return target
 
 
@@ -72,19 +70,6 @@ def add_table(table: Layer, path: Path) -> None:
         geopackage.create_table(db, table.name, columns, "")
         for row in zip(*table.columns.values()):
             geopackage.insert(db, table.name, dict(zip(table.columns, row)))
-
-
-def _refuse_to_lose_layers(target: Path, ours: Sequence[str]) -> None:
-    if not target.is_file():
-        return
-    with connected(target) as db:
-        known = geopackage.columns_of(db, "gpkg_contents")
-        present = {row[0] for row in db.execute("SELECT table_name FROM gpkg_contents")} if known else set()
-    if others := sorted(present - {*ours, "layer_styles"}):
-        raise HvsrError(f"{target} holds {', '.join(others)}, which would be lost. Choose another name, or delete it.")
-    journal = target.with_name(target.name + "-wal")
-    if journal.is_file() and journal.stat().st_size:
-        raise HvsrError(f"{target} is being edited in another program. Close it there, or choose another name.")
 
 
 def _write_table(layer: Layer, path: Path) -> None:

@@ -8,8 +8,9 @@ import numpy as np
 
 from ..errors import SettingsError
 from ..feedback import Feedback
+from ..findings.finding import Finding
 from ..gis.layers import Layer, LayerSource, read_layer
-from ..gis.points import listed, read_values
+from ..gis.points import named, read_values
 from ..symbology.quantities import THICKNESS_NAMES
 from ..zonation.parameters import FittedLaw, fit_law
 from ..zonation.settings import PointSettings
@@ -38,18 +39,18 @@ def fit_thickness_law(
     depths = layer.numbers(layer.require(thickness_field, THICKNESS_NAMES, "the thickness"))
     used = (f0 > 0) & (depths > 0)
     if (lacking := (f0 > 0) & ~used).any():
-        feedback.warning(f"Left out (no thickness above 0): {listed(layer, lacking, 'borehole')}.")
+        feedback.warning(Finding("no-thickness", boreholes=named(layer, lacking)))
     law = fit_law(f0[used], depths[used])
     feedback.info(
         f"{law}, from {len(law.f0)} boreholes with F0 from {law.f0_range[0]:.3g} to {law.f0_range[1]:.3g} Hz. They "
         f"deviate from it by {law.ln_sd:.3f} in ln h (about {math.expm1(law.ln_sd):.0%}); R² is {law.r_squared:.3f}."
     )
     if len(law.f0) < _FEW_BOREHOLES:
-        feedback.warning(f"A law from {len(law.f0)} boreholes is rough: mind its bounds.")
+        feedback.warning(Finding("few-boreholes", count=len(law.f0)))
     far = np.zeros(len(layer), bool)
     far[used] = np.abs(np.log(law.depths / law.thickness(law.f0))) > max(_OUTLIER_DEVIATIONS * law.ln_sd, 1e-6)
     if far.any():
-        feedback.warning(f"Over 3 deviations from the law, and still in the fit: {listed(layer, far, 'borehole')}.")
+        feedback.warning(Finding("odd-boreholes", boreholes=named(layer, far)))
     return law
 
 

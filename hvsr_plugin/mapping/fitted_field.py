@@ -19,9 +19,10 @@ from shapely.validation import make_valid
 from ..errors import HvsrError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
+from ..findings.finding import Finding
 from ..gis.crs import moved_shapes
 from ..gis.layers import LayerSource, read_layer
-from ..gis.points import NO_PEAK, USED, Points, listed
+from ..gis.points import NO_PEAK, USED, Points, listed, named
 from ..gis.rasters import sample_raster
 from ..zonation import neighbours
 from ..zonation.grid import inside, parts, surveyed_area
@@ -161,14 +162,14 @@ def fit_ground(
 ) -> FittedField:
     """`covariate` is a raster, and `covariate_field` a field of the points."""
     if settings.method != KRIGING and (covariate or covariate_field):
-        feedback.warning("Only kriging uses a covariate, so it is left out.")
+        feedback.warning(Finding("covariate-unused"))
         covariate = covariate_field = None
     drift = sample_raster(covariate, points.xy, points.crs) if covariate else None
     if covariate_field:
         drift = points.layer.numbers(points.layer.require(covariate_field, (), "the covariate"))
     used = points.used
     if drift is not None and np.isnan(drift[used]).any():
-        feedback.warning(f"Left out (no value of the covariate): {listed(points.layer, used & np.isnan(drift))}.")
+        feedback.warning(Finding("no-covariate", sites=named(points.layer, used & np.isnan(drift))))
         used = used & np.isfinite(drift)
     groups = neighbours.places(points.xy[used]) if used.any() else np.empty(0, int)
     _require_enough(points, len(set(groups)), drift is not None, feedback)
@@ -185,13 +186,11 @@ def fit_ground(
     remote = np.zeros(len(used), bool)
     remote[used] = (neighbours.nearest(KDTree(xy), xy, 1, skip_own=True)[0][:, 0] > _REMOTE * ground.spacing)[groups]
     if remote.any():
-        feedback.warning(f"Very far from all the others: {listed(points.layer, remote)}. Check the positions.")
+        feedback.warning(Finding("remote-sites", sites=named(points.layer, remote)))
     if TRIANGULATION not in models:
-        feedback.warning("The sites lie on one line, so nothing is known of how the ground changes across it.")
+        feedback.warning(Finding("sites-in-line"))
     if validations[settings.method].rms > 0.95 * values.std() > 1e-9:
-        feedback.warning(
-            "The sites predict each other no better than their mean does, so the map's pattern is not to be trusted."
-        )
+        feedback.warning(Finding("no-pattern"))
     for line in ground.summary():
         feedback.info(line)
     return ground
@@ -216,7 +215,7 @@ def _require_enough(points: Points, count: int, with_covariate: bool, feedback: 
             f"{' (' + ', '.join(others) + ')' if others else ''}, and at least {fewest} are needed. Add sites."
         )
     if count < _FEW_SITES:
-        feedback.warning(f"With only {count} sites, the map and its bounds are rough. Aim for {_FEW_SITES} or more.")
+        feedback.warning(Finding("few-sites", count=count, enough=_FEW_SITES))
     if points.no_peak.any():
         feedback.info(f"{NO_PEAK.capitalize()} at {listed(points.layer, points.no_peak)}: not interpolated.")
 
@@ -230,6 +229,4 @@ def _tell_of_repeats(
     if repeated.any():
         feedback.info(f"Sites in the same place are averaged: {listed(points.layer, repeated)}.")
     if points.logarithmic and discordant.any():
-        feedback.warning(
-            f"Sites in the same place differ by over 25 %: {listed(points.layer, discordant)}. Check them."
-        )
+        feedback.warning(Finding("repeats-differ", sites=named(points.layer, discordant)))

@@ -12,6 +12,7 @@ from shapely.geometry.base import BaseGeometry
 from ..errors import HvsrError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
+from ..findings.finding import Finding
 from ..gis.crs import moved
 from ..gis.layers import Layer, LayerSource, nullable
 from ..gis.outputs import check_outputs
@@ -63,9 +64,7 @@ def propose_sites(
             "Too little of the area has a peak and a covariate. Check the study area, or ask for fewer sites."
         )
     if far.all():
-        feedback.warning(
-            "The study area is far from every site, so the new ones are only spread evenly. Check its CRS."
-        )
+        feedback.warning(Finding("area-far-away"))
     stop_if_cancelled(feedback)
     places = places[wanted]
     chosen, left = best_places(

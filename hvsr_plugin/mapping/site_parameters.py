@@ -9,11 +9,13 @@ import numpy as np
 from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback, counted
 from ..files import PathLike
+from ..findings.finding import Finding
 from ..gis.layers import Layer, LayerSource, nullable, read_layer
 from ..gis.outputs import check_outputs
-from ..gis.points import Values, listed, read_values
+from ..gis.points import Values, named, read_values
 from ..gis.rasters import sample_raster
 from ..gis.vectors import VECTOR_FORMATS, write_layer
+from ..outputs.writing import announce
 from ..survey.storage.schema import SITE_ALIASES
 from ..symbology.classes import Classes
 from ..symbology.quantities import quantity_of
@@ -65,7 +67,7 @@ def site_parameters(
         "t0_class": [value and period_class(value) for value in nullable(f0)],
     }
     if sites.used.any() and np.isnan(sites.a0).all():
-        feedback.warning(f"{layer.name} has no A0, so Kg is empty.")
+        feedback.warning(Finding("no-a0", layer.name))
     style = value_style('"t0"', quantity_of("t0"), Classes(PERIOD_LIMITS), _ALIASES, labelled=True)
     if law:
         columns.update(_thickness(sites, law, feedback))
@@ -79,7 +81,7 @@ def site_parameters(
     layer = layer.without(["h_low", "h_high", "h_outside", "dem", "bedrock"] if earlier else [])
     result = layer.extended("parameters", columns, _KINDS, style, feedback, ours=["t0", *(columns if earlier else [])])
     if output:
-        feedback.info(f"Wrote {counted(len(result), 'site')} to {write_layer(result, output)}.")
+        announce(feedback, f"Wrote {counted(len(result), 'site')} to {write_layer(result, output)}.")
     return result
 
 
@@ -91,9 +93,7 @@ def _thickness(sites: Values, law: ThicknessLaw, feedback: Feedback) -> dict[str
         return columns
     (low, high), outside = law.bounds(f0), law.outside(f0)
     if outside.any():
-        feedback.warning(
-            f"F0 is outside the boreholes' range, so the law is extrapolated: {listed(sites.layer, outside)}."
-        )
+        feedback.warning(Finding("law-extrapolated", sites=named(sites.layer, outside)))
     flags = nullable(np.where(sites.used, outside, np.nan), int)
     return {**columns, "h_low": nullable(low), "h_high": nullable(high), "h_outside": flags}
 
@@ -103,5 +103,5 @@ def _bedrock(layer: Layer, thickness: np.ndarray, dem: PathLike, feedback: Feedb
     if np.isnan(ground).all():
         raise HvsrError(f"The DEM has no value at any site of {layer.name}. Check that it covers them, and its CRS.")
     if np.isnan(ground).any():
-        feedback.warning(f"The DEM has no value at {listed(layer, np.isnan(ground))}.")
+        feedback.warning(Finding("no-elevation", sites=named(layer, np.isnan(ground))))
     return {"dem": nullable(ground), "bedrock": nullable(ground - thickness)}

@@ -11,11 +11,13 @@ from shapely.geometry.base import BaseGeometry
 from ..errors import HvsrError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
+from ..findings.finding import Finding
 from ..gis.layers import Layer, LayerSource
 from ..gis.outputs import check_outputs
 from ..gis.points import read_points
 from ..gis.rasters import RASTER_FORMATS, Raster, write_raster
 from ..gis.vectors import VECTOR_FORMATS, write_layer
+from ..outputs.writing import all_or_none, announce
 from ..symbology.surfaces import contour_style, surface_style, uncertainty_style
 from ..zonation.contours import contour_lines, round_levels
 from ..zonation.grid import MARGIN_CELLS, Grid
@@ -47,6 +49,7 @@ class Surface:
     ground: FittedField
 
 
+@all_or_none()
 def make_surface(
     points: LayerSource,
     output: PathLike | None = None,
@@ -69,15 +72,16 @@ def make_surface(
     surface = surface_of(gridded, rising_numbers(settings.levels, "levels"))
     stop_if_cancelled(feedback)
     if contours:
-        feedback.info(
-            f"Wrote {counted(len(surface.contours), 'contour')} to {write_layer(surface.contours, contours)}."
+        announce(
+            feedback, f"Wrote {counted(len(surface.contours), 'contour')} to {write_layer(surface.contours, contours)}."
         )
     if output:
-        feedback.info(
-            f"Wrote the surface, in cells of {gridded.grid.cell:g} m, to {write_raster(surface.raster, output)}."
+        announce(
+            feedback,
+            f"Wrote the surface, in cells of {gridded.grid.cell:g} m, to {write_raster(surface.raster, output)}.",
         )
     if uncertainty and surface.uncertainty:
-        feedback.info(f"Wrote its uncertainty to {write_raster(surface.uncertainty, uncertainty)}.")
+        announce(feedback, f"Wrote its uncertainty to {write_raster(surface.uncertainty, uncertainty)}.")
     elif uncertainty:
         feedback.warning("Only kriging maps its uncertainty, so that raster is not written.")
     return surface
@@ -94,7 +98,7 @@ def on_grid(ground: FittedField, cell: float | None, study: LayerSource | None, 
     if not known.any():
         raise HvsrError("No cell of the map has a value. Check the study area and the covariate, or use smaller cells.")
     if not known.all():
-        feedback.warning(f"The covariate has no value in {1 - known.mean():.1%} of the area, which is left blank.")
+        feedback.warning(Finding("covariate-holes", share=1 - known.mean()))
     _tell_of_overshoot(ground, estimate.value[within & ~(flatness > 0)], feedback)
     return Gridded(ground, area, grid, within, near, estimate, flatness)
 
@@ -103,10 +107,7 @@ def _tell_of_overshoot(ground: FittedField, mapped: np.ndarray, feedback: Feedba
     points, mapped = ground.points, mapped[np.isfinite(mapped)]
     least, most = np.nanmin(points.values), np.nanmax(points.values)
     if points.logarithmic and ((mapped < least / _OVERSHOOT) | (mapped > most * _OVERSHOOT)).any():
-        feedback.warning(
-            f"The map runs from {mapped.min():.3g} to {mapped.max():.3g}, and the sites only from {least:.3g} to "
-            f"{most:.3g}. Its extremes are extrapolated: mind the uncertainty there."
-        )
+        feedback.warning(Finding("overshoot", low=mapped.min(), high=mapped.max(), least=least, most=most))
 
 
 def surface_of(gridded: Gridded, levels: tuple[float, ...] = ()) -> Surface:

@@ -8,7 +8,8 @@ import numpy as np
 
 from ..errors import HvsrError
 from ..feedback import Feedback, counted
-from ..gis.points import Points, listed
+from ..findings.finding import Finding
+from ..gis.points import Points, named
 from ..survey.storage.results import load_result
 from ..survey.storage.schema import holds_a_survey
 from ..survey.storage.store import open_survey
@@ -62,7 +63,7 @@ def classify(gridded: Gridded, settings: ZoneSettings, curves: Curves, feedback:
     right = gridded.ground.share_classed_right(limits)
     feedback.info(f"Left out in turn, {right:.0%} of the sites are predicted in their own class.")
     if right < _LEAST_CLASSED_RIGHT:
-        feedback.warning("The classes are narrower than the map can tell apart. Give wider ones, or add sites.")
+        feedback.warning(Finding("narrow-classes"))
     own = np.where(points.used, 1 + np.searchsorted(limits, points.values, side="right"), 0)
     return Classing(legend, [limit * (1 - 1e-13) - gridded.estimate.value for limit in limits], own)
 
@@ -77,13 +78,13 @@ def _by_curves(gridded: Gridded, count: int | None, curves: Curves, feedback: Fe
         )
     lacking = points.used & ~np.isin(np.arange(len(points.xy)), rows)
     if lacking.any():
-        feedback.warning(f"Not grouped (no curve): {listed(points.layer, lacking)}.")
+        feedback.warning(Finding("no-curve", sites=named(points.layer, lacking)))
     groups, silhouette = group_curves([curves[row] for row in rows], count)
     medians = np.exp(neighbours.mean_by(groups, np.log(points.values[rows])))
     groups = np.argsort(np.argsort(medians))[groups]
     feedback.info(f"The curves fall in {counted(len(medians), 'group')}, with a mean silhouette of {silhouette:.2f}.")
     if len(medians) > 1 and silhouette < _WEAK_SILHOUETTE:
-        feedback.warning("The groups barely differ, so their borders are arbitrary. Zones by F0 may serve better.")
+        feedback.warning(Finding("weak-groups"))
     grid, near = gridded.grid, gridded.near
     shares = memberships(points.xy[rows], groups, grid.centres(near))
     claims = [grid.spread(near, shares[group] - shares[group + 1 :].max(axis=0)) for group in range(len(shares) - 1)]

@@ -14,10 +14,12 @@ from shapely.ops import unary_union
 from ..errors import HvsrError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
+from ..findings.finding import Finding
 from ..gis.layers import Layer, LayerSource, nullable
 from ..gis.outputs import check_outputs
-from ..gis.points import Points, listed, read_points
+from ..gis.points import Points, named, read_points
 from ..gis.vectors import VECTOR_FORMATS, write_layer
+from ..outputs.writing import all_or_none, announce
 from ..symbology.zones import NO_PEAK_CLASS, ZoneClass, zone_style
 from ..zonation import neighbours
 from ..zonation.curves import MeanCurve, mean_curve, weighted_moments
@@ -49,6 +51,7 @@ class Zones:
         return Layer("zone_curves", {"zone": zones, **columns}, [None] * len(zones), "", kinds={"zone": str})
 
 
+@all_or_none()
 def make_zones(
     points: LayerSource,
     output: PathLike | None = None,
@@ -70,9 +73,9 @@ def make_zones(
     stop_if_cancelled(feedback)
     if output:
         written = write_layer(zones.layer, output, zones.curve_table())
-        feedback.info(f"Wrote {counted(len(zones.layer), 'zone')} to {written}.")
+        announce(feedback, f"Wrote {counted(len(zones.layer), 'zone')} to {written}.")
     if curves and zones.curves:
-        feedback.info(f"Wrote the zones' mean curves to {write_layer(zones.curve_table(), curves)}.")
+        announce(feedback, f"Wrote the zones' mean curves to {write_layer(zones.curve_table(), curves)}.")
     elif curves:
         feedback.warning("Only a survey's own sites have curves, so their table is not written.")
     return zones
@@ -103,11 +106,11 @@ def zones_of(gridded: Gridded, settings: ZoneSettings, feedback: Feedback) -> Zo
             means[name] = mean
     feedback.info(f"The minimum zone area is {min_area / _SQUARE_METRES_A_HECTARE:.3g} ha.")
     if small := [name for name, polygon in zip(names, polygons) if polygon.area < min_area]:
-        feedback.warning(f"Below the minimum area, with no neighbour to join: {', '.join(small[:20])}.")
+        feedback.warning(Finding("small-zones", zones=small[:20]))
     if unseen := [row["zone"] for row in rows if not row["n_sites"]]:
-        feedback.warning(f"No site was measured in {', '.join(unseen[:20])}: the class there is only inferred.")
+        feedback.warning(Finding("unmeasured-zones", zones=unseen[:20]))
     if strays.any():
-        feedback.warning(f"In a zone of another class than their own: {listed(points.layer, strays)}.")
+        feedback.warning(Finding("sites-across-borders", sites=named(points.layer, strays)))
     style = zone_style([legend[label] for label in dict.fromkeys(label for label, _ in found)])
     layer = Layer("zones", {name: [row[name] for row in rows] for name in rows[0]}, polygons, points.crs, style)
     return Zones(layer, means, {name: legend[label] for name, (label, _) in zip(names, found)}, gridded.ground)

@@ -33,7 +33,7 @@ from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
 from ..errors import HvsrError, SettingsError
-from ..files import written_whole
+from ..outputs.writing import written_whole
 from .layout_legend import add_legend, set_font
 from .papers import PAPERS
 from .transforms import checked_transform, degrees, utm_zone

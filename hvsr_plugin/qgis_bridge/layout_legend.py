@@ -22,7 +22,7 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
-from ..symbology.sites import KEY_ONLY
+from ..symbology.sites import KEY_ONLY, OF_A_CLASS
 
 _LETTERS_A_LINE = 26
 
@@ -86,7 +86,7 @@ def _hide_unused_rules(node: QgsLayerTreeLayer) -> None:
         index
         for index, rule in enumerate(rules)
         if rule.isElse()
-        or rule.label().endswith(" Hz")
+        or rule.filterExpression().startswith(OF_A_CLASS)
         or rule.filterExpression() in ("", KEY_ONLY)
         or any(True for _ in layer.getFeatures(QgsFeatureRequest().setFilterExpression(rule.filterExpression())))
     ]

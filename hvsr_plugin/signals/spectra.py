@@ -74,7 +74,7 @@ def frequency_axis(
         )
     curve = CurveSettings(spacing=spacing, f_min=low, f_max=high, n_frequencies=settings.n_frequencies)
     frequencies, notes = output_frequencies(curve, duration, nyquist)
-    return Series("frequency", frequencies, "Hz"), notes
+    return Series("frequency", frequencies, "Hz"), [*notes]
 
 
 def with_merged(amplitudes: np.ndarray, components: str, merge: str) -> dict[str, np.ndarray]:

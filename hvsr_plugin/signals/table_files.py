@@ -17,7 +17,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import HvsrError
-from ..files import PathLike, written_whole
+from ..files import PathLike
+from ..outputs.writing import written_whole
 from ..text import table as text
 from ..text.decoding import decode, read_bytes
 from ..text.delimited import cleaned, possible_delimiters, split_rows

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from concurrent.futures import Executor, Future
 from contextlib import closing
 from dataclasses import replace
@@ -12,10 +12,10 @@ from typing import Any
 from ..analysis.settings import Settings
 from ..feedback import Feedback, counted
 from ..files import PathLike
+from ..findings.finding import Finding
 from .imported import origin_of, rejudge
 from .model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Report, Site
 from .parallel import in_parallel
-from .placing import NO_POSITION
 from .site_task import SiteOutcome, SiteTask, spans_in_use, work_on_site
 from .storage import geopackage
 from .storage.results import save_result, stored_inputs, stored_state_key
@@ -38,7 +38,7 @@ def select_windows(
     `settings` are saved: as the survey's, or as those of the chosen `sites` alone.
     """
     with open_survey(survey, write=True) as opened:
-        plan = {"reselect": True, "keep_edits": keep_edits, "compute": False}
+        plan: dict[str, Any] = {"reselect": True, "keep_edits": keep_edits, "compute": False}
         return process_sites(opened, sites, settings, executor, feedback or Feedback(), **plan)
 
 
@@ -64,9 +64,13 @@ def process_sites(
     settings: SettingsChange,
     executor: Executor | None,
     feedback: Feedback,
+    told: Collection[str] = (),
     **plan: bool,
 ) -> Report:
-    """Work on sites in parallel, and save each in a transaction of its own. `plan` holds `SiteTask`'s switches."""
+    """Work on sites in parallel, and save each in a transaction of its own.
+
+    `plan` holds `SiteTask`'s switches. The failures in `told` have been reported already.
+    """
     sites = {site.id: site for site in survey.sites(choice)}
     change_settings(survey, settings, None if choice is None else list(sites))
     stage = "Computing H/V" if plan.get("compute", True) else "Selecting windows"
@@ -77,7 +81,7 @@ def process_sites(
             outcome = _outcome_of(task, future)
             with survey.transaction():
                 save_outcome(survey, sites[task.site], outcome)
-            _tell(sites[task.site], outcome, report, feedback)
+            _tell(sites[task.site], outcome, told, report, feedback)
             n_failed += bool(outcome.errors)
             if (done := len(report.done) + len(report.unchanged) + n_failed) < len(sites):
                 feedback.progress(done, len(sites), stage)
@@ -104,7 +108,7 @@ def save_outcome(survey: Survey, site: Site, outcome: SiteOutcome) -> None:
     for recording in outcome.read:
         if recording.id in outcome.selected:
             survey.set_windows(recording, task.windows[recording.id])
-            said = json.dumps(outcome.selected[recording.id])
+            said = json.dumps([each.to_dict() for each in outcome.selected[recording.id]])
             geopackage.update(
                 survey.db, "recordings", recording.id, {"selection": task.selection_key(recording), "notes": said}
             )
@@ -113,19 +117,18 @@ def save_outcome(survey: Survey, site: Site, outcome: SiteOutcome) -> None:
     if outcome.result and not (outcome.errors and _earlier_result_used_more(survey, outcome)):
         save_result(survey, site.id, outcome.result, _inputs(survey, outcome), outcome.state_key)
         if outcome.errors:
-            notes.append(f"The values come from the other {counted(len(outcome.read), 'recording')}.")
-        notes += outcome.result.notes
+            notes.append(Finding("partial-result", count=len(outcome.read)))
+        notes += outcome.result.findings
     elif outcome.errors:
-        notes += ["The values are those of the earlier result."] if has_earlier else []
+        notes += [Finding("earlier-result")] if has_earlier else []
     elif has_earlier:
         if site.status == FAILED:
-            survey.update_site(site.id, status=STALE, message="The windows changed. Compute H/V again.")
+            survey.set_findings(site.id, [Finding("stale", why="The windows changed.")], status=STALE)
         return
     else:
         count = sum(len(spans_in_use(windows)) for windows in task.windows.values())
         survey.update_site(site.id, status=NEW, n_windows=count)
-    notes += [NO_POSITION] if site.lon is None else []
-    survey.update_site(site.id, message=" ".join(notes), **({"status": FAILED} if outcome.errors else {}))
+    survey.set_findings(site.id, notes, **({"status": FAILED} if outcome.errors else {}))
 
 
 def _earlier_result_used_more(survey: Survey, outcome: SiteOutcome) -> bool:
@@ -165,7 +168,7 @@ def _outcome_of(task: SiteTask, future: Future[SiteOutcome]) -> SiteOutcome:
         # One odd file must not cost a whole survey its run.
         files = ", ".join(recording.source.name for recording in task.recordings)
         why = f"{files} could not be processed ({type(error).__name__}: {error}). Please report this as a bug."
-        return SiteOutcome(task, errors=[why])
+        return SiteOutcome(task, errors=[Finding("failed", task.name, why=why)])
 
 
 def _inputs(survey: Survey, outcome: SiteOutcome) -> dict[str, Any]:
@@ -185,8 +188,8 @@ def _inputs(survey: Survey, outcome: SiteOutcome) -> dict[str, Any]:
     return {"recordings": recordings, "pick": outcome.task.pick}
 
 
-def _tell(site: Site, outcome: SiteOutcome, report: Report, feedback: Feedback) -> None:
-    for error in outcome.errors:
+def _tell(site: Site, outcome: SiteOutcome, told: Collection[str], report: Report, feedback: Feedback) -> None:
+    for error in (each for each in outcome.errors if each not in told):
         report.failures.append(f"{site.name}: {error}")
         feedback.error(report.failures[-1])
     if outcome.errors:

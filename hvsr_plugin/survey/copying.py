@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 
 from ..errors import SurveyError
-from ..files import written_whole
+from ..outputs.writing import written_whole
 from .storage import geopackage
 from .storage.connection import connected
 from .storage.site_settings import decode_settings, encode_settings

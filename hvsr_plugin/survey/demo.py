@@ -9,7 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from ..feedback import Feedback, stop_if_cancelled
-from ..files import PathLike, written_whole
+from ..files import PathLike
+from ..outputs.writing import all_or_none, written_whole
 from .run import run_survey
 
 DEMO_SEED = 1
@@ -40,6 +41,7 @@ def make_demo(folder: PathLike, *, seed: int = DEMO_SEED, feedback: Feedback | N
     return survey
 
 
+@all_or_none()
 def write_demo_recordings(folder: PathLike, *, seed: int = DEMO_SEED, feedback: Feedback | None = None) -> Path:
     """Write `synthetic-recordings`, which is returned, and `synthetic-truth.csv` beside it."""
     feedback, rng = feedback or Feedback(), np.random.default_rng(seed)

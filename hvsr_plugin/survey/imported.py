@@ -13,9 +13,9 @@ import numpy as np
 from ..analysis.peaks import find_peaks
 from ..analysis.result import Criterion, Curve, Result, WindowStatistics
 from ..analysis.settings import Settings
-from ..analysis.verdict import f0_index, judged
+from ..analysis.verdict import f0_index, failed_verdicts, judged
+from ..findings.finding import Finding, as_finding
 from .model import NO_PEAK_FOUND, OK, Site
-from .placing import NO_POSITION
 from .storage.results import load_result, save_result, stored_inputs, stored_state_key
 from .storage.site_settings import pick_of, settings_of
 from .storage.store import Survey
@@ -42,18 +42,20 @@ def origin_of(survey: Survey, site: int) -> Origin | None:
     stored: Mapping[str, Any] | None = stored_inputs(survey, site).get("imported")
     if stored is None:
         return None
-    return replace(Origin(**stored), spread=WindowStatistics(**stored["spread"]), notes=tuple(stored["notes"]))
+    return replace(
+        Origin(**stored), spread=WindowStatistics(**stored["spread"]), notes=tuple(map(as_finding, stored["notes"]))
+    )
 
 
 def save_imported(survey: Survey, site: int, curve: Curve, settings: Settings, origin: Origin) -> Result:
     """Store a curve that was made with `settings`, with F0 read under the site's search range and manual pick."""
     own, pick = settings_of(survey, site), pick_of(survey, site)
     result = _judged(curve, settings.changed({"f0_min": own.f0_min, "f0_max": own.f0_max}), origin, pick)
-    inputs: dict[str, Any] = {"recordings": [], "pick": pick, "imported": asdict(origin)}
-    notes = [*result.notes, *([NO_POSITION] if survey.site(site).lon is None else [])]
+    imported = {**asdict(origin), "notes": [as_finding(each).to_dict() for each in origin.notes]}
+    inputs: dict[str, Any] = {"recordings": [], "pick": pick, "imported": imported}
     with survey.transaction():
         save_result(survey, site, result, inputs, _state_key(survey, site))
-        survey.update_site(site, n_windows=origin.n_windows, message=" ".join(notes))
+        survey.update_site(site, n_windows=origin.n_windows)
     return result
 
 
@@ -82,9 +84,9 @@ def _judged(curve: Curve, settings: Settings, origin: Origin, pick: float | None
     spread = origin.spread if same_peak else WindowStatistics()
     result = judged(Result(curve, settings, origin.n_windows or 1, length, np.empty((0, 3)), peaks), pick, spread)
 
-    notes = [f"Imported from {origin.file.rpartition('/')[2]}.", *origin.notes]
+    notes = [Finding("imported", origin.file.rpartition("/")[2]), *origin.notes]
     if origin.f0 and not same_peak and not result.manual:
-        notes.append(f"That file gives F0 as {origin.f0:.3g} Hz: pick it by hand if you agree.")
+        notes.append(Finding("imported-f0-differs", f0=origin.f0))
     result = replace(result, n_windows=origin.n_windows or 0, window_length=origin.window_length or 0.0)
     unknown = _unknown_tests(curve, origin, spread) if f0 else []
     if not unknown:
@@ -96,12 +98,9 @@ def _judged(curve: Curve, settings: Settings, origin: Origin, pick: float | None
         "reliable": _verdict(criteria, unknown, "R", 3),
         "clear": well_formed and _verdict(criteria, unknown, "C", _CLEAR_NEEDS),
     }
-    notes += [note for note in result.notes if not note.startswith(("Not reliable", "Not clear"))]
-    for name, verdict in verdicts.items():
-        failed = [each.code for each in criteria if not each.passed and each.code[0] == name[0].upper()]
-        if verdict is False:
-            notes.append(f"Not {name}: " + (f"fails {', '.join(failed)}." if failed else "too few cycles."))
-    notes.append(f"It does not give what is needed to test {', '.join(unknown)}.")
+    notes += [each for each in result.findings if each.code not in ("not-reliable", "not-clear")]
+    notes += failed_verdicts(criteria, **verdicts)
+    notes.append(Finding("untested", tests=unknown))
     return replace(
         result, criteria=criteria, reliable=verdicts["reliable"], clear=verdicts["clear"], notes=tuple(notes)
     )

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from ..findings.finding import Finding
 from ..waveforms.recording import Source
 from ..waveforms.settings import ReadSettings
 
@@ -27,6 +28,16 @@ class Site:
     f0: float | None
     a0: float | None
     fields: Mapping[str, Any] = field(repr=False)
+    findings: tuple[Finding, ...] = field(default=(), repr=False)
+
+    @property
+    def review(self) -> bool:
+        """Whether a person must look at it, and no one has."""
+        return bool(self.fields["review"])
+
+    @property
+    def flags(self) -> list[str]:
+        return list(dict.fromkeys(each.code for each in self.findings))
 
 
 class Window(NamedTuple):
@@ -61,7 +72,7 @@ class StoredRecording:
     reading: ReadSettings = field(default_factory=ReadSettings)
     steps: tuple[Mapping[str, Any], ...] = ()
     selection: str | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Finding, ...] = ()
 
 
 @dataclass

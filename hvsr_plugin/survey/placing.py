@@ -7,11 +7,6 @@ from ..files import PathLike
 from .storage.geopackage import point_blob
 from .storage.store import Survey, open_survey
 
-NO_POSITION = (
-    "It has no coordinates, so it is not on the map. To place it, load its folder again with a station table "
-    "(--stations), click the map in the workbench, or run 'hvsr place'."
-)
-
 
 def place_site(survey: PathLike, site: str, lon: float, lat: float) -> None:
     """Place or move a site, in WGS 84 degrees."""
@@ -22,6 +17,8 @@ def place_site(survey: PathLike, site: str, lon: float, lat: float) -> None:
 def move_site(survey: Survey, site: int, lon: float, lat: float) -> None:
     if not (abs(lon) <= 180 and abs(lat) <= 90):
         raise SettingsError(f"{lon:g}, {lat:g} is not a position. Give the longitude, then the latitude, in degrees.")
-    message = survey.site(site).message.replace(NO_POSITION, "").strip()
-    with survey.transaction():
-        survey.update_site(site, geom=point_blob(lon, lat), message=message)
+    set_position(survey, site, point_blob(lon, lat))
+
+
+def set_position(survey: Survey, site: int, blob: bytes | None) -> None:
+    survey.set_findings(site, survey.site(site).findings, geom=blob)

@@ -13,10 +13,11 @@ from typing import Any
 from ..errors import RecordingError, SurveyError
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike
+from ..findings.finding import Finding
 from .loading.job import load_stations
 from .loading.tidying import clear_failure
 from .model import NEW, STALE, Report, StoredRecording
-from .placing import NO_POSITION, move_site
+from .placing import move_site
 from .recordings import digest_of
 from .storage import geopackage
 from .storage.ratio_results import mark_ratios_stale
@@ -25,7 +26,7 @@ from .storage.schema import SITE_COLUMNS
 from .storage.store import Survey, open_survey
 from .storage.styles import refresh_style
 
-_NOT_RESULTS = ("geom", "name", "n_recs", "status", "message", "elevation")
+_NOT_RESULTS = ("geom", "name", "n_recs", "status", "message", "elevation", "review", "flags")
 
 
 def create_survey(path: PathLike) -> None:
@@ -67,7 +68,7 @@ def is_unassigned(recordings: Sequence[StoredRecording]) -> bool:
 
 def add_empty_site(survey: Survey, name: str) -> int:
     """A site to move recordings into. Its name gets a number if it is taken."""
-    return survey.add_site(_free_name(survey, name), message=NO_POSITION)
+    return survey.add_site(_free_name(survey, name))
 
 
 def rename_site(survey: Survey, site: int, name: str) -> None:
@@ -86,6 +87,7 @@ def remove_sites(survey: Survey, sites: Iterable[int]) -> None:
                 survey.remove_recording(recording.id)
             _drop_result(survey, site)
             survey.db.execute("DELETE FROM hvsr_site_settings WHERE site = ?", (site,))
+            survey.db.execute("DELETE FROM hvsr_findings WHERE site = ?", (site,))
             survey.db.execute("DELETE FROM sites WHERE fid = ?", (site,))
         for table in ("sites", "recordings"):
             geopackage.forget_extent(survey.db, table)
@@ -192,9 +194,9 @@ def _outdate(survey: Survey, site: int, why: str) -> None:
     survey.count_recordings(site)
     mark_ratios_stale(survey, site, why)
     if stored_state_key(survey, site) is None:
-        survey.update_site(site, status=NEW, message=NO_POSITION if survey.site(site).lon is None else "")
+        survey.set_findings(site, [], status=NEW)
     else:
-        survey.update_site(site, status=STALE, message=f"{why} Compute H/V again.")
+        survey.set_findings(site, [Finding("stale", why=why)], status=STALE)
 
 
 def _drop_result(survey: Survey, site: int) -> None:

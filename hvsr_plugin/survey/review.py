@@ -16,7 +16,7 @@ from ..files import PathLike
 from ..waveforms.recording import Source
 from ..waveforms.settings import ReadSettings
 from .compute import process_sites
-from .model import Report, Site, StoredRecording
+from .model import NO_PEAK_FOUND, OK, Report, Site, StoredRecording
 from .recordings import open_recording
 from .storage.results import load_result, stored_inputs
 from .storage.site_settings import set_pick
@@ -32,7 +32,18 @@ def pick_f0(survey: PathLike, sites: SiteChoice, f0: float | None, *, feedback: 
         ids = [site.id for site in opened.sites(sites)]
         for site in ids:
             set_pick(opened, site, f0)
-        return process_sites(opened, ids, None, None, feedback or Feedback())
+        report = process_sites(opened, ids, None, None, feedback or Feedback())
+        for picked in opened.sites(ids):
+            if picked.status in (OK, NO_PEAK_FOUND) and picked.fields["f0_manual"]:
+                opened.mark_checked(picked.id)  # Even where the pick is what it was.
+        return report
+
+
+def mark_checked(survey: PathLike, sites: SiteChoice, checked: bool = True) -> None:
+    """Say that a person has looked at some sites. That settles their `review` until their results change."""
+    with open_survey(survey, write=True) as opened, opened.transaction():
+        for site in opened.sites(sites):
+            opened.mark_checked(site.id, checked)
 
 
 def reproduce_result(survey: PathLike, site: str) -> Result:

@@ -97,12 +97,6 @@ def is_computed(site: Site) -> bool:
     return site.status in (OK, NO_PEAK_FOUND)
 
 
-def needs_attention(site: Site) -> bool:
-    """Whether a site lacks a current result, or has a doubtful one that the user has not settled by a pick."""
-    sound = site.fields["reliable"] and site.fields["clear"]
-    return not is_computed(site) or not (sound or site.fields["f0_manual"])
-
-
 def window_at(windows: list[Window], time: float) -> Window | None:
     """Of the windows that hold a time, the one whose middle is nearest."""
     holding = [each for each in windows if each.start <= time <= each.end]

@@ -18,6 +18,7 @@ from ..analysis.settings import Settings, WindowSettings
 from ..analysis.spectra import WindowSpectra
 from ..analysis.windows import choose_windows, require_windows
 from ..errors import HvsrError, RecordingError
+from ..findings.finding import Finding
 from ..options import values_of
 from ..version import VERSION
 from ..waveforms.recording import Recording
@@ -70,11 +71,11 @@ class SiteOutcome:
     """`task` has the windows as they are now. `read` holds the recordings that could be read, in order."""
 
     task: SiteTask
-    selected: dict[int, list[str]] = field(default_factory=dict)
+    selected: dict[int, list[Finding]] = field(default_factory=dict)
     read: list[StoredRecording] = field(default_factory=list)
     result: Result | None = None
     state_key: str = ""
-    errors: list[str] = field(default_factory=list)
+    errors: list[Finding] = field(default_factory=list)
 
 
 def work_on_site(
@@ -90,7 +91,7 @@ def work_on_site(
             recording = opener(stored)
             require_three_live_components(recording)
         except HvsrError as error:
-            outcome.errors.append(str(error))
+            outcome.errors.append(Finding("failed", stored.source.name, why=str(error)))
         else:
             recordings.append(recording)
             outcome.read.append(stored)
@@ -99,7 +100,7 @@ def work_on_site(
             _select(outcome, recordings)
             _compute(outcome, recordings, earlier)
         except HvsrError as error:
-            outcome.errors.append(str(error))
+            outcome.errors.append(Finding("failed", task.name, why=str(error)))
     # A file that changed while it was being read leaves the result looking outdated, as it is.
     outcome.state_key = outcome.task.state_key() if stamps == task.state_key() else ""
     return outcome
@@ -132,10 +133,10 @@ def _select(outcome: SiteOutcome, recordings: Sequence[Recording]) -> None:
         return
     chosen, notes = choose_windows(recordings, task.settings)
     windows = dict(task.windows)
-    for stored, recording, spans in zip(outcome.read, recordings, chosen):
+    for index, (stored, spans) in enumerate(zip(outcome.read, chosen)):
         if task.needs_selection(stored):
             windows[stored.id] = with_edits_kept(spans, windows[stored.id] if task.keep_edits else [])
-            outcome.selected[stored.id] = [note for note in notes if note.startswith(recording.name)]
+            outcome.selected[stored.id] = [notes[index]] if index in notes else []
     outcome.task = replace(task, windows=windows)
 
 

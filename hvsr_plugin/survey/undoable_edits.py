@@ -12,7 +12,7 @@ from ..analysis.windows import fits
 from ..errors import RecordingError, SurveyError
 from ..waveforms.recording import Recording
 from .model import DELETED, IN_USE, MANUAL, REJECTED, Window
-from .placing import NO_POSITION, move_site
+from .placing import move_site, set_position
 from .rearranging import find_recording, rename_site
 from .storage.site_settings import set_pick
 from .storage.store import Survey
@@ -47,8 +47,7 @@ class Placing(Edit):
 
     def apply(self, survey: Survey) -> None:
         if self.after is None:
-            message = f"{survey.site(self.site).message} {NO_POSITION}".strip()
-            survey.update_site(self.site, geom=None, message=message)
+            set_position(survey, self.site, None)
         else:
             move_site(survey, self.site, *self.after)
 
@@ -60,6 +59,13 @@ class Picking(Edit):
 
     def apply(self, survey: Survey) -> None:
         set_pick(survey, self.site, self.after)
+
+
+class Checking(Edit):
+    """Marking a site as checked, or taking that back."""
+
+    def apply(self, survey: Survey) -> None:
+        survey.mark_checked(self.site, self.after)
 
 
 class WindowEdit(Edit):

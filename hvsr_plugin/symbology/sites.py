@@ -21,6 +21,8 @@ _HAS_F0 = """"f0" IS NOT NULL AND "status" IN ('ok', 'stale')"""
 _NO_PEAK = """"status" = 'no peak' OR ("f0" IS NULL AND "status" IN ('ok', 'stale'))"""
 # The field is a boolean in a GeoPackage and 0 or 1 in a Shapefile, and in QGIS a boolean never equals 1.
 _RELIABLE = 'coalesce("reliable", TRUE)'
+# How the filter of each class of F0 starts.
+OF_A_CLASS = f"{_HAS_F0} AND {_RELIABLE} AND"
 _F0_TEXT = """format_number("f0", if("f0" < 10, 2, 1)) || ' Hz'"""
 _LABEL = f"""concat("name", if({_HAS_F0}, '\\n' || {_F0_TEXT}, ''))"""
 # The bearing of true north on the map, which is not straight up in most projections.
@@ -50,7 +52,7 @@ def _f0_rules(classes: Classes) -> list[qml.Rule]:
     by_class = [
         qml.Rule(
             f"F0 {classes.label(index, 'Hz')}",
-            f"{_HAS_F0} AND {_RELIABLE} AND {classes.filter(index, _F0)}",
+            f"{OF_A_CLASS} {classes.filter(index, _F0)}",
             [marker("circle", classes.colour(index), 3.6, size=_SIZE)],
         )
         for index in range(len(classes))
@@ -59,6 +61,7 @@ def _f0_rules(classes: Classes) -> list[qml.Rule]:
         f"WHEN {classes.filter(index, _F0)} THEN '{classes.colour(index)}'" for index in range(len(classes))
     )
     unreliable = marker("equilateral_triangle", "#bdbdbd", 4.2, size=f"1.25 * {_SIZE}", fillColor=f"CASE {colours} END")
+    badge = marker("equilateral_triangle", "#f0a202", 2.8, offset=f"concat(-0.45 * {_SIZE}, ',', -0.45 * {_SIZE})")
     sizes = [
         qml.Rule(f"A0 = {a0}", KEY_ONLY, [marker("circle", "#00ffffff", _MM_AT_A0_1 * a0**0.5)]) for a0 in (2, 5, 10)
     ]
@@ -66,6 +69,7 @@ def _f0_rules(classes: Classes) -> list[qml.Rule]:
         *by_class,
         qml.Rule("Unreliable F0", f"{_HAS_F0} AND NOT ({_RELIABLE})", [unreliable]),
         qml.Rule("No peak", _NO_PEAK, [marker("square", "#ffffff", 3)]),
+        qml.Rule("To review", """"review" = 1 AND "status" IN ('ok', 'no peak')""", [badge]),
         qml.Rule("Failed", """"status" = 'failed'""", [marker("cross2", _ALARM, 3.4, _ALARM, 0.8)]),
         qml.Rule(
             "Stale: compute again",

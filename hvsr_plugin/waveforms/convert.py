@@ -13,9 +13,11 @@ import numpy as np
 from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike, safe_file_name
+from ..outputs.ownership import may_replace
+from ..outputs.writing import all_or_none, announce
 from .reading import nothing_found, read_source, scan
 from .recording import Header
-from .saf_writer import was_written_here, write_saf
+from .saf_writer import write_saf
 from .settings import ReadSettings
 
 
@@ -25,6 +27,7 @@ class Conversion:
     failures: list[str] = field(default_factory=list)
 
 
+@all_or_none()
 def convert_to_saf(
     paths: Iterable[PathLike],
     output: PathLike,
@@ -50,7 +53,7 @@ def convert_to_saf(
     for done, (header, target) in enumerate(zip(headers, _targets(headers, output)), 1):
         stop_if_cancelled(feedback)
         try:
-            if target.resolve() in inputs or (target.is_file() and not was_written_here(target)):
+            if target.resolve() in inputs or not may_replace(target):
                 raise HvsrError(f"{target} is there already, and is not replaced. Choose another place to write.")
             _convert(header, target, settings, feedback)
             conversion.written.append(target)
@@ -59,13 +62,13 @@ def convert_to_saf(
         feedback.progress(done, len(headers), "Converting")
     for failure in conversion.failures:
         feedback.error(failure)
-    feedback.info(f"Wrote {counted(len(conversion.written), 'SAF file')} to {output}.")
+    announce(feedback, f"Wrote {counted(len(conversion.written), 'SAF file')} to {output}.")
     return conversion
 
 
 def _is_earlier_output(header: Header, output: Path) -> bool:
     path = header.source.paths[0]
-    return output.resolve() in (path.resolve(), path.parent.resolve()) and was_written_here(path)
+    return output.resolve() in (path.resolve(), path.parent.resolve()) and may_replace(path)
 
 
 def _convert(header: Header, target: Path, settings: ReadSettings, feedback: Feedback) -> None:

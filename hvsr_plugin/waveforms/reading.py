@@ -10,6 +10,7 @@ from pathlib import Path
 from ..errors import RecordingError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
+from ..findings.finding import Finding
 from .allocator import reuse_freed_memory
 from .assembling.assembly import assemble, with_header
 from .assembling.joining import Group, join
@@ -103,7 +104,7 @@ def _with_its_neighbours_named(recording: Recording, headers: list[Header]) -> R
     stations = dict.fromkeys(each.station for each in headers if each.source.paths[0] in own.source.paths)
     if len(stations) < 2:
         return recording
-    warning = f"{own.source.paths[0].name} holds stations {', '.join(stations)}. Set station (--station) to read one."
+    warning = Finding("several-stations", own.source.paths[0].name, stations=stations)
     return with_header(recording, replace(own, warnings=(*own.warnings, warning)))
 
 

@@ -8,7 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RecordingError
-from ..files import PathLike, written_whole
+from ..files import PathLike
+from ..outputs.writing import written_whole
 from .recording import COMPONENTS, EPOCH, Header, Recording
 
 # The format's own keys that still hold for the samples as they are written.
@@ -37,15 +38,6 @@ def write_saf(recording: Recording, path: PathLike) -> None:
         stream.write(_header_text(header, target.stem).encode())
         for start in range(0, recording.n_samples, _ROWS_AT_A_TIME):
             stream.write(_rows(recording.block(start, min(start + _ROWS_AT_A_TIME, recording.n_samples))))
-
-
-def was_written_here(path: Path) -> bool:
-    """Whether a file is one that `write_saf` wrote, and so no instrument's own."""
-    try:
-        with path.open("rb") as stream:
-            return _MARK.encode() in stream.read(200)
-    except OSError:
-        return False
 
 
 def _header_text(header: Header, stem: str) -> str:

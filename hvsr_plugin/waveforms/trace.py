@@ -15,6 +15,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..errors import RecordingError
+from ..findings.finding import Finding
 
 LARGEST_FILE = 64 * 10**9
 MOST_SAMPLES = 2 * 10**9
@@ -106,4 +107,4 @@ def no_samples(path: Path) -> RecordingError:
 def check_count(path: Path, what: str, declared: int, found: int, warn: Warn) -> None:
     """Say so where a header's count of samples is not what the file holds."""
     if declared and declared != found:
-        warn(f"{path.name}: {what} is {declared}, but {found} complete samples were found and read.")
+        warn(Finding("wrong-count", path.name, what=what, declared=declared, found=found))

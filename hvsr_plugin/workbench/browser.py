@@ -9,7 +9,6 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QComboBox, QVBoxLayout, QWidget
 
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Site
-from ..survey.site_in_memory import needs_attention
 from .actions import toolbar
 from .state.current import Current
 from .translation import tr
@@ -32,7 +31,7 @@ class Browser(QWidget):
         }
         self._filters: dict[str, Callable[[Site], bool]] = {
             tr("All sites"): lambda _: True,
-            tr("Need attention"): needs_attention,
+            tr("Need attention"): lambda site: site.review,
             **{title: partial(_has_status, status) for status, title in statuses.items()},
             tr("Not on the map"): lambda site: site.lon is None,
         }
@@ -53,7 +52,7 @@ class Browser(QWidget):
         self._go_to(self._others(by))
 
     def step_to_attention(self) -> None:
-        wanting = [site for site in self._others(1) if needs_attention(self._session.sites[site])]
+        wanting = [site for site in self._others(1) if self._session.sites[site].review]
         if not self._go_to(wanting):
             self._session.inform(tr("No other site needs attention."))
 

@@ -11,7 +11,7 @@ from qgis.PyQt.QtWidgets import QAction, QLabel, QMenu, QToolBar
 from ..qgis_bridge.layers import file_and_table
 from ..qgis_bridge.viewer import open_manual
 from ..survey.model import NEW, STALE
-from ..survey.site_in_memory import is_computed, needs_attention
+from ..survey.site_in_memory import is_computed
 from .actions import action, add_labelled
 from .browser import Browser
 from .commands import Commands
@@ -204,7 +204,7 @@ class Controls(QToolBar):
         for each, condition in self._conditions.items():
             each.setEnabled(bool(condition()))
         sites = self._session.sites.values()
-        waiting = sum(needs_attention(site) for site in sites if site.status not in (NEW, STALE))
+        waiting = sum(site.review for site in sites)
         self._route[2].setText(tr("Review") + (f" ({waiting})" if waiting else ""))
         uncomputed = any(site.status in (NEW, STALE) and self._session.recordings[site.id] for site in sites)
         has_zones = any(file_and_table(each)[1] == "zones" for each in self._session.project.mapLayers().values())

@@ -119,6 +119,7 @@ class Workbench(QgsDockWidget):
             key.Key_P: partial(self.browser.step, -1),
             key.Key_A: self.browser.step_to_attention,
             key.Key_R: self.traces.toggle_window,
+            key.Key_C: self.tabs.curve.checked.trigger,
             key.Key_F: self._pick_f0,
             key.Key_Escape: partial(self.current.choose, ()),
             key.Key_Delete: self.commands.remove if in_tree else self.traces.delete_window,

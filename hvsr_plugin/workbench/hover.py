@@ -18,7 +18,7 @@ from .labels import plain_label
 from .map_link import MapLink
 from .state.remembered import remembered_look
 from .state.session import Session
-from .verdicts import verdict
+from .verdicts import message, verdict
 
 _REST_MILLISECONDS = 250
 _CHART = QSize(250, 150)
@@ -76,8 +76,9 @@ class HoverCard(QFrame):
         with suppress(HvsrError), self._session.reading() as survey:  # Passing over a site is no cause for a warning.
             result = load_result(survey, site.id)
         self.title.setText(f"{site.name}: {verdict(site)}")
-        self.message.setText(site.message[:_LONGEST_MESSAGE] + ("…" if site.message[_LONGEST_MESSAGE:] else ""))
-        self.message.setVisible(bool(site.message))
+        said = message(site)
+        self.message.setText(said[:_LONGEST_MESSAGE] + ("…" if said[_LONGEST_MESSAGE:] else ""))
+        self.message.setVisible(bool(said))
         self.picture.setVisible(result is not None)
         if result is not None:
             look = themed(replace(remembered_look("hv"), frame=Frame(legend=False, font_size=7)), self)

@@ -18,7 +18,7 @@ from ..survey.rearranging import is_unassigned
 from ..survey.undoable_edits import Renaming
 from .state.session import Session
 from .translation import tr
-from .verdicts import status_icon, verdict
+from .verdicts import message, status_icon, verdict
 
 _RECORDINGS = "application/x-hvsr-recordings"
 _SELECTABLE = Qt.ItemFlag.ItemIsEnabled | Qt.ItemFlag.ItemIsSelectable | Qt.ItemFlag.ItemIsDropEnabled
@@ -228,7 +228,7 @@ def _label(item: _Item, site: Site) -> None:
     item.setText(0, site.name)
     item.setIcon(0, status_icon(site))
     item.setText(1, f"{site.f0:#.3g}" if site.status == OK and site.f0 else "")
-    item.setToolTip(0, f"<p><b>{escape(site.name)}</b>: {escape(verdict(site))}</p>{escape(site.message)}")
+    item.setToolTip(0, f"<p><b>{escape(site.name)}</b>: {escape(verdict(site))}</p>{escape(message(site))}")
 
 
 def _natural_order(site: Site) -> list[Any]:

@@ -6,6 +6,7 @@ from functools import cache
 
 from qgis.PyQt.QtGui import QIcon
 
+from ..desktop_words import in_desktop_words
 from ..qgis_bridge.icons import icon
 from ..survey.model import FAILED, NO_PEAK_FOUND, OK, STALE, Site
 from .translation import tr
@@ -15,9 +16,18 @@ _icon = cache(icon)
 
 
 def status_icon(site: Site) -> QIcon:
-    if site.status == OK:
-        return _icon("site-sound" if site.fields["reliable"] and site.fields["clear"] else "site-doubtful")
+    if site.status == OK or (site.status == NO_PEAK_FOUND and site.review):
+        return _icon("site-doubtful" if site.review else "site-sound")
     return _icon(f"site-{_ICONS.get(site.status, 'new')}")
+
+
+def message(site: Site) -> str:
+    """Its findings, in the user's language and the dialogs' words."""
+    return in_desktop_words(" ".join(each.worded(tr) for each in site.findings))
+
+
+def is_checked(site: Site) -> bool:
+    return not site.review and any(each.review for each in site.findings)
 
 
 def curve_name(site: Site) -> str:

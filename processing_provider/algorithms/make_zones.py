@@ -3,6 +3,7 @@ from __future__ import annotations
 from typing import ClassVar
 
 from ...hvsr_plugin.feedback import Feedback
+from ...hvsr_plugin.outputs.writing import all_or_none
 from ...hvsr_plugin.zonation.settings import ZoneSettings
 from ..algorithm import Call, Values
 from ..points import Kind, PointsAlgorithm
@@ -43,6 +44,7 @@ class MakeZones(PointsAlgorithm):
             "area": self.given.layer("AREA"),
         }
 
+        @all_or_none()
         def job(feedback: Feedback) -> str:
             zones = make_zones(**inputs, curves=self.files.get("CURVES"), feedback=feedback)
             if "PLOT" in self.files:

@@ -1,9 +1,11 @@
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 from ...hvsr_plugin.errors import SettingsError
 from ...hvsr_plugin.feedback import Feedback
+from ...hvsr_plugin.outputs.writing import all_or_none
 from ...hvsr_plugin.zonation.settings import ParameterSettings, PointSettings
 from ..algorithm import Call, Values
 from ..parameters import given_options
@@ -21,7 +23,7 @@ class _BoreholesAlgorithm(PointsAlgorithm):
         self.add_field("BOREHOLE_FIELD", "Boreholes' F0 field (f0 unless set)", "BOREHOLES")
         self.add_field("THICKNESS_FIELD", "Boreholes' thickness field, m (thickness unless set)", "BOREHOLES")
 
-    def fitted_law(self, call: Call) -> FittedLaw:
+    def law_fitting(self, call: Call) -> Callable[[Feedback], FittedLaw]:
         from ...hvsr_plugin.deliverables.figure_files import save_figure
         from ...hvsr_plugin.figures.thickness import law_figure
         from ...hvsr_plugin.gis.outputs import refuse_overlap
@@ -41,7 +43,7 @@ class _BoreholesAlgorithm(PointsAlgorithm):
                 save_figure(law_figure(law), self.files["PLOT"])
             return law
 
-        return call.engine(fit)
+        return fit
 
 
 class SiteParameters(_BoreholesAlgorithm):
@@ -70,12 +72,14 @@ class SiteParameters(_BoreholesAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.mapping.site_parameters import site_parameters
 
-        inputs = self.inputs(call)
-        law = self.fitted_law(call) if "BOREHOLES" in self.given.sources or "PLOT" in self.files else None
-        made = call.engine(
-            lambda feedback: site_parameters(**inputs, law=law, dem=self.given.rasters.get("DEM"), feedback=feedback)
-        )
-        return self.written(call, OUTPUT=made.name)
+        inputs, dem = self.inputs(call), self.given.rasters.get("DEM")
+        fit = self.law_fitting(call) if "BOREHOLES" in self.given.sources or "PLOT" in self.files else None
+
+        @all_or_none()
+        def job(feedback: Feedback) -> str:
+            return site_parameters(**inputs, law=fit(feedback) if fit else None, dem=dem, feedback=feedback).name
+
+        return self.written(call, OUTPUT=call.engine(job))
 
 
 class FitThicknessLaw(_BoreholesAlgorithm):
@@ -97,5 +101,5 @@ class FitThicknessLaw(_BoreholesAlgorithm):
         self.add_numbers(F0_MIN="Lowest F0, Hz", F0_MAX="Highest F0, Hz")
 
     def work(self, call: Call) -> Values:
-        figures = self.fitted_law(call).figures()
+        figures = call.engine(self.law_fitting(call)).figures()
         return {**self.written(call), **{name.upper(): value for name, value in figures.items()}}

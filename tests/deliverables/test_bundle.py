@@ -58,7 +58,7 @@ def test_the_project_opens_styled_after_its_folder_has_moved(mixed, tmp_path, pr
         "EPSG:4326",
         "EPSG:32633",
     )
-    assert rules_matched(sites)["ROCK"] == ["No peak"]
+    assert rules_matched(sites)["ROCK"] == ["No peak", "To review"]
     assert all(labels == [zone] for zone, labels in rules_matched(zones, "class").items())
     assert sites.labelsEnabled() and contours.labelsEnabled()
     assert {surface.renderer().type(), doubt.renderer().type()} == {"singlebandpseudocolor"}
@@ -101,7 +101,7 @@ def test_a_project_or_raster_of_the_users_is_kept(mixed, tmp_path, project):
     assert project.write()
     saved = (tmp_path / "a.qgs").read_bytes()
     assert "holds work of yours" in hvsr("export", mixed, path, "--no-zones").err
-    assert "a_f0.tif is not as an export left it" in hvsr("export", mixed, path).err
+    assert "a_f0.tif is there already" in hvsr("export", mixed, path).err
     assert ((tmp_path / "a.qgs").read_bytes(), mine.read_text()) == (saved, "mine")
 
 

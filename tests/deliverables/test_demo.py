@@ -25,4 +25,7 @@ def test_the_demo_ends_with_zones_a_layout_and_a_report_all_called_synthetic(tmp
     sites, zones = layout.itemById("map").layers()
     assert "Synthetic" in layout.itemById("title").text()
     assert ("synthetic-survey.gpkg" in sites.source(), sites.crs().authid()) == (True, "EPSG:4326")
-    assert all(len(labels) == 1 for labels in (*rules_matched(sites).values(), *rules_matched(zones, "zone").values()))
+    assert all(
+        len(set(labels) - {"To review"}) == 1
+        for labels in (*rules_matched(sites).values(), *rules_matched(zones, "zone").values())
+    )

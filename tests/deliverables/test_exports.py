@@ -212,7 +212,7 @@ def test_a_geopackage_keeps_the_users_other_tables_through_two_exports(mixed, tm
 def test_a_layer_of_the_users_with_one_of_our_names_is_never_replaced(mixed, tmp_path):
     path = users_package(tmp_path / "out.gpkg", "Sites")
     before = path.read_bytes()
-    with pytest.raises(HvsrError, match="no export made"):
+    with pytest.raises(HvsrError, match="no output of ours"):
         export_survey(mixed, path)
     assert path.read_bytes() == before
 

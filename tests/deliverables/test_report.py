@@ -60,6 +60,7 @@ def test_the_table_gives_each_sites_f0_and_its_page(whole):
         name = site.name.replace("東", "[6771]")
         f0 = f"{site.f0:.2f}" if site.f0 and site.status != "failed" else "–"
         status = "not computed" if site.status == "new" else site.status
+        status = "to review" if site.review and status in ("ok", "no peak") else status
         number = re.search(rf"{re.escape(name)} \S+ \S+ {f0} (?:\S+ ){{5}}{status} (\d+)", front)[1]
         assert pages[int(number) - 1] == page_of(pages, name)
         assert f"{TITLE} Page {number} of {len(pages)}" in page_of(pages, name)
@@ -192,8 +193,8 @@ def test_a_cancelled_report_leaves_the_earlier_one(mixed, tmp_path):
         def cancelled(self):
             return self.pages > 0
 
-    (tmp_path / "a.pdf").write_text("earlier")
+    earlier = write_report(mixed, tmp_path / "a.pdf", sites=["NEW"]).read_bytes()
     with pytest.raises(HvsrError, match="Cancelled"):
         write_report(mixed, tmp_path / "a.pdf", sites=["ROCK"], feedback=Cancelling())
-    assert (tmp_path / "a.pdf").read_text() == "earlier"
+    assert (tmp_path / "a.pdf").read_bytes() == earlier
     assert {path.name for path in tmp_path.iterdir()} == {"survey", "a.pdf"}

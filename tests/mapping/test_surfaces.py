@@ -282,9 +282,9 @@ def test_a_covariate_can_be_a_field_of_both_tables(tmp_path, out):
 
 
 def test_no_output_replaces_a_survey_or_another_layer(points, survey, tmp_path):
-    other = write_shapes(tmp_path / "mine.gpkg", [box(0, 0, 1, 1)])
+    other = write_shapes(tmp_path / "contours.gpkg", [box(0, 0, 1, 1)])
     before = survey.read_bytes(), other.read_bytes()
     assert "is a survey" in refused("surface", points, tmp_path / "s.tif", "--contours", survey)
-    assert "would be lost" in refused("surface", points, tmp_path / "s.tif", "--contours", other, *COARSE)
+    assert "left alone" in refused("surface", points, tmp_path / "s.tif", "--contours", other, *COARSE)
     assert (survey.read_bytes(), other.read_bytes()) == before
     assert not (tmp_path / "s.tif").exists()

@@ -9,7 +9,7 @@ from tempfile import TemporaryDirectory
 import pytest
 from osgeo import ogr
 
-from hvsr_microzonation import run_survey
+from hvsr_microzonation import Finding, run_survey
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import noise, query, write_saf
 
@@ -42,7 +42,7 @@ def _made():
             survey.update_site(site, name=name)
         survey.update_site(ids["SHAKY"], reliable=False)
         survey.mark_stale(ids["STALE"], "The settings changed.")
-        survey.update_site(ids["FAILED"], status="failed", message=f"{folder}/S8.saf cannot be read.")
+        survey.set_findings(ids["FAILED"], [Finding("failed", why=f"{folder}/S8.saf cannot be read.")], status="failed")
         survey.add_site("NEW", 13.01, 42.02)
     return scratch
 

@@ -80,8 +80,8 @@ def test_what_the_user_added_survives_every_job(survey, folder, tmp_path, projec
 
 
 def test_a_newer_survey_is_refused_by_name(survey):
-    query(survey, "UPDATE hvsr_survey SET value = 2 WHERE key = 'format_version'")
-    with pytest.raises(HvsrError, match=r"survey.gpkg is a survey of format version 2.*Update the plugin"):
+    query(survey, "UPDATE hvsr_survey SET value = 3 WHERE key = 'format_version'")
+    with pytest.raises(HvsrError, match=r"survey.gpkg is a survey of format version 3.*Update the plugin"):
         read_sites(survey)
 
 

@@ -33,7 +33,7 @@ def test_each_kind_of_site_matches_its_own_rule_without_the_plugin(mixed, projec
         if site.name in HOSTILE:
             (label,) = matched[site.name]
             assert holds(label, site.f0)
-    assert matched["ROCK"] == ["No peak"]
+    assert matched["ROCK"] == ["No peak", "To review"]
     assert matched["SHAKY"] == ["Unreliable F0"]
     assert matched["FAILED"] == ["Failed"]
     assert matched["NEW"] == ["Not computed"]

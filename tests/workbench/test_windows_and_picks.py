@@ -2,6 +2,7 @@
 
 import shutil
 from dataclasses import fields
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -10,6 +11,7 @@ from qgis.PyQt.QtTest import QTest
 
 from hvsr_microzonation import compute_curve, compute_hv, read_recordings, read_result, run_survey
 from support import noise, query, write_saf
+from support.deliverables import rules_matched
 from support.workbench import CONTROL, LEFT, PLAIN, RIGHT, SHIFT, answer_next_dialog, drag, move, press_button, wheel
 
 
@@ -273,3 +275,32 @@ def test_a_pick_recolours_no_other_site(desk, real_survey):
     desk.press("Compute")
     assert desk.site("BWDS1").f0 > 12
     assert legend() == before
+
+
+def test_checking_a_site_settles_its_tick_its_count_and_its_symbol_until_an_edit(desk, survey):
+    def shown():
+        icon = desk.item("ROCK").icon(0).pixmap(16).toImage()
+        return desk.action("NextAttention").text(), rules_matched(desk.dock.link.layer)["ROCK"], icon
+
+    desk.open(survey, "ROCK")
+    waiting = shown()
+    assert waiting[:2] == ("Review (1)", ["No peak", "To review"])
+    desk.key("C")
+    checked = shown()
+    assert checked[:2] == ("Review", ["No peak"])
+    assert checked[2] != waiting[2]
+    desk.key("Right")
+    desk.key("R")
+    assert shown() == waiting
+    desk.key("Z", CONTROL)
+    assert shown() == checked
+    desk.key("Z", CONTROL)
+    assert shown() == waiting
+
+
+def test_a_survey_of_format_1_is_reviewed_while_its_layer_is_open(desk, tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[1] / "survey" / "format-1", tmp_path / "old")
+    desk.open(folder / "survey.gpkg", "ROCK")
+    desk.key("C")
+    assert [desk.feature(name)["review"] for name in ("Città", "ROCK")] == [1, 0]
+    assert "To review" in rules_matched(desk.dock.link.layer)["Città"]

@@ -72,6 +72,8 @@ def _as_json(result: Result) -> dict[str, Any]:
         "polarisation": result.polarisation and asdict(result.polarisation),
         "windows": result.windows[:, 1:],
         "warnings": result.notes,
+        "findings": [each.to_dict() for each in result.findings],
+        "review": result.review,
         "settings": result.settings.to_dict(),
     }
 

@@ -21,6 +21,11 @@ def register(commands: Commands) -> None:
     parser.add_argument("site", metavar="SITE", help="The site's name.")
     parser.add_argument("f0", type=_picked, metavar="F0", help="A frequency in Hz, 'none' for no peak, or 'auto'.")
 
+    parser = add_command(commands, "check", _check)
+    add_survey(parser)
+    parser.add_argument("sites", nargs="+", metavar="SITE", help="The sites' names.")
+    parser.add_argument("--undo", action="store_true", help="Have them reviewed again.")
+
     parser = add_command(commands, "curves", _curves)
     add_survey(parser, sites=True)
     parser.add_argument("folder", type=Path, metavar="DIR", help="Where to write the tables.")
@@ -42,6 +47,13 @@ def _pick(arguments: Namespace, feedback: Feedback) -> list[str]:
     from ...survey.review import pick_f0
 
     return pick_f0(arguments.survey, [arguments.site], arguments.f0, feedback=feedback).failures
+
+
+def _check(arguments: Namespace, feedback: Feedback) -> None:
+    """Mark sites as checked, which settles their review until their results change."""
+    from ...survey.review import mark_checked
+
+    mark_checked(arguments.survey, arguments.sites, not arguments.undo)
 
 
 def _curves(arguments: Namespace, feedback: Feedback) -> list[str]:

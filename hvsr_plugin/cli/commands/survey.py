@@ -146,7 +146,6 @@ def _print_sites(survey: Path) -> None:
     rows = []
     for site in read_sites(survey):
         verdicts = [None if site.fields[name] is None else bool(site.fields[name]) for name in ("reliable", "clear")]
-        rows.append(
-            [site.name, site.status, site.fields["n_windows"], site.f0, site.fields["f0_sd"], site.a0, *verdicts]
-        )
-    print_table(["site", "status", "windows", "F0 (Hz)", "sd (Hz)", "A0", "reliable", "clear"], rows)
+        values = [site.fields["n_windows"], site.f0, site.fields["f0_sd"], site.a0]
+        rows.append([site.name, site.status, *values, *verdicts, site.review])
+    print_table(["site", "status", "windows", "F0 (Hz)", "sd (Hz)", "A0", "reliable", "clear", "review"], rows)

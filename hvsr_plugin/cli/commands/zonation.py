@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ...errors import SettingsError
 from ...feedback import Feedback
+from ...outputs.writing import all_or_none
 from ...zonation.settings import (
     InterpolationSettings,
     ParameterSettings,
@@ -129,6 +130,7 @@ def _thickness_law(arguments: Namespace, feedback: Feedback) -> None:
         print_table(list(law.figures()), [list(law.figures().values())])
 
 
+@all_or_none()
 def _parameters(arguments: Namespace, feedback: Feedback) -> None:
     """Add T0, Kg, period class, thickness and bedrock elevation to a copy of the sites."""
     from ...gis.outputs import refuse_overlap
@@ -162,10 +164,11 @@ def _zones(arguments: Namespace, feedback: Feedback) -> None:
     from ...deliverables.figure_files import save_zone_curves
     from ...mapping.zones import make_zones
 
-    zones = make_zones(**_shared(arguments, feedback))
+    with all_or_none():
+        zones = make_zones(**_shared(arguments, feedback))
+        if arguments.plot:
+            save_zone_curves(zones, arguments.plot, feedback)
     _print_layer(zones.layer, "zone", "class", "area_ha", "n_sites", "f0", "a0")
-    if arguments.plot:
-        save_zone_curves(zones, arguments.plot, feedback)
 
 
 def _resonance(arguments: Namespace, feedback: Feedback) -> None:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from pathlib import Path
@@ -12,10 +11,12 @@ import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 
 from ...feedback import Feedback, counted, stop_if_cancelled
-from ...files import PathLike, written_whole
+from ...files import PathLike
+from ...findings.finding import as_finding
 from ...gis.layers import Layer, LayerSource, nullable, read_layer
 from ...gis.outputs import checked_output
 from ...gis.points import Values, read_points, read_values
+from ...outputs.writing import written_whole
 from ...survey.model import Site
 from ...survey.storage.schema import holds_a_survey
 from ...survey.storage.store import SiteChoice, open_survey
@@ -30,8 +31,6 @@ from .rows import Row, rows_of
 from .sheet import Flow, Sheet, printable
 from .site_page import site_page
 
-# All after the first sentence. A full stop within brackets is part of a name.
-_ADVICE = re.compile(r"\. (?![^(]*\)).*")
 # TrueType keeps the text searchable.
 _PDF = {"pdf.fonttype": 42, "text.usetex": False, "savefig.bbox": None}
 
@@ -94,7 +93,7 @@ class _Doubts(Feedback):
         self._feedback.progress(done, total, stage)
 
     def warning(self, text: str) -> None:
-        self.doubts.append(_ADVICE.sub(".", text))
+        self.doubts.append(as_finding(text).worded(advice=False))
         self._feedback.warning(text)
 
     def cancelled(self) -> bool:

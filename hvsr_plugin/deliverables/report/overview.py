@@ -1,4 +1,4 @@
-"""The report's first pages: the map, the findings, and the tables of zones and sites."""
+"""The report's first pages: the map, a summary, and the tables of zones and sites."""
 
 from __future__ import annotations
 
@@ -34,7 +34,7 @@ def cover(
     y = sheet.paragraph(LEFT, TOP, settings.title, 20, bold=True, most=2)
     y = sheet.paragraph(LEFT, y, settings.subtitle, 11, most=2) + 1
     sheet.text(LEFT, y, f"{date.today().isoformat()} · {source} · HVSR Microzonation {VERSION}", 8, colour=FAINT)
-    y = sheet.paragraph(LEFT, y + 9, findings(rows, zones), 9.5, most=6) + 5
+    y = sheet.paragraph(LEFT, y + 9, summary(rows, zones), 9.5, most=6) + 5
     if any(row.placed for row in rows):
         sheet.text(LEFT, y, "Resonance frequency F0", 11, bold=True)
         draw_map(sheet, y + 6, min(_MAP_HEIGHT, BOTTOM - _LEGEND_HEIGHT - y - 6), rows, classes, zones, crs)
@@ -43,7 +43,7 @@ def cover(
     return sheet
 
 
-def findings(rows: Sequence[Row], zones: Zones | None) -> str:
+def summary(rows: Sequence[Row], zones: Zones | None) -> str:
     states, values = Counter(row.state for row in rows), [row.f0 or 0 for row in rows if row.current]
     said = [f"This report covers {counted(len(rows), 'site')}."]
     if values:
@@ -59,6 +59,7 @@ def findings(rows: Sequence[Row], zones: Zones | None) -> str:
     others = {
         "No peak": states[NO_PEAK],
         "Stale, so to be computed again": states[STALE],
+        "Still to be reviewed": sum(bool(row.review) for row in rows),
         "Failed": states[FAILED],
         "With no value": len(rows) - sum(states[each] for each in (USED, UNRELIABLE, NO_PEAK, STALE, FAILED)),
         "With no position, so not on the map": sum(not row.placed for row in rows),
@@ -133,5 +134,5 @@ def site_table(flow: Flow, rows: Sequence[Row], crs: str, first_page: int | None
 
 
 def _status(row: Row) -> Cell:
-    word = "ok" if row.state in (USED, UNRELIABLE) else row.state
+    word = "to review" if row.review else "ok" if row.state in (USED, UNRELIABLE) else row.state
     return Cell(word, INK if word in ("ok", NO_PEAK) else BAD)

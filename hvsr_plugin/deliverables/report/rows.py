@@ -27,6 +27,7 @@ class Row(NamedTuple):
     n_windows: float | None
     reliable: bool | None
     clear: bool | None
+    review: bool | None
 
     @property
     def placed(self) -> bool:
@@ -47,9 +48,9 @@ def rows_of(points: Values, xy: np.ndarray) -> list[Row]:
         values = layer.numbers(column).tolist() if column else [math.nan] * len(layer)
         return [value if keep and value > 0 else None for value, keep in zip(values, kept)]
 
-    def verdicts(name: str) -> list[bool | None]:
+    def verdicts(name: str, kept: np.ndarray = shown) -> list[bool | None]:
         values = layer.columns.get(layer.find(name) or "", [None] * len(layer))
-        return [_SAYS.get(str(value).strip().lower()) if keep else None for value, keep in zip(values, shown)]
+        return [_SAYS.get(str(value).strip().lower()) if keep else None for value, keep in zip(values, kept)]
 
     columns = (
         *xy.T.tolist(),
@@ -57,5 +58,6 @@ def rows_of(points: Values, xy: np.ndarray) -> list[Row]:
         *map(numbers, (points.field, layer.find(*A0_NAMES), layer.find("f0sd"))),
         numbers(layer.find("nwindows"), shown | (points.states == NO_PEAK)),
         *map(verdicts, ("reliable", "clear")),
+        verdicts("review", np.isin(points.states, [USED, UNRELIABLE, NO_PEAK])),
     )
     return [Row(*values) for values in zip(layer.labels(), *columns)]

@@ -18,7 +18,6 @@ from ...figures.curves import draw_directions, draw_hv, draw_spectra, settings_l
 from ...figures.panels import curves_by_azimuth, draw_azimuths
 from ...figures.traces import draw_traces
 from ...survey.model import FAILED, NEW, STALE, Site
-from ...survey.placing import NO_POSITION
 from .evidence import Evidence, Trace, windows_in_use
 from .sheet import BAD, BOTTOM, FAINT, LEFT, SMALL, TOP, WIDTH, Cell, Column, Sheet, number, printable, verdict
 
@@ -184,7 +183,7 @@ def _checklist(sheet: Sheet, result: Result) -> None:
 
 
 def _notes(sheet: Sheet, left: float, top: float, width: float, site: Site, evidence: Evidence) -> None:
-    result, notes = evidence.result, [without_folders(site.message.replace(NO_POSITION, ""))]
+    result, notes = evidence.result, [without_folders(each) for each in site.findings if each.code != "no-position"]
     if result and result.f0 and result.polarisation:
         azimuth, strength = result.polarisation.azimuth, result.polarisation.strength
         notes.append(f"At F0, H/V is highest along {azimuth:.0f}° from north, and {strength:.0%} less at its lowest.")

@@ -7,6 +7,7 @@ from pathlib import Path
 from ...errors import SurveyError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
+from ...outputs.writing import all_or_none, announce
 from ...survey.model import FAILED, STALE, Report
 from ...survey.storage.results import load_result
 from ...survey.storage.store import SiteChoice, open_survey
@@ -14,6 +15,7 @@ from ..site_files import file_stems
 from .hv_file import write_hv
 
 
+@all_or_none()
 def export_geopsy(
     survey: PathLike, folder: PathLike, *, sites: SiteChoice = None, feedback: Feedback | None = None
 ) -> Report:
@@ -34,5 +36,5 @@ def export_geopsy(
             feedback.progress(done, len(chosen), "Writing curves")
     if not report.done:
         raise SurveyError(f"No site of {Path(survey).name} has a current curve to export. Compute H/V first.")
-    feedback.info(f"Wrote {counted(len(report.done), 'curve')} to {folder}.")
+    announce(feedback, f"Wrote {counted(len(report.done), 'curve')} to {folder}.")
     return report

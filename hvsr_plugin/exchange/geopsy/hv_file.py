@@ -15,6 +15,9 @@ import numpy as np
 from ...analysis.result import Curve, Result, WindowStatistics
 from ...analysis.settings import Settings
 from ...errors import HvsrError, SettingsError
+from ...findings.finding import Finding
+from ...outputs.ownership import voucher
+from ...outputs.writing import written_whole
 from ...survey.imported import Origin
 from ...text.decoding import read_lines
 from ...text.numbers import parse_number
@@ -52,7 +55,7 @@ def read_hv(path: Path) -> HvFile:
     log = _read_log(path)
     expected = log.pop("n_frequencies", len(rows))
     if len(rows) < expected:
-        notes.append(f"It has {len(rows)} of the {expected:g} frequencies that its log gives, and may be cut short.")
+        notes.append(Finding("curve-cut-short", found=len(rows), expected=expected))
     n_windows = _first(keys, "number of windows") or log.get("n_windows")
     log.pop("n_windows", None)
     origin = Origin(
@@ -68,7 +71,7 @@ def read_hv(path: Path) -> HvFile:
 
 
 def write_hv(target: Path, result: Result, position: Sequence[float] = (0, 0, 0)) -> None:
-    """Write a curve as Geopsy does, and its log unless a file of another kind has that name."""
+    """Write a curve as Geopsy does, and its log unless another program's has that name."""
     if target.suffix.lower() != ".hv":
         raise SettingsError(f"{target.name} is not a name for a Geopsy curve. End it in .hv.")
     curve, spread = result.curve, result.f0_windows
@@ -83,10 +86,11 @@ def write_hv(target: Path, result: Result, position: Sequence[float] = (0, 0, 0)
     factor = np.nan_to_num(curve.hv_sd, nan=1.0)
     rows = np.column_stack([curve.frequency, curve.hv, curve.hv / factor, curve.hv * factor]).tolist()
     lines = [f"# {line}" for line in (*header, "Frequency\tAverage\tMin\tMax")]
-    write_lines(target, [*lines, *("\t".join(f"{each:.7g}" for each in row) for row in rows)])
-    log = target.with_suffix(".log")
-    if not log.exists() or _LOG_START in read_lines(log):
-        write_lines(log, [_LOG_START, *_log_lines(result), "### End Parameters ###"])
+    with written_whole(target) as path:
+        write_lines(path, [*lines, *("\t".join(f"{each:.7g}" for each in row) for row in rows)])
+        write_lines(
+            path.with_suffix(".log"), [_LOG_START, *_log_lines(result), "### End Parameters ###", voucher(path)]
+        )
 
 
 def _log_lines(result: Result) -> list[str]:
@@ -134,7 +138,7 @@ def _curve(rows: list[list[float]], name: str) -> tuple[Curve, list[str]]:
     arrays = dict.fromkeys((each.name for each in fields(Curve)), unknown)
     arrays.update(frequency=frequency, hv=hv, hv_sd=np.maximum(high / hv, 1) if (high > hv).any() else unknown)
     n_left = len(table) - len(usable)
-    return Curve(**arrays), [f"{n_left} of its rows have no value, and are left out."] if n_left else []
+    return Curve(**arrays), [Finding("empty-rows", count=n_left)] if n_left else []
 
 
 def _first(keys: dict[str, list[float]], key: str) -> float | None:

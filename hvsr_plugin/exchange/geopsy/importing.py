@@ -99,7 +99,7 @@ def _store(
     for index, (path, file) in enumerate(curves.items()):
         match = matching.matches[index] if matching else None
         member = Member(Source((path,)), match.label if match else "", None)
-        site = earlier.get(path) or ledger.add_site(grouping.free_name(member), None, None, "")
+        site = earlier.get(path) or ledger.add_site(grouping.free_name(member), None, None)
         position = matching.stations.positions[match.row] if matching and match else None
         if position := position or (crs.position(*file.xy) if crs and file.xy else None):
             ledger.place(survey.site(site), position, feedback)

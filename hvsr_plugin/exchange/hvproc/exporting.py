@@ -8,6 +8,8 @@ from pathlib import Path
 from ...errors import HvsrError, SurveyError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
+from ...outputs.ownership import voucher
+from ...outputs.writing import all_or_none, announce, written_whole
 from ...survey.model import Report, StoredRecording
 from ...survey.recordings import windows_across_steps
 from ...survey.site_task import spans_in_use
@@ -19,6 +21,7 @@ from .parfile import parfile_lines
 from .window_list import GSE, OTHER_FORMAT, Listed, ListedWindow, code_of, header_of, list_line
 
 
+@all_or_none()
 def export_hvproc(
     survey: PathLike, folder: PathLike, *, sites: SiteChoice = None, feedback: Feedback | None = None
 ) -> Report:
@@ -36,15 +39,17 @@ def export_hvproc(
                 feedback.error(report.failures[-1])
                 continue
             if lines:
-                write_lines(target / f"{stems[site.id]}.win", lines)
-                write_lines(target / f"{stems[site.id]}.par", parfile_lines(settings_of(opened, site.id), target))
+                with written_whole(target / f"{stems[site.id]}.win") as path:
+                    write_lines(path, lines)
+                    parameters = parfile_lines(settings_of(opened, site.id), target)
+                    write_lines(path.with_suffix(".par"), [voucher(path), *parameters])
                 report.done.append(site.name)
             else:
                 feedback.warning(f"{site.name} has no windows, and is left out.")
             feedback.progress(done, len(chosen), "Writing window lists")
     if not report.done and not report.failures:
         raise SurveyError(f"No site of {Path(survey).name} has windows to export. Select windows first.")
-    feedback.info(f"Wrote the windows and settings of {counted(len(report.done), 'site')} to {target}.")
+    announce(feedback, f"Wrote the windows and settings of {counted(len(report.done), 'site')} to {target}.")
     return report
 
 

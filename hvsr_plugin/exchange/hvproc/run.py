@@ -14,8 +14,9 @@ from ...analysis.settings import Settings, WindowSettings
 from ...analysis.spectra import WindowSpectra
 from ...errors import RecordingError, SettingsError
 from ...feedback import Feedback, counted, stop_if_cancelled
-from ...files import PathLike, written_whole
+from ...files import PathLike
 from ...options import options_of
+from ...outputs.writing import written_whole
 from ...version import VERSION
 from ...waveforms.reading import read_source
 from ...waveforms.recording import Recording

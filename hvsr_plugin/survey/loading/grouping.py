@@ -11,7 +11,6 @@ from typing import NamedTuple
 from ...feedback import Feedback
 from ...waveforms.recording import Source
 from ..model import Site, StoredRecording
-from ..placing import NO_POSITION
 from ..stations.geodesy import EARTH_RADIUS, Position
 from ..stations.loaded_values import Ledger
 from ..storage.store import Survey
@@ -127,4 +126,4 @@ class Grouping:
                 f"{self._settings.site_radius:g} m from that site, so it becomes site {name}. Raise site_radius "
                 "to keep such recordings together."
             )
-        return self._ledger.add_site(name, member.position, member.elevation, "" if member.position else NO_POSITION)
+        return self._ledger.add_site(name, member.position, member.elevation)

@@ -10,9 +10,9 @@ from datetime import datetime
 from typing import Any
 
 from ...feedback import Feedback, counted
+from ...findings.finding import Finding
 from ...waveforms.recording import Source
 from ..model import FAILED, Report, StoredRecording
-from ..placing import NO_POSITION
 from ..stations.geodesy import Crs, Position, position_of
 from ..stations.loaded_values import Ledger, Listing
 from ..stations.matching import Candidate, Match, Matching, match_rows
@@ -57,7 +57,7 @@ class Loader:
         unplaced = [site for site in sites if site.id in self._changed and site.lon is None and site.status != FAILED]
         if unplaced:
             others = f" The same holds for {', '.join(site.name for site in unplaced[1:])}." if unplaced[1:] else ""
-            self._feedback.warning(f"{unplaced[0].name}: {NO_POSITION}{others}")
+            self._feedback.warning(f"{unplaced[0].name}: {Finding('no-position')}{others}")
         for warning in stray_warnings(sites) if self._changed or self._to_place else []:
             self._feedback.warning(warning)
         return Report(
@@ -73,9 +73,9 @@ class Loader:
         position = crs.position_from_metres(*header.local_xy) if crs and not crs.geographic else None
         warnings = header.warnings
         if crs is None or position is None:
-            warnings += (f"{found.source.name} has local coordinates. Give their projected CRS (--crs) to use them.",)
+            warnings += (Finding("local-coordinates", found.source.name),)
         elif not crs.covers(position):
-            warnings += (f"{found.source.name} lies outside the area of {crs.name}. Check the CRS.",)
+            warnings += (Finding("outside-crs", found.source.name, crs=crs.name),)
         lon, lat = position or (None, None)
         return replace(found, header=replace(header, lon=lon, lat=lat, warnings=warnings))
 
@@ -209,8 +209,10 @@ class Loader:
         header, position = found.header, listing and listing.position
         if header is None:
             # A recording that cannot be read is a failed site of its own, so that it is not forgotten.
-            site = self._ledger.add_site(grouping.free_name(Member(found.source, "", None)), position, None, "")
-            self._survey.update_site(site, status=FAILED, message=found.why, n_recs=1)
+            site = self._ledger.add_site(grouping.free_name(Member(found.source, "", None)), position, None)
+            self._survey.set_findings(
+                site, [Finding("failed", found.source.name, why=found.why)], status=FAILED, n_recs=1
+            )
         else:
             self._warn(found)
             code = listing.label if listing else header.station

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...feedback import Feedback
+from ...findings.finding import Finding
 from ..model import FAILED, NEW, STALE
 from ..stations.loaded_values import Ledger
 from ..storage.results import stored_inputs, stored_state_key
@@ -15,6 +16,7 @@ _ROWS_OF_A_SITE = (
     "DELETE FROM peaks WHERE site = ?",
     "DELETE FROM criteria WHERE site = ?",
     "DELETE FROM hvsr_site_settings WHERE site = ?",
+    "DELETE FROM hvsr_findings WHERE site = ?",
     "DELETE FROM sites WHERE fid = ?",
 )
 
@@ -43,8 +45,8 @@ def clear_failure(survey: Survey, site: int) -> None:
     """The cause of a site's failure has been removed or has changed."""
     if survey.site(site).status == FAILED:
         earlier = stored_state_key(survey, site) is not None
-        message = "Its recordings changed. Compute H/V again." if earlier else ""
-        survey.update_site(site, status=STALE if earlier else NEW, message=message)
+        found = [Finding("stale", why="Its recordings changed.")] if earlier else []
+        survey.set_findings(site, found, status=STALE if earlier else NEW)
 
 
 def remove_empty_sites(survey: Survey, ledger: Ledger, sites: Iterable[int]) -> set[int]:

@@ -49,8 +49,8 @@ class Ledger:
     def save(self) -> None:
         self._survey.set_fact(_FACT, json.dumps({"recordings": self.listings, "sites": self._written}))
 
-    def add_site(self, name: str, position: Position | None, elevation: float | None, message: str) -> int:
-        site = self._survey.add_site(name, *(position or (None, None)), elevation=elevation, message=message)
+    def add_site(self, name: str, position: Position | None, elevation: float | None) -> int:
+        site = self._survey.add_site(name, *(position or (None, None)), elevation=elevation)
         self._written[site] = {"name": name, "geom": position, "elevation": elevation}
         return site
 

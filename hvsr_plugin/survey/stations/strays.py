@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ...findings.finding import Finding
 from ..model import Site
 from .geodesy import metres_between, position_of, shown_distance
 
@@ -13,7 +14,7 @@ _NEVER_FAR_WITHIN = 3000.0
 _TIMES_THE_SPREAD = 10.0
 
 
-def stray_warnings(sites: Sequence[Site]) -> list[str]:
+def stray_warnings(sites: Sequence[Site]) -> list[Finding]:
     """A site is a stray if its nearest neighbour is ten times further than half the sites are from their centre."""
     placed = [site for site in sites if position_of(site)]
     if len(placed) < 3:
@@ -36,5 +37,5 @@ def stray_warnings(sites: Sequence[Site]) -> list[str]:
         if slip or distances.min() > limit:
             far = f"{shown_distance(distances.min())} from every other site"
             far = far if distances.min() > limit else f"{shown_distance(from_centre[index])} from most sites"
-            warnings.append(f"{placed[index].name} is far away: {far}. {slip or 'Check its coordinates.'}")
+            warnings.append(Finding("stray", placed[index].name, distance=far, guess=slip or "Check its coordinates."))
     return warnings

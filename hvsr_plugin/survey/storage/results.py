@@ -13,8 +13,10 @@ from ...analysis.result import Criterion, Curve, Peak, Polarisation, Result, Win
 from ...analysis.settings import Settings
 from ...errors import SurveyError
 from ...files import PathLike
+from ...findings.finding import as_finding
 from ...version import VERSION
 from ..model import NO_PEAK_FOUND, OK, Site
+from .site_findings import set_checked
 from .site_settings import decode_settings, encode_settings
 from .store import Survey, open_survey
 
@@ -44,7 +46,7 @@ def save_result(survey: Survey, site: int, result: Result, inputs: Mapping[str, 
         arrays=_CURVE_ARRAYS,
         f0_windows=asdict(result.f0_windows),
         polarisation=result.polarisation and asdict(result.polarisation),
-        notes=result.notes,
+        notes=[each.to_dict() for each in result.findings],
     )
     arrays = np.array([getattr(result.curve, name) for name in _CURVE_ARRAYS], dtype="<f8")
     values = (
@@ -58,6 +60,7 @@ def save_result(survey: Survey, site: int, result: Result, inputs: Mapping[str, 
         site,
     )
     with survey.transaction():
+        newly_picked = result.manual and inputs["pick"] != stored_inputs(survey, site).get("pick")
         survey.db.execute("INSERT OR IGNORE INTO curves (site) VALUES (?)", (site,))
         survey.db.execute(
             "UPDATE curves SET arrays = ?, windows = ?, summary = ?, settings = ?, inputs = ?, version = ?, "
@@ -65,7 +68,9 @@ def save_result(survey: Survey, site: int, result: Result, inputs: Mapping[str, 
             values,
         )
         _save_peaks_and_criteria(survey, site, result)
-        survey.update_site(site, **site_fields(result))
+        if newly_picked:
+            set_checked(survey.db, site, True)
+        survey.set_findings(site, result.findings, **site_fields(result))
 
 
 def load_result(survey: Survey, site: int) -> Result | None:
@@ -88,7 +93,7 @@ def load_result(survey: Survey, site: int) -> Result | None:
         criteria=tuple(Criterion(code, test, value, limit, bool(ok)) for code, test, value, limit, ok in criteria),
         f0_windows=WindowStatistics(**summary["f0_windows"]),
         polarisation=summary["polarisation"] and Polarisation(**summary["polarisation"]),
-        notes=tuple(summary["notes"]),
+        notes=tuple(map(as_finding, summary["notes"])),
         **{name: summary[name] for name in _PLAIN_FIELDS},
     )
 
@@ -116,7 +121,6 @@ def site_fields(result: Result) -> dict[str, Any]:
         "reliable": result.reliable,
         "clear": result.clear,
         "status": NO_PEAK_FOUND if result.f0 is None else OK,
-        "message": " ".join(result.notes),
         "f0_windows": result.f0_windows.mean,
         "f0_median": result.f0_windows.median,
         "f0_ln_sd": result.f0_windows.ln_sd,

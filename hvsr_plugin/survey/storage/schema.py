@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import os
 import sqlite3
+from collections.abc import Collection
 from pathlib import Path
 
 from ...errors import SurveyError
@@ -12,8 +13,12 @@ from ...version import VERSION
 from .connection import connected
 from .geopackage import Column, columns_of, create_geopackage, create_table
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
+REVIEW_COLUMNS = (
+    Column("review", "MEDIUMINT DEFAULT 0", "A person must look (0 or 1)"),
+    Column("flags", "TEXT", "Codes of the findings"),
+)
 # Names have at most 10 characters, so that they survive a Shapefile.
 SITE_COLUMNS = (
     Column("geom", "POINT"),
@@ -37,6 +42,7 @@ SITE_COLUMNS = (
     Column("pol_az", "REAL", "Polarisation azimuth (° from north)"),
     Column("pol_str", "REAL", "Polarisation strength (0 to 1)"),
     Column("elevation", "REAL", "Elevation (m)"),
+    *REVIEW_COLUMNS,
 )
 SITE_ALIASES = {column.name: column.alias for column in SITE_COLUMNS if column.alias}
 
@@ -79,7 +85,9 @@ _TABLES = {
     ),
 }  # fmt: skip
 
+FINDINGS_TABLE = "CREATE TABLE hvsr_findings (site INTEGER NOT NULL PRIMARY KEY, findings TEXT, checked TEXT)"
 _PRIVATE_TABLES_AND_INDEXES = (
+    FINDINGS_TABLE,
     "CREATE TABLE hvsr_survey (key TEXT NOT NULL PRIMARY KEY, value TEXT)",
     "CREATE TABLE hvsr_site_settings (site INTEGER NOT NULL PRIMARY KEY, settings TEXT, pick REAL)",
     "CREATE INDEX recordings_by_site ON recordings (site)",
@@ -122,19 +130,26 @@ def create_schema(db: sqlite3.Connection, path: Path) -> None:
     db.executemany("INSERT INTO hvsr_survey VALUES (?, ?)", facts.items())
 
 
-def check_schema(db: sqlite3.Connection, path: Path) -> None:
+def format_of(db: sqlite3.Connection) -> int:
+    row = db.execute("SELECT CAST(value AS INTEGER) FROM hvsr_survey WHERE key = 'format_version'").fetchone()
+    return row[0] if row else FORMAT_VERSION if columns_of(db, "hvsr_findings") else 1
+
+
+def check_format(db: sqlite3.Connection, path: Path) -> None:
     if not is_survey(db):
         raise SurveyError(
             f"{path} is not a survey. Choose the GeoPackage that 'Load stations' or 'hvsr load' made, not an export."
         )
-    row = db.execute("SELECT CAST(value AS INTEGER) FROM hvsr_survey WHERE key = 'format_version'").fetchone()
-    if row and row[0] > FORMAT_VERSION:
+    if format_of(db) > FORMAT_VERSION:
         raise SurveyError(
-            f"{path} is a survey of format version {row[0]}, and HVSR Microzonation {VERSION} reads up to "
+            f"{path} is a survey of format version {format_of(db)}, and HVSR Microzonation {VERSION} reads up to "
             f"version {FORMAT_VERSION}. Update the plugin to open it."
         )
+
+
+def check_tables(db: sqlite3.Connection, path: Path, except_for: Collection[str] = ()) -> None:
     for table, (_, columns) in _TABLES.items():
         present = columns_of(db, table)
-        if lost := [column.name for column in columns if column.name not in present]:
+        if lost := [column.name for column in columns if column.name not in (*present, *except_for)]:
             what = f"the field {', '.join(lost)} of its table {table}" if present else f"its table {table}"
             raise SurveyError(f"{path} has lost {what}. Put that back, or load the recordings into a new survey.")

@@ -15,10 +15,11 @@ from typing import Any, Optional, Union
 
 from ...errors import SurveyError
 from ...files import PathLike
+from ...findings.finding import Finding, as_finding
 from ...waveforms.recording import Source
 from ...waveforms.settings import ReadSettings
 from ..model import NEW, NO_PEAK_FOUND, OK, STALE, Site, StoredRecording, Window
-from . import geopackage, schema
+from . import geopackage, migration, schema, site_findings
 from .connection import connected, only_writer, transaction
 
 # Sites by name or by id. None is all of them.
@@ -37,8 +38,10 @@ def open_survey(path: PathLike, *, write: bool = False, create: bool = False) ->
         if create and not schema.is_survey(db):
             with transaction(db):
                 schema.create_schema(db, file)
-        schema.check_schema(db, file)
-        yield Survey(file, db)
+        schema.check_format(db, file)
+        with migration.brought_up_to_date(db, file, in_place=write or create) as current:
+            schema.check_tables(current, file)
+            yield Survey(file, current)
 
 
 def _prepare_new(file: Path) -> None:
@@ -62,7 +65,7 @@ class Survey:
         return transaction(self.db)
 
     def sites(self, choice: SiteChoice = None) -> list[Site]:
-        sites = [_site(row) for row in self.db.execute("SELECT * FROM sites ORDER BY fid")]
+        sites = [self._site(row) for row in self.db.execute("SELECT * FROM sites ORDER BY fid")]
         if choice is None:
             return sites
         wanted: set[str | int] = {choice} if isinstance(choice, (str, int)) else set(choice)
@@ -75,22 +78,38 @@ class Survey:
 
     def site(self, name_or_id: str | int) -> Site:
         row = self.db.execute("SELECT * FROM sites WHERE fid = ?", (name_or_id,)).fetchone()
-        return _site(row) if row and isinstance(name_or_id, int) else self.sites([name_or_id])[0]
+        return self._site(row) if row and isinstance(name_or_id, int) else self.sites([name_or_id])[0]
 
     def add_site(self, name: str, lon: float | None = None, lat: float | None = None, **fields: Any) -> int:
         geopackage.forget_extent(self.db, "sites")
         values = {"name": name, "geom": geopackage.point_blob(lon, lat), "status": NEW, **fields}
-        return geopackage.insert(self.db, "sites", values)
+        site = geopackage.insert(self.db, "sites", values)
+        self.set_findings(site, [])
+        return site
 
     def update_site(self, site: int, **fields: Any) -> None:
         geopackage.update(self.db, "sites", site, fields)
 
     def mark_stale(self, site: int, why: str) -> None:
         """Say that a site's result, if it has one, no longer follows from its inputs."""
-        self.db.execute(
-            "UPDATE sites SET status = ?, message = ? WHERE fid = ? AND status IN (?, ?)",
-            (STALE, f"{why} Compute H/V again.", site, OK, NO_PEAK_FOUND),
-        )
+        if self.site(site).status in (OK, NO_PEAK_FOUND):
+            self.set_findings(site, [Finding("stale", why=why)], status=STALE)
+
+    def set_findings(self, site: int, findings: Iterable[Finding], **fields: Any) -> None:
+        """Change some `fields`, and say what was found. The site's message, flags and review follow."""
+        with self.transaction():
+            if fields:
+                self.update_site(site, **fields)
+            self.update_site(site, **site_findings.save(self.db, site, findings))
+
+    def mark_checked(self, site: int, checked: bool = True) -> None:
+        """Settle a site's review for as long as its result stays the same."""
+        stored = self.site(site)
+        if checked and stored.status not in (OK, NO_PEAK_FOUND):
+            raise SurveyError(f"{stored.name} has no current result to check. Compute H/V first.")
+        with self.transaction():
+            site_findings.set_checked(self.db, site, checked)
+            self.set_findings(site, stored.findings)
 
     def recordings(self, site: int | None = None) -> list[StoredRecording]:
         """One site's recordings or all, from the earliest."""
@@ -171,13 +190,12 @@ class Survey:
             reading=ReadSettings(**json.loads(row["reading"] or "{}")),
             steps=tuple(json.loads(row["steps"] or "[]")),
             selection=row["selection"],
-            notes=tuple(json.loads(row["notes"] or "[]")),
+            notes=tuple(map(as_finding, json.loads(row["notes"] or "[]"))),
         )
 
-
-def _site(row: sqlite3.Row) -> Site:
-    fields = dict(row)
-    fid = fields.pop("fid")
-    lon, lat = geopackage.point_of(fields.pop("geom")) or (None, None)
-    name, status = row["name"] or f"Site {fid}", row["status"] or NEW
-    return Site(fid, name, lon, lat, status, row["message"] or "", row["f0"], row["a0"], fields)
+    def _site(self, row: sqlite3.Row) -> Site:
+        fields = dict(row)
+        fid = fields.pop("fid")
+        lon, lat = geopackage.point_of(fields.pop("geom")) or (None, None)
+        name, status, found = row["name"] or f"Site {fid}", row["status"] or NEW, site_findings.load(self.db, fid)
+        return Site(fid, name, lon, lat, status, row["message"] or "", row["f0"], row["a0"], fields, found)

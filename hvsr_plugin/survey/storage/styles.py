@@ -9,6 +9,7 @@ from collections.abc import Sequence
 
 from ...feedback import Feedback
 from ...files import PathLike
+from ...outputs.ownership import MADE_HERE
 from ...symbology.classes import Classes
 from ...symbology.sites import f0_style, polarisation_style
 from ..model import FAILED, NEW, Site
@@ -112,4 +113,4 @@ def save_style(db: sqlite3.Connection, table: str, name: str, qml: str, *, make_
 
 
 def _signature(qml: str | None) -> str:
-    return f"Made by HVSR Microzonation ({hashlib.blake2b((qml or '').encode(), digest_size=6).hexdigest()})"
+    return f"{MADE_HERE} ({hashlib.blake2b((qml or '').encode(), digest_size=6).hexdigest()})"

@@ -9,6 +9,7 @@ from datetime import datetime, timedelta, timezone
 from pathlib import Path
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ...text.angles import parse_angle
 from ..recording import EPOCH
 from ..settings import ReadSettings
@@ -46,7 +47,7 @@ def sample_rate(text: str, path: Path, settings: ReadSettings, line: str, warnin
     rate = (number(text) or 0) * (1000 if "KHZ" in text.upper() else 1)
     if rate > 0:
         if settings.sample_rate and not math.isclose(rate, settings.sample_rate):
-            warnings.append(f"{path.name} gives its own sample rate, {rate:g} Hz, which is used.")
+            warnings.append(Finding("own-rate", path.name, rate=rate))
         return rate
     if settings.sample_rate:
         return settings.sample_rate
@@ -72,10 +73,10 @@ def start_time(text: str, path: Path, warnings: list[str], *, day_first: bool | 
     try:
         moment, in_doubt = _moment(text.upper().strip(), day_first)
     except (ValueError, OverflowError):
-        warnings.append(f"{path.name}: its start, {text!r}, is not a date and time, and is not used.")
+        warnings.append(Finding("bad-start", path.name, text=text))
         return None
     if in_doubt:
-        warnings.append(f"{path.name}: its start, {text!r}, is read with the day before the month.")
+        warnings.append(Finding("day-first", path.name, text=text))
     return (moment - EPOCH).total_seconds() or None
 
 
@@ -110,9 +111,7 @@ def place_in(keys: dict[str, str], path: Path, warnings: list[str]) -> Place:
     except ValueError:
         place = Place()
     if place == Place():
-        warnings.append(
-            f"{path.name}: its latitude and longitude ({', '.join(texts)}) are no position, and are unused."
-        )
+        warnings.append(Finding("bad-position", path.name, texts=texts))
     return place
 
 

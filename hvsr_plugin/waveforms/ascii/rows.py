@@ -13,6 +13,7 @@ from typing import IO, Any
 import numpy as np
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ...text.decoding import decode
 from ..trace import Warn, no_samples
 from .decimal_rows import parse_decimal_rows
@@ -132,9 +133,9 @@ class _Reader:
         name = self._rows.path.name
         if n_gaps := self._n_bad - self._n_bad_waiting:
             others = f", like {n_gaps - 1} more," if n_gaps > 1 else ""
-            warn(f"{name}, {self._first_bad}. That line{others} counts as a gap.")
+            warn(Finding("bad-lines", name, first=self._first_bad, others=others))
         elif self._n_bad and self._n_rows != self._declared:
-            warn(f"{name}, {self._first_bad}. The samples end there.")
+            warn(Finding("ends-early", name, first=self._first_bad))
 
     def _parse(self, text: bytes) -> Iterator[np.ndarray]:
         if not text:

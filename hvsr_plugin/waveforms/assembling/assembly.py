@@ -13,6 +13,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ..formats import known
 from ..recording import Header, Recording, Source, turn_to_north
 from ..settings import ReadSettings
@@ -65,7 +66,7 @@ def assemble(traces: Sequence[Trace], source: Source, settings: ReadSettings) ->
             f"{source.name} is nearly all gaps, so its times or its rate must be wrong. Export it again."
         )
     if any(row.clashes for row in rows):
-        warnings.append(f"{source.name} holds different samples for the same time. Those stretches count as gaps.")
+        warnings.append(Finding("overlap-differs", source.name))
 
     n_bytes = 8 * len(rows) * header.n_samples
     with _HELD_LOCK:

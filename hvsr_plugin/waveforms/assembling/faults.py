@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...findings.finding import Finding
 from ..recording import COMPONENT_NAMES, Recording
 
 _FEWEST_CLIPPED = 5
@@ -31,7 +32,7 @@ class Faults:
     """`dead` has a truth value for each row."""
 
     dead: list[bool]
-    warnings: list[str]
+    warnings: list[Finding]
 
 
 def find_faults(recording: Recording) -> Faults:
@@ -51,14 +52,11 @@ def find_faults(recording: Recording) -> Faults:
     spans = [top.level + bottom.level for top, bottom in extremes]
     warnings = []
     if n_missing:
-        warnings.append(
-            f"{recording.name} has gaps, {n_missing / header.sample_rate:.4g} s in all. No window spans one."
-        )
+        warnings.append(Finding("gaps", recording.name, seconds=n_missing / header.sample_rate))
     for row, (letter, channel) in enumerate(zip(header.components, header.channels)):
         if count := sum(each.count for each in extremes[row] if _piles_up(recording, row, each, spans[row])):
             warnings.append(
-                f"{recording.name}: the {COMPONENT_NAMES.get(letter, channel.label)} component is clipped: {count} "
-                "samples lie at its limit. Keep windows off them, or record again with a lower gain."
+                Finding("clipped", recording.name, component=COMPONENT_NAMES.get(letter, channel.label), count=count)
             )
     return Faults([not span > 0 for span in spans], warnings)
 

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ..labels import PAIRS, UNKNOWN, tell_three_apart
 from ..recording import AZIMUTHS, COMPONENTS
 from ..settings import ReadSettings
@@ -41,7 +42,7 @@ def orient(traces: Sequence[Trace], name: str, settings: ReadSettings) -> Orient
     azimuths, warnings = _azimuths(first, second, name, settings)
     labels = (by_role["Z"].label, first.label, second.label)
     if unused := [trace.label for trace in channels if trace.label not in labels and trace.role != UNKNOWN]:
-        warnings += (f"{name}: {', '.join(labels)} are used, and not {', '.join(unused)}. Set channels to choose.",)
+        warnings += (Finding("spare-channels", name, used=labels, unused=unused),)
     return Orientation(labels, COMPONENTS, (None, *azimuths), warnings)
 
 
@@ -62,10 +63,7 @@ def _azimuths(
         return (0, 90), ()
     else:
         cause = "it does not say where its horizontals pointed"
-    return (0, 90), (
-        f"{name}: {cause}, so {first.label} is taken as north and {second.label} as east. Results by direction "
-        "depend on that: set orientation (--orientation) to the first one's azimuth.",
-    )
+    return (0, 90), (Finding("north-assumed", name, cause=cause, north=first.label, east=second.label),)
 
 
 def _as_recorded(channels: list[Trace], name: str) -> Orientation:

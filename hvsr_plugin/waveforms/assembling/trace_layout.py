@@ -8,6 +8,7 @@ from datetime import timedelta
 from typing import NamedTuple
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ..recording import AZIMUTHS, COMPONENTS, EPOCH, Channel, Header, Source
 from ..settings import ReadSettings
 from ..trace import MOST_SAMPLES, Place, Trace
@@ -53,17 +54,14 @@ def lay_out(traces: Sequence[Trace], source: Source, settings: ReadSettings) -> 
     warnings = [*(text for trace in used for text in trace.warnings), *orientation.warnings]
     whole = max(trace.end for trace in used) - min(trace.begin for trace in used)
     if n_samples / rate < whole * (1 - _TRIMMING_WORTH_A_WARNING):
-        warnings.append(f"{source.name}: its components share only {n_samples / rate:.0f} s of {whole:.0f} s.")
+        warnings.append(Finding("partly-shared", source.name, shared=n_samples / rate, whole=whole))
     units = [row[0].calibrated_units if calibrated else row[0].units for row in rows]
     if len({each.lower() for each in units} - {""}) > 1:
-        warnings.append(f"{source.name}: its components are in different units ({', '.join(units)}), so H/V is off.")
+        warnings.append(Finding("mixed-units", source.name, units=units))
 
     if len({trace.stated_gain for trace in used}) > 1:
         gains = ", ".join(f"{row[0].stated_gain:g}" for row in rows)
-        warnings.append(
-            f"{source.name}: its components state different scales ({gains}), which are not applied, since programs "
-            "differ on their meaning. Unless the samples are already scaled, H/V is off by their ratio."
-        )
+        warnings.append(Finding("mixed-scales", source.name, gains=gains))
 
     complete = orientation.components == COMPONENTS
     azimuths = [AZIMUTHS.get(each) for each in COMPONENTS] if complete else orientation.azimuths

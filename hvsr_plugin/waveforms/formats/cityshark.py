@@ -6,6 +6,7 @@ import re
 from pathlib import Path
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ..ascii import column_traces as columns
 from ..ascii.header_values import count, keys_of, place_in, sample_rate, start_time, value_of
 from ..ascii.rows import Rows, split_text
@@ -50,7 +51,10 @@ def describe_shark(path: Path, settings: ReadSettings, name: str, note: str = ""
         units="counts",
         place=place,
         keys=keys,
-        warnings=(*warnings, *([f"{path.name}: {note}"] if note and not settings.columns else [])),
+        warnings=(
+            *warnings,
+            *([Finding("order-assumed", path.name, what=note)] if note and not settings.columns else []),
+        ),
     )
 
 
@@ -60,10 +64,7 @@ def _roles(rows: Rows, settings: ReadSettings, warnings: list[str]) -> list[str]
     if roles and not set(roles) >= set("ZNE"):
         raise RecordingError(f"{name}: columns ({settings.columns}) must name Z, N and E. Change it.")
     if roles and roles.index("Z") % 3:
-        warnings.append(f"{name}: such a file has its vertical first, but is read as columns says: {settings.columns}.")
+        warnings.append(Finding("vertical-overruled", name, columns=settings.columns))
     if not roles and rows.width > 3:
-        warnings.append(
-            f"{name} has {rows.width} channels, and the first three are read as Z, N and E. For another sensor's, "
-            "set columns (--columns), such as _,_,_,Z,N,E."
-        )
+        warnings.append(Finding("first-sensor", name, count=rows.width))
     return roles or [*"ZNE", *[UNUSED] * (rows.width - 3)]

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...errors import RecordingError
 from ...feedback import counted
+from ...findings.finding import Finding
 from ..ascii import column_traces
 from ..ascii.dialect import STAMP, is_row
 from ..ascii.header_values import count, keys_of, number, place_in, plausible_start, sample_rate, start_time, value_of
@@ -125,7 +126,7 @@ def _roles(rows: Rows, labels: list[str], settings: ReadSettings, warnings: list
     name, own = rows.path.name, roles_of(labels) or [UNKNOWN] * rows.width
     if chosen := column_traces.chosen_roles(rows, settings):
         if any(role in "ZNE" and other not in (role, UNUSED) for role, other in zip(own, chosen)):
-            warnings.append(f"{name} labels its columns {', '.join(labels)}, but is read as {settings.columns}.")
+            warnings.append(Finding("labels-overruled", name, labels=labels, columns=settings.columns))
         return chosen
     if TIME not in own and own[0] == UNKNOWN and rows.width in (2, 4) and _holds_times(rows):
         own[0] = TIME
@@ -135,7 +136,7 @@ def _roles(rows: Rows, labels: list[str], settings: ReadSettings, warnings: list
         own[others[0]] = named[0] if named else role_of(split_file_name(rows.path)[1])
         return own
     if len(others) == 3 and not named and rows.path.suffix.lower() == ".zen":
-        warnings.append(f"{name}: its columns are taken as Z, E and N, from its ending. If not, set columns.")
+        warnings.append(Finding("order-from-ending", name))
         return [TIME] * (rows.width - 3) + list("ZEN")
     if len(named) == len(set(named)) > 1 and (len(others) == 2 or tell_three_apart(named)):
         return [UNUSED if role == UNKNOWN else role for role in own]
@@ -174,7 +175,7 @@ def _timing(
             "column out with columns (--columns) and set sample_rate."
         )
     if pace.uneven:
-        warnings.append(f"{path.name}: its times are unevenly spaced, and are read as even. High frequencies suffer.")
+        warnings.append(Finding("uneven-times", path.name))
     unit = 1.0 if is_stamp else time_unit(label, pace.step)
     if unit is None and not stated and not settings.sample_rate:
         raise RecordingError(

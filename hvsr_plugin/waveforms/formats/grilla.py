@@ -7,6 +7,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ..ascii import column_traces as columns
 from ..ascii.header_values import keys_of, place_in, sample_rate, start_time, value_of
 from ..ascii.rows import split_text
@@ -55,7 +56,7 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     length = _LENGTH.match(value_of(keys, "TRACE LENGTH"))
     seconds = sum(int(part) * 60**place for place, part in enumerate(length.groups()[::-1])) if length else 0
     if traces[0].n_samples < (seconds - 2) * rate:
-        short = f"{path.name}: its trace length is {seconds} s, but it holds {traces[0].n_samples / rate:.0f} s."
+        short = Finding("short-trace", path.name, declared=seconds, found=traces[0].n_samples / rate)
         return [replace(trace, warnings=(*trace.warnings, short)) for trace in traces]
     return traces
 

@@ -12,6 +12,7 @@ from typing import IO, NamedTuple
 import numpy as np
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ..ascii.header_values import day_of_year, number, place_at, start_time
 from ..ascii.textfile import blocks, open_text, read_line, read_values
 from ..labels import UNKNOWN, split_code
@@ -74,7 +75,7 @@ def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
             if data.checksum is not None and all(
                 (checksum + sign * data.checksum) % _CHECKSUM_MODULUS for sign in (1, -1)
             ):
-                warn(f"{path.name}: the checksum of {trace.label} is wrong, so its samples may be damaged.")
+                warn(Finding("bad-checksum", path.name, channel=trace.label))
 
 
 def _marks(stream: IO[bytes]) -> list[_Mark]:

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from ...errors import RecordingError
-from ...feedback import counted
+from ...findings.finding import Finding
 from ..labels import UNKNOWN, split_code
 from ..settings import ReadSettings
 from ..trace import Head, NeedsObspyError, Piece, Trace, Warn
@@ -47,9 +47,9 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
         raise RecordingError(f"{path.name} is damaged: none of its miniSEED records can be read. Copy it again.")
     warnings = []
     if n_lost:
-        warnings.append(f"{path.name} is damaged or cut short: {n_lost} bytes are no whole record, and are left out.")
+        warnings.append(Finding("lost-bytes", path.name, count=n_lost))
     if suspect:
-        warnings.append(f"{path.name}: its records fail their own check, and may be damaged.")
+        warnings.append(Finding("failed-check", path.name))
     _, firsts = np.unique(records["channel"], return_index=True)
     return [
         trace
@@ -80,9 +80,9 @@ def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
             rows = rows[whole]
             yield from _pieces(values, owners[rows], offsets[rows], records["count"][rows], verified)
     if n_damaged:
-        warn(f"{path.name}: {counted(n_damaged, 'damaged record')} of {len(records)} cannot be used, leaving gaps.")
+        warn(Finding("damaged-records", path.name, count=n_damaged, total=len(records)))
     if n_unverified:
-        warn(f"{path.name}: {n_unverified} of its {len(records)} records fail their own check, and may be damaged.")
+        warn(Finding("unverified-records", path.name, count=n_unverified, total=len(records)))
 
 
 def _is_sound(records: np.ndarray) -> np.ndarray:

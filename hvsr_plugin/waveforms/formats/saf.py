@@ -8,6 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ...text.angles import axis_of, parse_angle
 from ..ascii import column_traces as columns
 from ..ascii.header_values import count, number, place_at, sample_rate, start_time
@@ -93,10 +94,10 @@ def _roles(keys: dict[str, str], width: int, path: Path, warnings: list[str]) ->
         return [UNUSED if role == UNKNOWN else role for role in roles]
     numbered = "Z" not in roles and labels[0][-1:] == "1" and roles[0] != UNKNOWN  # 1 may as well be the vertical.
     if numbered or any(roles.count(each) > 1 for each in "ZNE"):
-        warnings.append(f"{path.name}: its channels are labelled {', '.join(labels)}, and are read as V, N and E.")
+        warnings.append(Finding("odd-labels", path.name, labels=labels))
         return list("ZNE")
     if {"X", "Y"} <= set(map(role_of, labels)):
-        warnings.append(f"{path.name}: of its channels {', '.join(labels)}, the first horizontal is taken as north.")
+        warnings.append(Finding("first-is-north", path.name, labels=labels))
     left = iter([each for each in "ZNE" if each not in roles])
     return [next(left) if role == UNKNOWN else role for role in roles]
 
@@ -106,10 +107,7 @@ def _azimuth(keys: dict[str, str], roles: list[str], path: Path, warnings: list[
     azimuth = _number(keys, "NORTH_ROT", path) or 0.0
     if azimuth % 360 and roles.index("E") < roles.index("N"):
         meant = "east" if azimuth == 90 else "north"
-        warnings.append(
-            f"{path.name}: its east column comes before its north one, and NORTH_ROT ({azimuth:g}) is taken as the "
-            f"azimuth of the {meant} one. If that is wrong, set orientation (--orientation) to the north one's."
-        )
+        warnings.append(Finding("east-first", path.name, azimuth=azimuth, meant=meant))
         return azimuth if meant == "north" else 0.0
     return azimuth
 
@@ -134,10 +132,7 @@ def _place(keys: dict[str, str], path: Path, settings: ReadSettings, warnings: l
         place = place_at(y, x, elevation) if lon_first else place_at(x, y, elevation)
         if place != Place():
             return place, _ORDER_NOTE.format(*("latitude", "longitude")[:: -1 if lon_first else 1])
-    warnings.append(
-        f"{path.name}: STA_X and STA_Y ({', '.join(texts)}) are not {'kilometres' if local else 'degrees'}, and are "
-        "unused. Give its position in a station table."
-    )
+    warnings.append(Finding("bad-saf-position", path.name, texts=texts, unit="kilometres" if local else "degrees"))
     return Place(), ""
 
 
@@ -145,6 +140,6 @@ def _lon_first(texts: list[str], x: float, path: Path, settings: ReadSettings, w
     if axis_of(texts[0]) or axis_of(texts[1]):
         return axis_of(texts[0]) == "lon" or axis_of(texts[1]) == "lat"
     if settings.coordinate_order == "auto" and abs(x) > 90:
-        warnings.append(f"{path.name}: STA_X cannot be a latitude, so it is read as the longitude.")
+        warnings.append(Finding("longitude-first", path.name))
         return True
     return settings.coordinate_order == "lon-lat"

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import RecordingError
+from ...findings.finding import Finding
 from ..trace import MOST_SAMPLES, Warn
 
 _DAY = 86400.0
@@ -103,4 +104,4 @@ class Timeline:
         if self._two_rates or abs(self._elapsed - expected) > 0.01 * expected + 2 * self._pace.longest:
             raise RecordingError(f"{name}: its times show more than one sample rate. Cut it into a file for each.")
         if self._n_back:
-            warn(f"{name}: its times go back in {self._n_back} places, which count as gaps.")
+            warn(Finding("times-go-back", name, count=self._n_back))

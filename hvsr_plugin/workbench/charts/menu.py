@@ -11,7 +11,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QToolButton
 
 from ...deliverables.figure_files import FIGURE_ENDINGS, save_figure
 from ...figures.axes import literal
-from ...files import safe_file_name, written_whole
+from ...files import safe_file_name
+from ...outputs.writing import confirmed, written_whole
 from ...text.spreadsheet import write_csv
 from ..state.remembered import usual_folder
 from ..state.session import Session
@@ -49,14 +50,15 @@ def save_chart(chart: Chart, path: Path) -> None:
     drawing = chart.drawing
     if path.suffix.lower() == ".csv" and drawing.numbers:
         columns = drawing.numbers()
-        with written_whole(path) as scratch:
+        with confirmed(path), written_whole(path) as scratch:
             write_csv(scratch, list(columns), zip(*columns.values()))
         return
     figure, look = Figure(_SAVED_INCHES, constrained_layout=True), chart.zoomed_look()
     axes = figure.add_subplot()
     drawing.draw(axes, look)
     axes.set_title(literal(drawing.title), loc="left", **look.lettering())
-    save_figure(figure, path)
+    with confirmed(path):
+        save_figure(figure, path)
 
 
 def _ask_and_save(chart: Chart, session: Session) -> None:

@@ -14,6 +14,7 @@ from ...deliverables.signal_files import Outputs
 from ...errors import HvsrError
 from ...figures.signals import facts_text
 from ...options import options_of
+from ...outputs.writing import confirmed
 from ...packages import explain_missing_packages
 from ...signals.settings import RatioSettings
 from ...signals.steps import parse_steps
@@ -227,7 +228,7 @@ class SignalTab(QWidget):
 
         with self._session.guarded():
             outputs.check(held)
-            self.background.submit(partial(outputs.write, table), saved)
+            self.background.submit(partial(confirmed(path)(outputs.write), table), saved)
 
     def _map_ratios(self) -> None:
         path, reference, values = self._session.path, self._second(), self._values[self.tool.name]

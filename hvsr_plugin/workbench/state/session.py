@@ -126,8 +126,7 @@ class Session(QObject):
         with open_survey(path, write=True) as survey, survey.transaction():
             old_style = default_style(survey.db, "sites")
             yield survey
-            if site is None:
-                refresh_style(survey)
+            refresh_style(survey)
             change = SurveyChange(path, old_style, default_style(survey.db, "sites"))
             changed = None if site is None else survey.site(site)
         if show:

@@ -9,10 +9,10 @@ from qgis.PyQt.QtWidgets import QTextBrowser
 
 from ...analysis.result import Result
 from ...analysis.settings import Settings
-from ...desktop_words import in_desktop_words
 from ...options import options_of, without_a_say
 from ..state.current import Current
 from ..translation import tr
+from ..verdicts import message
 
 _MARKS = {None: "?", True: '<b style="color:#009e73">✔</b>', False: '<b style="color:#d55e00">✘</b>'}
 
@@ -32,8 +32,8 @@ class ChecksTab(QTextBrowser):
             return
         site, result = self._current.site, self._current.result
         parts = [_checklist(result), _readings(result)] if result else []
-        if site and site.message:
-            parts.append(_heading(tr("Notes")) + escape(in_desktop_words(site.message)))
+        if site and site.findings:
+            parts.append(_heading(tr("Notes")) + escape(message(site)))
         # An imported curve has no recording, and only some of the settings that made it are known.
         page = "".join([*parts, _settings(result.settings) if result and self._current.stored else ""])
         if page != self._shown:

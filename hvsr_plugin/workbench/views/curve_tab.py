@@ -10,8 +10,8 @@ from qgis.PyQt.QtWidgets import QGridLayout, QWidget
 
 from ...analysis.verdict import NO_PEAK
 from ...figures.curves import settings_line
-from ...survey.site_in_memory import WindowKey, pick_between
-from ...survey.undoable_edits import Picking
+from ...survey.site_in_memory import WindowKey, is_computed, pick_between
+from ...survey.undoable_edits import Checking, Picking
 from ..actions import action, toolbar
 from ..charts.chart import ACROSS_CURVES, Chart
 from ..charts.drawings import mean_curve
@@ -19,6 +19,7 @@ from ..labels import OneLine
 from ..state.choosing import click_window
 from ..state.current import Current
 from ..translation import tr
+from ..verdicts import is_checked
 
 _REACH_PIXELS = 7
 
@@ -36,13 +37,16 @@ class CurveTab(QWidget):
         self.no_peak = action(self, "NoPeak", tr("No peak"), lambda: self._pick(NO_PEAK), "site-flat")
         self.no_peak.setToolTip(tr("Declare that this site has no peak"))
         self.automatic = action(self, "AutomaticF0", tr("Automatic F0"), lambda: self._pick(None), "/mActionRefresh")
+        tip = tr("I have looked at this site, and it needs no more attention unless its result changes (C)")
+        self.checked = action(self, "Checked", tr("Checked"), self._check, "site-sound", tip)
+        self.checked.setCheckable(True)
         self.settings = OneLine(small=True)
         self.automatic.setIconText(tr("Automatic"))
         # Beside the chart, which has width to spare and no height.
         bar = toolbar()
         bar.setOrientation(Qt.Orientation.Vertical)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        bar.addActions([self.picking, self.no_peak, self.automatic])
+        bar.addActions([self.picking, self.no_peak, self.automatic, self.checked])
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -62,6 +66,14 @@ class CurveTab(QWidget):
         self.picking.setEnabled(result is not None)
         self.no_peak.setEnabled(result is not None and pick != NO_PEAK)
         self.automatic.setEnabled(pick is not None)
+        site = current.site
+        self.checked.setEnabled(site is not None and is_computed(site) and (site.review or is_checked(site)))
+        self.checked.setChecked(site is not None and is_checked(site))
+
+    def _check(self) -> None:
+        self._current.background.settle()  # What is checked is the result of the last edit.
+        if site := self._current.site:
+            self._current.session.edit(Checking(site.id, is_checked(site), not is_checked(site)))
 
     def _show_mode(self) -> None:
         self.chart.setCursor(Qt.CursorShape.CrossCursor if self.picking.isChecked() else Qt.CursorShape.ArrowCursor)
@@ -79,6 +91,8 @@ class CurveTab(QWidget):
             task = self._current.editable_task()
             if pick != task.pick:
                 self._current.session.edit(Picking(task.site, task.pick, pick))
+            elif self._current.site and self._current.site.review and is_computed(self._current.site):
+                self._check()
 
     def _choose_near(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:
         """The window whose curve passes nearest on the screen."""

@@ -5,11 +5,10 @@ from __future__ import annotations
 from qgis.PyQt.QtWidgets import QVBoxLayout, QWidget
 
 from ...analysis.result import Result
-from ...desktop_words import in_desktop_words
 from ..labels import OneLine
 from ..state.current import Current
 from ..translation import tr
-from ..verdicts import verdict
+from ..verdicts import message, verdict
 
 
 class Headline(QWidget):
@@ -29,7 +28,7 @@ class Headline(QWidget):
     def _refresh(self) -> None:
         site = self._current.site
         self.title.say(f"{site.name}: {verdict(site)}" if site else "")
-        self.message.say((site and in_desktop_words(site.message)) or _spread(self._current.result))
+        self.message.say((site and message(site)) or _spread(self._current.result))
 
 
 def _spread(result: Result | None) -> str:

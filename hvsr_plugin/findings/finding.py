@@ -1,0 +1,87 @@
+"""A finding, and the one place where its sentence is made."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from string import Formatter
+from typing import Any
+
+from ..feedback import counted
+from .catalogue import FOR_REVIEW, SENTENCES
+
+
+class Finding(str):
+    """What was found: a stable `code`, its `subject`, its `values`, and whether a person must `review` it.
+
+    It is also its own sentence, so it goes wherever text does, such as to `Feedback.warning`.
+
+    >>> few = Finding("few-windows", count=1, wanted=10)
+    >>> few.text, few.review
+    ('Only 1 window of the 10 wanted.', True)
+    """
+
+    code: str
+    subject: str
+    values: dict[str, Any]
+
+    def __new__(cls, code: str, subject: str = "", **values: Any) -> Finding:
+        plain = {name: _plain(value) for name, value in values.items()}
+        return restored(code, subject, plain, _filled(SENTENCES[code], subject, plain))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return restored, (self.code, self.subject, self.values, self.text)
+
+    @property
+    def text(self) -> str:
+        return str.__str__(self)
+
+    @property
+    def review(self) -> bool:
+        return self.code in FOR_REVIEW
+
+    def worded(self, translate: Callable[[str], str] = str, *, advice: bool = True) -> str:
+        try:
+            sentence = translate(SENTENCES[self.code])
+            return _filled(sentence if advice else sentence.partition(" | ")[0], self.subject, self.values)
+        except (KeyError, ValueError):  # Another release stored it, with other values.
+            return self.text
+
+    def to_dict(self) -> dict[str, Any]:
+        """Ready for JSON."""
+        return {name: getattr(self, name) for name in ("code", "subject", "values", "review", "text")}
+
+
+def restored(code: str, subject: str, values: dict[str, Any], text: str, **_: Any) -> Finding:
+    """A finding in the words that it was stored with."""
+    finding = str.__new__(Finding, text)
+    finding.code, finding.subject, finding.values = code, subject, values
+    return finding
+
+
+def as_finding(said: str | dict[str, Any]) -> Finding:
+    """From `to_dict`'s form, or from words that a caller put among a result's notes."""
+    if isinstance(said, dict):
+        return restored(**said)
+    return said if isinstance(said, Finding) else Finding("note", words=said)
+
+
+def counted_and_named(names: Sequence[str], noun: str) -> str:
+    return f"{counted(len(names), noun)} ({', '.join(names[:8])}{', …' if len(names) > 8 else ''})"
+
+
+class _Formatter(Formatter):
+    def format_field(self, value: Any, spec: str) -> str:
+        if isinstance(value, list):
+            return counted_and_named(value, spec) if spec else ", ".join(value)
+        return counted(value, spec) if spec[:2].isalpha() and spec[1:] else format(value, spec)
+
+
+def _filled(sentence: str, subject: str, values: dict[str, Any]) -> str:
+    return _Formatter().vformat(sentence.replace(" | ", " "), (), {**values, "subject": subject})
+
+
+def _plain(value: Any) -> Any:
+    """As JSON can hold it."""
+    if isinstance(value, (list, tuple, set, dict)):
+        return [str(each) for each in value]
+    return value.item() if hasattr(value, "item") else value
