@@ -31,7 +31,7 @@ _HOMES = {
     "read_result": "survey.storage.results",
     "export_survey": "deliverables.export",
     "export_curves": "deliverables.curve_tables",
-    "CurveTableSettings": "deliverables.curve_settings",
+    "CurveTableSettings": "deliverables.settings",
     "make_demo": "survey.demo",
     # Microzonation
     "site_parameters": "mapping.site_parameters",

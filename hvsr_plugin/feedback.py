@@ -60,6 +60,19 @@ class ProgressBar(Feedback):
         self._bar = bar
 
 
+class Noting(Feedback):
+    """Passes on all but what was done, and keeps the warnings."""
+
+    def __init__(self, onward: Feedback) -> None:
+        self.warnings: list[str] = []
+        self._onward = onward
+        vars(self).update(progress=onward.progress, error=onward.error, cancelled=onward.cancelled)
+
+    def warning(self, text: str) -> None:
+        self.warnings.append(text)
+        self._onward.warning(text)
+
+
 def stop_if_cancelled(feedback: Feedback) -> None:
     if feedback.cancelled():
         raise CancelledError("Cancelled. What was finished is kept; run again to complete it.")

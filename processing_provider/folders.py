@@ -5,11 +5,7 @@ from __future__ import annotations
 from dataclasses import replace
 from pathlib import Path
 
-from qgis.core import (
-    QgsProcessingOutputVectorLayer,
-    QgsProcessingParameterFile,
-    QgsProcessingParameterFileDestination,
-)
+from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFile, QgsProcessingParameterFileDestination
 
 from ..hvsr_plugin.options import options_of
 from ..hvsr_plugin.qgis_bridge.layers import is_temporary

@@ -28,10 +28,7 @@ def instrument_response(
     rows = [read_poles_and_zeros(Path(path), frequencies) if path else own for path in named]
     unknown = [COMPONENT_NAMES[each] for each, row in zip(COMPONENTS, rows) if row is None]
     if len(unknown) == len(COMPONENTS):
-        return None, [
-            *notes,
-            Finding("not-corrected", recording.name),
-        ]
+        return None, [*notes, Finding("not-corrected", recording.name)]
     if unknown or (any(named) and not all(named) and not _keys_describe_sensor(recording)):
         raise SettingsError(
             f"{recording.name}: only some components have a response, which would distort H/V. Give a file "

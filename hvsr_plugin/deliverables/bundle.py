@@ -17,8 +17,7 @@ from ..gis.geopackage_tables import add_points, add_table, tables_written_into
 from ..gis.layers import Layer, LayerSource, read_layer
 from ..gis.rasters import write_raster
 from ..gis.site_positions import Position
-from ..gis.vectors import add_layer
-from ..gis.vectors import add_table as add_fields
+from ..gis.vectors import add_fields, add_layer
 from ..mapping.microzonation import Microzonation, microzonation
 from ..options import options_of
 from ..outputs.ownership import may_replace

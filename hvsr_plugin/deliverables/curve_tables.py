@@ -14,13 +14,13 @@ from ..errors import HvsrError
 from ..exchange.site_files import file_stems
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
-from ..outputs.writing import all_or_none, announce, written_whole
+from ..outputs.writing import all_or_none, announce
 from ..survey.model import FAILED, STALE, Report, Site
 from ..survey.review import stored_spectra
 from ..survey.storage.results import load_result
 from ..survey.storage.store import SiteChoice, Survey, open_survey
-from ..text.spreadsheet import write_csv
-from .curve_settings import CurveTableSettings
+from ..text.spreadsheet import save_csv
+from .settings import CurveTableSettings
 
 
 @all_or_none()
@@ -54,10 +54,12 @@ def export_curves(
                 report.failures.append(str(error))
                 feedback.error(str(error))
             feedback.progress(done, len(chosen), "Writing curves")
-    with written_whole(Path(folder) / "criteria.csv") as path:
-        write_csv(path, ["site", "code", "test", "value", "limit", "passed"], criteria)
-    with written_whole(Path(folder) / "peaks.csv") as path:
-        write_csv(path, ["site", "frequency", "amplitude", "prominence", "well_formed", "machinery", "is_f0"], peaks)
+    save_csv(Path(folder) / "criteria.csv", ["site", "code", "test", "value", "limit", "passed"], criteria)
+    save_csv(
+        Path(folder) / "peaks.csv",
+        ["site", "frequency", "amplitude", "prominence", "well_formed", "machinery", "is_f0"],
+        peaks,
+    )
     announce(feedback, f"Wrote the curves of {counted(len(report.done), 'site')} to {folder}.")
     return report
 
@@ -81,6 +83,4 @@ def _write_details(survey: Survey, site: Site, folder: Path, stem: str, settings
 
 
 def _write_columns(target: Path, columns: Mapping[str, np.ndarray]) -> None:
-    flat = (each.ravel().tolist() for each in np.broadcast_arrays(*columns.values()))
-    with written_whole(target) as path:
-        write_csv(path, list(columns), zip(*flat))
+    save_csv(target, list(columns), zip(*(each.ravel().tolist() for each in np.broadcast_arrays(*columns.values()))))

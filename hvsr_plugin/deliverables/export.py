@@ -13,7 +13,7 @@ from ..feedback import Feedback, counted
 from ..files import PathLike
 from ..gis.kml import write_kml
 from ..gis.layers import LayerSource, read_layer
-from ..gis.outputs import check_outputs, checked_output
+from ..gis.outputs import check_outputs
 from ..gis.site_positions import positions
 from ..outputs.writing import all_or_none, announce, written_whole
 from ..survey.model import FAILED, STALE, Site
@@ -45,7 +45,7 @@ def export_survey(
     A GeoPackage also gets the zones, contours and settings, with rasters and a QGIS project beside it. `settings`
     and the polygons of `area` shape the zones.
     """
-    feedback, target = feedback or Feedback(), checked_output(output, ENDINGS)
+    feedback, target = feedback or Feedback(), Path(output).absolute()
     check_outputs([(target, ENDINGS)], area)
     ending = target.suffix.lower()
     with open_survey(survey) as opened:

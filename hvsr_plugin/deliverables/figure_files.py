@@ -2,14 +2,12 @@
 
 from __future__ import annotations
 
-from pathlib import Path
-
 from matplotlib.figure import Figure
 
-from ..errors import HvsrError
 from ..feedback import Feedback
 from ..figures.zones import zone_curves_figure
 from ..files import PathLike
+from ..gis.outputs import checked_output
 from ..mapping.zones import Zones
 from ..outputs.writing import written_whole
 
@@ -18,12 +16,9 @@ FIGURE_ENDINGS = (".png", ".svg", ".pdf")
 
 def save_figure(figure: Figure, path: PathLike, *, dpi: float = 200) -> None:
     """Write PNG, SVG or PDF, as the name's ending says. An earlier file is replaced only by a whole one."""
-    target = Path(path)
-    ending = target.suffix.lower()
-    if ending not in FIGURE_ENDINGS:
-        raise HvsrError(f"{target.name} cannot hold a chart. Give a name that ends in .png, .svg or .pdf.")
+    target = checked_output(path, FIGURE_ENDINGS)
     with written_whole(target) as scratch:
-        figure.savefig(scratch, format=ending[1:], dpi=dpi, facecolor=figure.get_facecolor())
+        figure.savefig(scratch, format=target.suffix.lower()[1:], dpi=dpi, facecolor=figure.get_facecolor())
 
 
 def save_zone_curves(zones: Zones, path: PathLike, feedback: Feedback) -> None:

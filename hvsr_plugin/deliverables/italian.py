@@ -14,7 +14,7 @@ from ..files import PathLike
 from ..gis.geopackage_tables import add_points, add_table, tables_written_into
 from ..gis.outputs import checked_output
 from ..gis.site_positions import positions
-from ..survey.model import NO_PEAK_FOUND, OK, Site
+from ..survey.model import Site
 from ..survey.stations.geodesy import map_crs
 from ..survey.storage.connection import connected, transaction
 from ..survey.storage.geopackage import Column
@@ -88,7 +88,7 @@ def export_italian(
 
 def _ready(survey: Survey, sites: Sequence[Site], feedback: Feedback) -> list[tuple[Site, Result]]:
     """The tables have no status, so an outdated value in them would pass for a good one."""
-    current = [site for site in sites if site.lon is not None and site.status in (OK, NO_PEAK_FOUND)]
+    current = [site for site in sites if site.lon is not None and site.computed]
     ready = [(site, result) for site in current if (result := load_result(survey, site.id))]
     if not ready:
         raise SurveyError(f"No site of {survey.path.name} has both a position and a current result. Compute H/V.")

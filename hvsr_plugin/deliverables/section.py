@@ -14,10 +14,9 @@ from ..figures.axes import Scale, dress, literal
 from ..figures.look import Frame, Look
 from ..files import PathLike
 from ..gis.outputs import checked_output
-from ..outputs.writing import written_whole
 from ..survey.model import STALE
 from ..survey.storage.store import SiteChoice, open_survey
-from ..text.spreadsheet import write_csv
+from ..text.spreadsheet import save_csv
 from .figure_files import FIGURE_ENDINGS, save_figure
 from .report.sheet import printable
 from .section_cut import Section, Station, Vertices, cut_section, line_through
@@ -135,5 +134,4 @@ def _write_curves(section: Section, target: Path) -> None:
         for hz, hv in zip(each.curve.frequency.tolist(), each.curve.hv.tolist())
         if hz > 0
     )
-    with written_whole(target) as path:
-        write_csv(path, ["site", "distance", "offset", "frequency", "depth", "hv"], rows)
+    save_csv(target, ["site", "distance", "offset", "frequency", "depth", "hv"], rows)

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import astuple, dataclass
 from pathlib import Path
 from typing import Any
 
-from ..errors import RecordingError, SettingsError
+from ..errors import RecordingError
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike, safe_file_name
+from ..gis.outputs import check_outputs
 from ..options import Options
 from ..outputs.writing import all_or_none
 from ..signals.table import Table
@@ -19,7 +20,7 @@ from ..waveforms.reading import read_recordings
 from ..waveforms.saf_writer import write_saf
 from ..waveforms.settings import ReadSettings
 
-_ENDINGS = {"numbers": (".csv",), "figure": (".png", ".svg", ".pdf"), "recording": (".saf",)}
+_ENDINGS = ((".csv",), (".png", ".svg", ".pdf"), (".saf",))
 
 
 @dataclass(frozen=True)
@@ -32,15 +33,7 @@ class Outputs:
 
     def check(self, inputs: Iterable[PathLike] = ()) -> None:
         """Refuse, before any work is done, a wrong ending or a file that is being read."""
-        read = [Path(path) for path in inputs]
-        for name, endings in _ENDINGS.items():
-            if not getattr(self, name):
-                continue
-            path = Path(getattr(self, name))
-            if path.suffix.lower() not in endings:
-                raise SettingsError(f"{path.name} cannot hold the {name}. End its name in {' or '.join(endings)}.")
-            if path.exists() and any(each.exists() and path.samefile(each) for each in read):
-                raise SettingsError(f"{path} is one of the inputs, which are never written to. Give another name.")
+        check_outputs(zip(astuple(self), _ENDINGS), *inputs)
 
     @all_or_none()
     def write(self, table: Table) -> None:

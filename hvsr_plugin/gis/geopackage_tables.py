@@ -18,7 +18,6 @@ from ..outputs.writing import written_whole
 from ..survey.storage import geopackage
 from ..survey.storage.connection import connected, transaction
 from ..survey.storage.geopackage import Column, columns_of, quoted
-from .outputs import checked_output
 from .site_positions import Position
 
 # The GeoPackage's own tables that list a layer.
@@ -30,10 +29,9 @@ _FIRST_CUSTOM_SRS = 100000
 @contextmanager
 def tables_written_into(target: Path, tables: Collection[str]) -> Iterator[Path]:
     """As `written_whole`, for a GeoPackage in which to write `tables`. The file's other tables stay."""
-    checked_output(target, [".gpkg"])
     with written_whole(target, _install) as path:
         with connected(path) as db:
-            if existed := _has_content(target):
+            if existed := (target.is_file() and target.stat().st_size):
                 with connected(target) as earlier:
                     _refuse_foreign(earlier, target, tables)
                     earlier.backup(db)
@@ -133,13 +131,9 @@ def _remove(db: sqlite3.Connection, tables: Collection[str]) -> None:
                 db.execute(" ".join(["DELETE FROM", register, "WHERE table_name = ?"]), (table,))
 
 
-def _has_content(file: Path) -> bool:
-    return file.is_file() and file.stat().st_size > 0
-
-
 def _install(draft: Path, target: Path, earlier: Path) -> Callable[[], object]:
     """Copying is one transaction, which is safe while QGIS has the file open. Replacing the file would not be."""
-    if not _has_content(target):
+    if not (target.is_file() and target.stat().st_size):
         for leftover in ("wal", "shm", "journal"):
             Path(f"{target}-{leftover}").unlink(missing_ok=True)
         draft.replace(target)

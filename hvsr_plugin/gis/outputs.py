@@ -1,14 +1,17 @@
-"""What an output may replace."""
+"""Refusing a name for an output before any work is done."""
 
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from ..errors import HvsrError, SettingsError, SurveyError
 from ..files import PathLike
 from ..survey.storage.schema import holds_a_survey
-from .layers import Layer, LayerSource
+
+if TYPE_CHECKING:
+    from .layers import LayerSource
 
 
 def checked_output(output: PathLike, endings: Collection[str]) -> Path:
@@ -29,14 +32,22 @@ def check_outputs(outputs: Iterable[tuple[PathLike | None, Collection[str]]], *i
 
 
 def refuse_overlap(outputs: Iterable[PathLike], *inputs: LayerSource | None) -> None:
-    files = [each.file if isinstance(each, Layer) else each for each in inputs]
+    files = [getattr(each, "file", each) for each in inputs]
     taken = {Path(str(file).partition("|")[0]).resolve(): "an input" for file in files if file}
     for target in (Path(output).resolve() for output in outputs):
         shared = [other for other in taken if other != target and _style_of(other) == _style_of(target)]
         if shared:
             raise SettingsError(f"{target.name} and {shared[0].name} would share one style file. Choose another name.")
-        if target in taken:
-            raise SettingsError(f"{target} is {taken[target]} too, and would be lost. Choose another name.")
+        there = target.exists()  # Its name may differ in case, or it may be a link.
+        same = (
+            role
+            for file, role in taken.items()
+            if file == target or (there and file.exists() and file.samefile(target))
+        )
+        if role := next(same, None):
+            raise SettingsError(
+                f"{target} is {role} too, and would be lost. It is never written to: choose another name."
+            )
         taken[target] = "another output"
 
 

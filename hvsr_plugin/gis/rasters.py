@@ -18,7 +18,6 @@ from ..outputs.writing import written_whole
 from ..survey.stations.geodesy import parsed
 from ..zonation.grid import Grid
 from .crs import moved
-from .outputs import checked_output
 
 RASTER_FORMATS = (".tif", ".tiff")
 NO_DATA = -9999.0
@@ -48,7 +47,7 @@ class _Source(NamedTuple):
 
 def write_raster(raster: Raster, output: PathLike) -> Path:
     """Write a GeoTIFF whole, with its style in a .qml beside it."""
-    target, grid = checked_output(output, RASTER_FORMATS), raster.grid
+    target, grid = Path(output).absolute(), raster.grid
     cells = np.where(np.isfinite(raster.values), raster.values, NO_DATA).astype(np.float32)
     geotransform = (grid.west, grid.cell, 0.0, grid.north, 0.0, -grid.cell)
     with written_whole(target) as path:

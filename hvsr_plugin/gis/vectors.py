@@ -20,9 +20,8 @@ from ..survey.storage.styles import save_style
 from ..text import names
 from ..text.spreadsheet import write_csv
 from .crs import moved_shapes
-from .geopackage_tables import tables_written_into
+from .geopackage_tables import add_table, tables_written_into
 from .layers import Layer, free_name
-from .outputs import checked_output
 
 VECTOR_FORMATS = {".gpkg": "GPKG", ".shp": "ESRI Shapefile", ".geojson": "GeoJSON", ".csv": "CSV"}
 _DTYPES = {bool: "Int64", int: "Int64", float: "float64", str: "object"}
@@ -31,13 +30,13 @@ _RESERVED = ("fid", "geom", "geometry")
 
 
 def write_layer(layer: Layer, output: PathLike, *tables: Layer) -> Path:
-    """Write a layer in the format of its ending. A GeoPackage also gets `tables`, as in `add_table`."""
-    target = checked_output(output, VECTOR_FORMATS)
+    """Write a layer in the format of its ending. A GeoPackage also gets `tables`, as in `add_fields`."""
+    target = Path(output).absolute()
     in_geopackage, names = target.suffix.lower() == ".gpkg", [each.name for each in (layer, *tables)]
     with tables_written_into(target, names) if in_geopackage else written_whole(target) as path:
         add_layer(layer, path)
         for table in tables if in_geopackage else ():
-            add_table(table, path)
+            add_fields(table, path)
     return target
 
 
@@ -62,14 +61,12 @@ def add_layer(layer: Layer, path: Path, *, geojson_crs: str = WGS84) -> None:
         path.with_suffix(".qml").write_text(layer.style, encoding="utf-8")
 
 
-def add_table(table: Layer, path: Path) -> None:
+def add_fields(table: Layer, path: Path) -> None:
     """Add a layer's fields alone to a GeoPackage."""
     declared = {bool: "BOOLEAN", int: "INTEGER", float: "REAL", str: "TEXT"}
     columns = [geopackage.Column(name, declared[_kind(table, name)]) for name in table.columns]
     with connected(path) as db, transaction(db):
-        geopackage.create_table(db, table.name, columns, "")
-        for row in zip(*table.columns.values()):
-            geopackage.insert(db, table.name, dict(zip(table.columns, row)))
+        add_table(db, table.name, columns, ([None, *row] for row in zip(*table.columns.values())))
 
 
 def _write_table(layer: Layer, path: Path) -> None:

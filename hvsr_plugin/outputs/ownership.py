@@ -8,8 +8,7 @@ from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
 
-PRODUCT = "HVSR Microzonation"
-MADE_HERE = f"Made by {PRODUCT}"
+MADE_HERE = "Made by HVSR Microzonation"
 
 _ENDS = 4096
 # How a file shows that it is ours, near its start. Another program that saves the file drops this.
@@ -72,7 +71,7 @@ def _is_ours(file: Path, draft: Path | None) -> bool:
         return are_our_columns(_words(header)) or (draft is not None and _first_line(draft) == header)
     if ending in (".shp", ".geojson"):
         fields = head if ending == ".geojson" else _ends_of(file.with_suffix(".dbf"))[0]
-        return are_our_columns(_words(fields), styled=_is_beside_ours(file, ".qml"))
+        return are_our_columns(_words(fields), styled=_is_styled(file))
     if ending in _VOUCHED_BY:
         beside = file.with_suffix(_VOUCHED_BY[ending]).read_bytes()
         return voucher(file).encode() in beside or (b"GEOPSY" in head and bool(re.fullmatch(_UNSIGNED_LOG, beside)))
@@ -85,14 +84,14 @@ def _is_unsigned_output(file: Path, ends: bytes) -> bool:
     """The first release left these without a mark of their own."""
     ending = file.suffix.lower()
     if ending in (".tif", ".tiff"):
-        return b'role="description"' in ends and b"-9999" in ends and _is_beside_ours(file, ".qml")
+        return b'role="description"' in ends and b"-9999" in ends and _is_styled(file)
     if ending == ".pdf":
-        return f"/Creator ({PRODUCT}".encode() in file.read_bytes()
+        return b"/Creator (HVSR Microzonation" in file.read_bytes()
     return ending == ".log" and bool(re.fullmatch(_UNSIGNED_LOG, ends))
 
 
-def _is_beside_ours(file: Path, ending: str) -> bool:
-    return file.with_suffix(ending).is_file() and _is_ours(file.with_suffix(ending), None)
+def _is_styled(file: Path) -> bool:
+    return file.with_suffix(".qml").is_file() and _is_ours(file.with_suffix(".qml"), None)
 
 
 def _words(header: bytes) -> list[str]:

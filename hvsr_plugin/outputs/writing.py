@@ -136,9 +136,7 @@ def _queue(job: _Job, target: Path, draft: Path, *, checked: bool) -> None:
 
 def _require_ours(file: Path, draft: Path | None) -> None:
     if not may_replace(file, draft):
-        raise HvsrError(
-            f"{file} is there already, and is no output of ours, so it is kept. Move it, or choose another name."
-        )
+        raise HvsrError(f"{file} is there already and is no output of ours. Move it, or choose another name.")
 
 
 def _install_all(job: _Job) -> None:

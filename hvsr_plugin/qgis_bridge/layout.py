@@ -32,7 +32,8 @@ from qgis.core import (
 from qgis.PyQt.QtCore import QRectF
 from qgis.PyQt.QtGui import QFont
 
-from ..errors import HvsrError, SettingsError
+from ..errors import HvsrError
+from ..gis.outputs import checked_output
 from ..outputs.writing import written_whole
 from .layout_legend import add_legend, set_font
 from .papers import PAPERS
@@ -82,9 +83,7 @@ def make_layout(
 
 def export_layout(layout: QgsPrintLayout, target: Path) -> None:
     """Write the page to a file, whose ending picks the format."""
-    ending, exporter = target.suffix.lower(), QgsLayoutExporter(layout)
-    if ending not in LAYOUT_ENDINGS:
-        raise SettingsError(f"The format of {target.name} is not known. End its name in {', '.join(LAYOUT_ENDINGS)}.")
+    ending, exporter = checked_output(target, LAYOUT_ENDINGS).suffix.lower(), QgsLayoutExporter(layout)
     with written_whole(target) as path:
         if ending == ".png":
             written = exporter.renderPageToImage(0, dpi=_DPI).save(str(path))

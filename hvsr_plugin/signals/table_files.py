@@ -18,11 +18,10 @@ import numpy as np
 
 from ..errors import HvsrError
 from ..files import PathLike
-from ..outputs.writing import written_whole
 from ..text import table as text
 from ..text.decoding import decode, read_bytes
 from ..text.delimited import cleaned, possible_delimiters, split_rows
-from ..text.spreadsheet import write_csv
+from ..text.spreadsheet import save_csv
 from .table import Series, Table
 
 _SOURCE = "source"
@@ -37,8 +36,7 @@ def write_signal_table(table: Table, path: PathLike) -> None:
     series = (table.axis, *table.curves)
     names = [*(each.heading for each in series), _SOURCE, *(each.heading for each in table.facts), "warnings"]
     once = [[table.title], *([each.values] for each in table.facts), [" ".join(table.notes)]]
-    with written_whole(Path(path)) as scratch:
-        write_csv(scratch, names, zip_longest(*(each.values.tolist() for each in series), *once))
+    save_csv(Path(path), names, zip_longest(*(each.values.tolist() for each in series), *once))
 
 
 def read_signal_table(path: PathLike) -> Table:

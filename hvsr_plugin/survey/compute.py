@@ -14,7 +14,7 @@ from ..feedback import Feedback, counted
 from ..files import PathLike
 from ..findings.finding import Finding
 from .imported import origin_of, rejudge
-from .model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE, Report, Site
+from .model import FAILED, NEW, Report, Site
 from .parallel import in_parallel
 from .site_task import SiteOutcome, SiteTask, spans_in_use, work_on_site
 from .storage import geopackage
@@ -123,7 +123,7 @@ def save_outcome(survey: Survey, site: Site, outcome: SiteOutcome) -> None:
         notes += [Finding("earlier-result")] if has_earlier else []
     elif has_earlier:
         if site.status == FAILED:
-            survey.set_findings(site.id, [Finding("stale", why="The windows changed.")], status=STALE)
+            survey.start_anew(site.id, "The windows changed.")
         return
     else:
         count = sum(len(spans_in_use(windows)) for windows in task.windows.values())
@@ -149,16 +149,12 @@ def _tasks_to_do(
                 continue
         elif not task.recordings:
             feedback.warning(f"{site.name} has no recording, so there is nothing to do for it.")
-        elif task.reselect or not _is_current(survey, task):
+        elif (
+            task.reselect or not survey.site(site.id).computed or stored_state_key(survey, site.id) != task.state_key()
+        ):
             yield task
             continue
         report.unchanged.append(site.name)
-
-
-def _is_current(survey: Survey, task: SiteTask) -> bool:
-    if survey.site(task.site).status not in (OK, NO_PEAK_FOUND):
-        return False
-    return stored_state_key(survey, task.site) == task.state_key()
 
 
 def _outcome_of(task: SiteTask, future: Future[SiteOutcome]) -> SiteOutcome:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import csv
 import math
 from pathlib import Path
 
@@ -11,6 +10,7 @@ import numpy as np
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike
 from ..outputs.writing import all_or_none, written_whole
+from ..text.spreadsheet import save_csv
 from .run import run_survey
 
 DEMO_SEED = 1
@@ -56,8 +56,7 @@ def write_demo_recordings(folder: PathLike, *, seed: int = DEMO_SEED, feedback: 
             _write_saf(recordings / f"{name}_202406{day:02}_1000.saf", name, day, lon, lat, samples)
         truth.append((name, lon, lat, "" if f0 is None else round(f0, 4), "rock" if f0 is None else "sediment"))
         feedback.progress(number, len(positions), "Making synthetic recordings")
-    with written_whole(Path(folder) / "synthetic-truth.csv") as path, path.open("w", newline="") as stream:
-        csv.writer(stream).writerows([("site", "lon", "lat", "f0", "ground"), *truth])
+    save_csv(Path(folder) / "synthetic-truth.csv", ("site", "lon", "lat", "f0", "ground"), truth)
     return recordings
 
 

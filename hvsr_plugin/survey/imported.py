@@ -15,7 +15,7 @@ from ..analysis.result import Criterion, Curve, Result, WindowStatistics
 from ..analysis.settings import Settings
 from ..analysis.verdict import f0_index, failed_verdicts, judged
 from ..findings.finding import Finding, as_finding
-from .model import NO_PEAK_FOUND, OK, Site
+from .model import Site
 from .storage.results import load_result, save_result, stored_inputs, stored_state_key
 from .storage.site_settings import pick_of, settings_of
 from .storage.store import Survey
@@ -63,7 +63,7 @@ def rejudge(survey: Survey, site: Site) -> bool:
     """Read F0 again from an imported curve, unless it is current. Returns whether it did."""
     origin, earlier = origin_of(survey, site.id), load_result(survey, site.id)
     current = stored_state_key(survey, site.id) == _state_key(survey, site.id)
-    if origin is None or earlier is None or (current and survey.site(site.id).status in (OK, NO_PEAK_FOUND)):
+    if origin is None or earlier is None or (current and survey.site(site.id).computed):
         return False
     save_imported(survey, site.id, earlier.curve, earlier.settings, origin)
     return True

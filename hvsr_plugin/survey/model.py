@@ -31,6 +31,11 @@ class Site:
     findings: tuple[Finding, ...] = field(default=(), repr=False)
 
     @property
+    def computed(self) -> bool:
+        """Whether its result is current."""
+        return self.status in (OK, NO_PEAK_FOUND)
+
+    @property
     def review(self) -> bool:
         """Whether a person must look at it, and no one has."""
         return bool(self.fields["review"])

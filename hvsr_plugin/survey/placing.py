@@ -17,8 +17,4 @@ def place_site(survey: PathLike, site: str, lon: float, lat: float) -> None:
 def move_site(survey: Survey, site: int, lon: float, lat: float) -> None:
     if not (abs(lon) <= 180 and abs(lat) <= 90):
         raise SettingsError(f"{lon:g}, {lat:g} is not a position. Give the longitude, then the latitude, in degrees.")
-    set_position(survey, site, point_blob(lon, lat))
-
-
-def set_position(survey: Survey, site: int, blob: bytes | None) -> None:
-    survey.set_findings(site, survey.site(site).findings, geom=blob)
+    survey.set_findings(site, survey.site(site).findings, geom=point_blob(lon, lat))

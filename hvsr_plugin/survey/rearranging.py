@@ -13,15 +13,13 @@ from typing import Any
 from ..errors import RecordingError, SurveyError
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike
-from ..findings.finding import Finding
 from .loading.job import load_stations
 from .loading.tidying import clear_failure
-from .model import NEW, STALE, Report, StoredRecording
+from .model import Report, StoredRecording
 from .placing import move_site
 from .recordings import digest_of
 from .storage import geopackage
 from .storage.ratio_results import mark_ratios_stale
-from .storage.results import stored_state_key
 from .storage.schema import SITE_COLUMNS
 from .storage.store import Survey, open_survey
 from .storage.styles import refresh_style
@@ -85,10 +83,7 @@ def remove_sites(survey: Survey, sites: Iterable[int]) -> None:
         for site in sites:
             for recording in survey.recordings(site):
                 survey.remove_recording(recording.id)
-            _drop_result(survey, site)
-            survey.db.execute("DELETE FROM hvsr_site_settings WHERE site = ?", (site,))
-            survey.db.execute("DELETE FROM hvsr_findings WHERE site = ?", (site,))
-            survey.db.execute("DELETE FROM sites WHERE fid = ?", (site,))
+            survey.remove_site(site)
         for table in ("sites", "recordings"):
             geopackage.forget_extent(survey.db, table)
 
@@ -186,24 +181,15 @@ def _after_leaving(survey: Survey, recording: StoredRecording) -> None:
         if recording.unassigned:
             remove_sites(survey, [site])
             return
-        _drop_result(survey, site)
+        survey.remove_site(site, only_its_result=True)
+        survey.update_site(site, **dict.fromkeys(each.name for each in SITE_COLUMNS if each.name not in _NOT_RESULTS))
     _outdate(survey, site, "A recording was taken away.")
 
 
 def _outdate(survey: Survey, site: int, why: str) -> None:
     survey.count_recordings(site)
     mark_ratios_stale(survey, site, why)
-    if stored_state_key(survey, site) is None:
-        survey.set_findings(site, [], status=NEW)
-    else:
-        survey.set_findings(site, [Finding("stale", why=why)], status=STALE)
-
-
-def _drop_result(survey: Survey, site: int) -> None:
-    survey.db.execute("DELETE FROM curves WHERE site = ?", (site,))
-    survey.db.execute("DELETE FROM peaks WHERE site = ?", (site,))
-    survey.db.execute("DELETE FROM criteria WHERE site = ?", (site,))
-    survey.update_site(site, **dict.fromkeys(each.name for each in SITE_COLUMNS if each.name not in _NOT_RESULTS))
+    survey.start_anew(site, why)
 
 
 def _free_name(survey: Survey, wanted: str) -> str:

@@ -16,7 +16,7 @@ from ..files import PathLike
 from ..waveforms.recording import Source
 from ..waveforms.settings import ReadSettings
 from .compute import process_sites
-from .model import NO_PEAK_FOUND, OK, Report, Site, StoredRecording
+from .model import Report, Site, StoredRecording
 from .recordings import open_recording
 from .storage.results import load_result, stored_inputs
 from .storage.site_settings import set_pick
@@ -34,7 +34,7 @@ def pick_f0(survey: PathLike, sites: SiteChoice, f0: float | None, *, feedback: 
             set_pick(opened, site, f0)
         report = process_sites(opened, ids, None, None, feedback or Feedback())
         for picked in opened.sites(ids):
-            if picked.status in (OK, NO_PEAK_FOUND) and picked.fields["f0_manual"]:
+            if picked.computed and picked.fields["f0_manual"]:
                 opened.mark_checked(picked.id)  # Even where the pick is what it was.
         return report
 

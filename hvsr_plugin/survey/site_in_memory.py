@@ -16,7 +16,7 @@ from ..analysis.settings import Settings
 from ..analysis.spectra import WindowSpectra
 from ..errors import HvsrError
 from ..waveforms.recording import Recording
-from .model import DELETED, IN_USE, NO_PEAK_FOUND, OK, Site, StoredRecording, Window
+from .model import DELETED, IN_USE, StoredRecording, Window
 from .recordings import open_recording, stamp_of
 from .site_task import SiteOutcome, SiteTask, work_on_site
 
@@ -91,10 +91,6 @@ def _spectra_if_any(
         return site_spectra(recordings, settings, spans, earlier)[0]
     except HvsrError:  # The traces still show, and computing the site says what is wrong.
         return None
-
-
-def is_computed(site: Site) -> bool:
-    return site.status in (OK, NO_PEAK_FOUND)
 
 
 def window_at(windows: list[Window], time: float) -> Window | None:

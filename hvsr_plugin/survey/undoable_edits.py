@@ -12,7 +12,7 @@ from ..analysis.windows import fits
 from ..errors import RecordingError, SurveyError
 from ..waveforms.recording import Recording
 from .model import DELETED, IN_USE, MANUAL, REJECTED, Window
-from .placing import move_site, set_position
+from .placing import move_site
 from .rearranging import find_recording, rename_site
 from .storage.site_settings import set_pick
 from .storage.store import Survey
@@ -47,7 +47,7 @@ class Placing(Edit):
 
     def apply(self, survey: Survey) -> None:
         if self.after is None:
-            set_position(survey, self.site, None)
+            survey.set_findings(self.site, survey.site(self.site).findings, geom=None)
         else:
             move_site(survey, self.site, *self.after)
 

@@ -8,7 +8,14 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
+from ..outputs.writing import written_whole
+
 _STARTS_A_FORMULA = ("=", "+", "-", "@")
+
+
+def save_csv(target: Path, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
+    with written_whole(target) as draft:
+        write_csv(draft, names, rows)
 
 
 def write_csv(path: Path, names: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:

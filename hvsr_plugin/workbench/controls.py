@@ -11,7 +11,6 @@ from qgis.PyQt.QtWidgets import QAction, QLabel, QMenu, QToolBar
 from ..qgis_bridge.layers import file_and_table
 from ..qgis_bridge.viewer import open_manual
 from ..survey.model import NEW, STALE
-from ..survey.site_in_memory import is_computed
 from .actions import action, add_labelled
 from .browser import Browser
 from .commands import Commands
@@ -57,7 +56,7 @@ class Controls(QToolBar):
         return self._idle() and self._session.path is not None
 
     def _has_results(self) -> bool:
-        return self._writable() and any(map(is_computed, self._session.sites.values()))
+        return self._writable() and any(site.computed for site in self._session.sites.values())
 
     def _on_selection(self) -> bool:
         return self._writable() and self._has_selection

@@ -1,10 +1,6 @@
 from __future__ import annotations
 
-from qgis.core import (
-    QgsProcessingOutputNumber,
-    QgsProcessingParameterFile,
-    QgsProcessingParameterFolderDestination,
-)
+from qgis.core import QgsProcessingOutputNumber, QgsProcessingParameterFile, QgsProcessingParameterFolderDestination
 
 from ...hvsr_plugin.errors import HvsrError, SettingsError
 from ...hvsr_plugin.waveforms.settings import ReadSettings

@@ -59,7 +59,7 @@ def test_the_saved_numbers_and_the_checklist_are_the_stored_ones(desk, survey, t
         assert [float(row["hv"]) for row in csv.DictReader(stream)] == result.curve.hv.tolist()
     assert (tmp_path / "b.pdf").read_bytes().startswith(b"%PDF")
     assert (tmp_path / "b.png").read_bytes().startswith(b"\x89PNG")
-    assert "b.doc cannot hold a chart" in desk.messages()
+    assert "The format of b.doc is not known" in desk.messages()
 
     text = " ".join(desk.show_tab("SESAME").toPlainText().split())
     assert f"✔ C3 A0 > 2 {result.a0:.3g} 2" in text

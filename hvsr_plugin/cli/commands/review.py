@@ -5,7 +5,7 @@ from __future__ import annotations
 from argparse import ArgumentTypeError, Namespace
 from pathlib import Path
 
-from ...deliverables.curve_settings import CurveTableSettings
+from ...deliverables.settings import CurveTableSettings
 from ...errors import HvsrError
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_options, add_survey, given_options

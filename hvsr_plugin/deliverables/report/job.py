@@ -10,7 +10,7 @@ import matplotlib
 import numpy as np
 from matplotlib.backends.backend_pdf import PdfPages
 
-from ...feedback import Feedback, counted, stop_if_cancelled
+from ...feedback import Feedback, Noting, counted, stop_if_cancelled
 from ...files import PathLike
 from ...findings.finding import as_finding
 from ...gis.layers import Layer, LayerSource, nullable, read_layer
@@ -55,7 +55,7 @@ def write_report(
     values = read_values(layer, settings=settings.changed({"use_unreliable": False}), feedback=Feedback())
     rows, metric = _rows(values)
     survey = layer.file if layer.ids and holds_a_survey(layer.file) else None
-    log = _Doubts(feedback)
+    log = Noting(feedback)
     found, why_not = zoned(layer, settings, area, log)
     zones, used, chosen = found.zones if found else None, None, []
     if survey:
@@ -71,7 +71,7 @@ def write_report(
         if zones:
             zone_table(flow, zones)
         site_table(flow, rows, metric, first_site_page if chosen else None)
-        describe_method(flow, used, found, why_not, log.doubts)
+        describe_method(flow, used, found, why_not, [as_finding(each).worded(advice=False) for each in log.warnings])
         return flow.sheets
 
     source = layer.file.name if layer.file else layer.name
@@ -80,24 +80,6 @@ def write_report(
     pages = chain(sheets, _site_pages(survey, chosen, feedback) if survey else ())
     _write(target, pages, len(sheets) + len(chosen), settings.title, feedback)
     return target
-
-
-class _Doubts(Feedback):
-    """Passes all on, and keeps the warnings, which the client should read too, less their advice to the author."""
-
-    def __init__(self, feedback: Feedback) -> None:
-        self._feedback = feedback
-        self.doubts: list[str] = []
-
-    def progress(self, done: int, total: int, stage: str) -> None:
-        self._feedback.progress(done, total, stage)
-
-    def warning(self, text: str) -> None:
-        self.doubts.append(as_finding(text).worded(advice=False))
-        self._feedback.warning(text)
-
-    def cancelled(self) -> bool:
-        return self._feedback.cancelled()
 
 
 def _with_f0(layer: Layer, field: str | None) -> Layer:

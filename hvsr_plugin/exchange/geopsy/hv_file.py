@@ -16,6 +16,7 @@ from ...analysis.result import Curve, Result, WindowStatistics
 from ...analysis.settings import Settings
 from ...errors import HvsrError, SettingsError
 from ...findings.finding import Finding
+from ...gis.outputs import checked_output
 from ...outputs.ownership import voucher
 from ...outputs.writing import written_whole
 from ...survey.imported import Origin
@@ -72,8 +73,6 @@ def read_hv(path: Path) -> HvFile:
 
 def write_hv(target: Path, result: Result, position: Sequence[float] = (0, 0, 0)) -> None:
     """Write a curve as Geopsy does, and its log unless another program's has that name."""
-    if target.suffix.lower() != ".hv":
-        raise SettingsError(f"{target.name} is not a name for a Geopsy curve. End it in .hv.")
     curve, spread = result.curve, result.f0_windows
     header = ["GEOPSY output version 1.1", f"Number of windows = {result.n_windows}"]
     header += [f"f0 from average\t{result.f0:.6g}"] if result.f0 else []
@@ -86,7 +85,7 @@ def write_hv(target: Path, result: Result, position: Sequence[float] = (0, 0, 0)
     factor = np.nan_to_num(curve.hv_sd, nan=1.0)
     rows = np.column_stack([curve.frequency, curve.hv, curve.hv / factor, curve.hv * factor]).tolist()
     lines = [f"# {line}" for line in (*header, "Frequency\tAverage\tMin\tMax")]
-    with written_whole(target) as path:
+    with written_whole(checked_output(target, [".hv"])) as path:
         write_lines(path, [*lines, *("\t".join(f"{each:.7g}" for each in row) for row in rows)])
         write_lines(
             path.with_suffix(".log"), [_LOG_START, *_log_lines(result), "### End Parameters ###", voucher(path)]

@@ -12,9 +12,10 @@ from ...analysis.hv import averaged_windows, site_spectra, summarise
 from ...analysis.result import Result
 from ...analysis.settings import Settings, WindowSettings
 from ...analysis.spectra import WindowSpectra
-from ...errors import RecordingError, SettingsError
+from ...errors import RecordingError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
+from ...gis.outputs import refuse_overlap
 from ...options import options_of
 from ...outputs.writing import written_whole
 from ...version import VERSION
@@ -36,9 +37,7 @@ def run_hvproc(winfile: PathLike, parfile: PathLike, outfile: PathLike, *, feedb
         stop_if_cancelled(feedback)
         recordings.append(_read(windows[0], Path(winfile).absolute().parent))
         feedback.progress(done, len(listed), "Reading recordings")
-    inputs = [Path(winfile), Path(parfile), *(path for each in recordings for path in each.header.source.paths)]
-    if target.exists() and any(target.samefile(path) for path in inputs):
-        raise SettingsError(f"{target.name} is one of the inputs, and is left alone. Choose another name to write.")
+    refuse_overlap([target], winfile, parfile, *(path for each in recordings for path in each.header.source.paths))
 
     spans = [np.array([(each.start, each.end) for each in windows]) for windows in listed]
     spectra, notes = site_spectra(recordings, settings, spans)

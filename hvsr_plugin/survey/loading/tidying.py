@@ -5,20 +5,10 @@ from __future__ import annotations
 from collections.abc import Iterable
 
 from ...feedback import Feedback
-from ...findings.finding import Finding
-from ..model import FAILED, NEW, STALE
+from ..model import FAILED
 from ..stations.loaded_values import Ledger
-from ..storage.results import stored_inputs, stored_state_key
+from ..storage.results import stored_inputs
 from ..storage.store import Survey
-
-_ROWS_OF_A_SITE = (
-    "DELETE FROM curves WHERE site = ?",
-    "DELETE FROM peaks WHERE site = ?",
-    "DELETE FROM criteria WHERE site = ?",
-    "DELETE FROM hvsr_site_settings WHERE site = ?",
-    "DELETE FROM hvsr_findings WHERE site = ?",
-    "DELETE FROM sites WHERE fid = ?",
-)
 
 
 def forget_what_is_gone(survey: Survey, feedback: Feedback) -> set[int]:
@@ -44,14 +34,12 @@ def forget_what_is_gone(survey: Survey, feedback: Feedback) -> set[int]:
 def clear_failure(survey: Survey, site: int) -> None:
     """The cause of a site's failure has been removed or has changed."""
     if survey.site(site).status == FAILED:
-        earlier = stored_state_key(survey, site) is not None
-        found = [Finding("stale", why="Its recordings changed.")] if earlier else []
-        survey.set_findings(site, found, status=STALE if earlier else NEW)
+        survey.start_anew(site, "Its recordings changed.")
 
 
 def remove_empty_sites(survey: Survey, ledger: Ledger, sites: Iterable[int]) -> set[int]:
     """Remove those of the sites that have no recording left and hold nothing of the user's, and return them."""
     empty = {site for site in sites if not survey.recordings(site) and ledger.is_untouched(survey.site(site))}
-    for statement in _ROWS_OF_A_SITE:
-        survey.db.executemany(statement, [(site,) for site in empty])
+    for site in empty:
+        survey.remove_site(site)
     return empty

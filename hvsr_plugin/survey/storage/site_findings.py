@@ -23,10 +23,11 @@ def save(db: sqlite3.Connection, site: int, findings: Iterable[Finding]) -> dict
     """Returns the fields of `sites` that follow from them."""
     placed, status = db.execute("SELECT geom IS NOT NULL, status FROM sites WHERE fid = ?", (site,)).fetchone()
     found = [each for each in findings if each.code != "no-position"] + ([] if placed else [Finding("no-position")])
-    db.execute("INSERT OR IGNORE INTO hvsr_findings (site) VALUES (?)", (site,))
-    text = json.dumps([each.to_dict() for each in found], ensure_ascii=False)
-    db.execute("UPDATE hvsr_findings SET findings = ? WHERE site = ?", (text, site))
-    (checked,) = db.execute("SELECT checked FROM hvsr_findings WHERE site = ?", (site,)).fetchone()
+    (checked,) = db.execute("SELECT max(checked) FROM hvsr_findings WHERE site = ?", (site,)).fetchone()
+    db.execute(
+        "INSERT OR REPLACE INTO hvsr_findings VALUES (?, ?, ?)",
+        (site, json.dumps([each.to_dict() for each in found]), checked),
+    )
     settled = checked and status in (OK, NO_PEAK_FOUND) and checked == _result_key(db, site)
     return {
         "message": " ".join(found),
@@ -36,9 +37,10 @@ def save(db: sqlite3.Connection, site: int, findings: Iterable[Finding]) -> dict
 
 
 def set_checked(db: sqlite3.Connection, site: int, checked: bool) -> None:
-    db.execute("INSERT OR IGNORE INTO hvsr_findings (site) VALUES (?)", (site,))
+    """Call `save` next."""
     db.execute(
-        "UPDATE hvsr_findings SET checked = ? WHERE site = ?", (_result_key(db, site) if checked else None, site)
+        "INSERT OR REPLACE INTO hvsr_findings VALUES (?, ?, ?)",
+        (site, None, _result_key(db, site) if checked else None),
     )
 
 

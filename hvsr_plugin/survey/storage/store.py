@@ -18,12 +18,13 @@ from ...files import PathLike
 from ...findings.finding import Finding, as_finding
 from ...waveforms.recording import Source
 from ...waveforms.settings import ReadSettings
-from ..model import NEW, NO_PEAK_FOUND, OK, STALE, Site, StoredRecording, Window
+from ..model import NEW, STALE, Site, StoredRecording, Window
 from . import geopackage, migration, schema, site_findings
 from .connection import connected, only_writer, transaction
 
 # Sites by name or by id. None is all of them.
 SiteChoice = Optional[Iterable[Union[str, int]]]
+_OF_A_SITE = ("hvsr_site_settings", "hvsr_findings", "sites")
 
 
 @contextmanager
@@ -92,8 +93,18 @@ class Survey:
 
     def mark_stale(self, site: int, why: str) -> None:
         """Say that a site's result, if it has one, no longer follows from its inputs."""
-        if self.site(site).status in (OK, NO_PEAK_FOUND):
+        if self.site(site).computed:
             self.set_findings(site, [Finding("stale", why=why)], status=STALE)
+
+    def start_anew(self, site: int, why: str) -> None:
+        """Say that a site is to be computed, whatever its status was."""
+        earlier = self.db.execute("SELECT 1 FROM curves WHERE site = ?", (site,)).fetchone()
+        self.set_findings(site, [Finding("stale", why=why)] if earlier else [], status=STALE if earlier else NEW)
+
+    def remove_site(self, site: int, *, only_its_result: bool = False) -> None:
+        for table in ("curves", "peaks", "criteria", *([] if only_its_result else _OF_A_SITE)):
+            key = "fid" if table == "sites" else "site"
+            self.db.execute(" ".join(["DELETE FROM", table, "WHERE", key, "= ?"]), (site,))
 
     def set_findings(self, site: int, findings: Iterable[Finding], **fields: Any) -> None:
         """Change some `fields`, and say what was found. The site's message, flags and review follow."""
@@ -105,7 +116,7 @@ class Survey:
     def mark_checked(self, site: int, checked: bool = True) -> None:
         """Settle a site's review for as long as its result stays the same."""
         stored = self.site(site)
-        if checked and stored.status not in (OK, NO_PEAK_FOUND):
+        if checked and not stored.computed:
             raise SurveyError(f"{stored.name} has no current result to check. Compute H/V first.")
         with self.transaction():
             site_findings.set_checked(self.db, site, checked)

@@ -12,8 +12,8 @@ from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QToolButton
 from ...deliverables.figure_files import FIGURE_ENDINGS, save_figure
 from ...figures.axes import literal
 from ...files import safe_file_name
-from ...outputs.writing import confirmed, written_whole
-from ...text.spreadsheet import write_csv
+from ...outputs.writing import confirmed
+from ...text.spreadsheet import save_csv
 from ..state.remembered import usual_folder
 from ..state.session import Session
 from ..translation import tr
@@ -50,8 +50,8 @@ def save_chart(chart: Chart, path: Path) -> None:
     drawing = chart.drawing
     if path.suffix.lower() == ".csv" and drawing.numbers:
         columns = drawing.numbers()
-        with confirmed(path), written_whole(path) as scratch:
-            write_csv(scratch, list(columns), zip(*columns.values()))
+        with confirmed(path):
+            save_csv(path, list(columns), zip(*columns.values()))
         return
     figure, look = Figure(_SAVED_INCHES, constrained_layout=True), chart.zoomed_look()
     axes = figure.add_subplot()

@@ -9,7 +9,7 @@ from qgis.PyQt.QtCore import pyqtSignal
 from qgis.PyQt.QtWidgets import QHBoxLayout, QLineEdit, QMenu, QToolButton, QWidget
 
 from ...errors import RecordingError
-from ...feedback import Feedback
+from ...feedback import Feedback, Noting
 from ...options import Option, options_of
 from ...signals.steps import STEPS, STEPS_HELP, Step, format_steps, parse_steps
 from ...survey.recordings import steps_of
@@ -109,8 +109,8 @@ class StepsRow(QWidget):
         def job(feedback: Feedback) -> tuple[list[str], list[str]]:
             from ...survey.steps import set_steps
 
-            said = _Warnings()
-            return set_steps(path, steps, recording=stored.id, append=append, feedback=said).failures, said.lines
+            said = Noting(feedback)
+            return set_steps(path, steps, recording=stored.id, append=append, feedback=said).failures, said.warnings
 
         def finished(outcome: tuple[list[str], list[str]]) -> None:
             failures, warnings = outcome
@@ -132,11 +132,3 @@ class StepsRow(QWidget):
         if self._current.stored and self._current.stored.site in changed:
             self._current.chosen = ()
             self._current.zoom_to(None)
-
-
-class _Warnings(Feedback):
-    def __init__(self) -> None:
-        self.lines: list[str] = []
-
-    def warning(self, text: str) -> None:
-        self.lines.append(text)

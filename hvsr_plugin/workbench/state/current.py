@@ -16,7 +16,7 @@ from ...errors import SurveyError
 from ...survey.compute import save_outcome, task_of
 from ...survey.imported import rejudge
 from ...survey.model import DELETED, Site, StoredRecording, Window
-from ...survey.site_in_memory import Review, Reviewer, WindowKey, is_computed
+from ...survey.site_in_memory import Review, Reviewer, WindowKey
 from ...survey.site_task import SiteOutcome, SiteTask
 from ...survey.storage.results import load_result
 from ...survey.undoable_edits import Edit, OwnedWindow, WindowEdit
@@ -103,7 +103,7 @@ class Current(QObject):
     def used(self) -> np.ndarray:
         if not (self.review and self.task and self.site):
             return np.zeros(0, dtype=bool)
-        return self.review.used(self.task, self.result if is_computed(self.site) else None)
+        return self.review.used(self.task, self.result if self.site.computed else None)
 
     def show(self, site: int | None, recording: int | None = None) -> None:
         same_site = self.task is not None and self.task.site == site

@@ -10,7 +10,7 @@ from qgis.PyQt.QtWidgets import QGridLayout, QWidget
 
 from ...analysis.verdict import NO_PEAK
 from ...figures.curves import settings_line
-from ...survey.site_in_memory import WindowKey, is_computed, pick_between
+from ...survey.site_in_memory import WindowKey, pick_between
 from ...survey.undoable_edits import Checking, Picking
 from ..actions import action, toolbar
 from ..charts.chart import ACROSS_CURVES, Chart
@@ -67,7 +67,7 @@ class CurveTab(QWidget):
         self.no_peak.setEnabled(result is not None and pick != NO_PEAK)
         self.automatic.setEnabled(pick is not None)
         site = current.site
-        self.checked.setEnabled(site is not None and is_computed(site) and (site.review or is_checked(site)))
+        self.checked.setEnabled(site is not None and site.computed and (site.review or is_checked(site)))
         self.checked.setChecked(site is not None and is_checked(site))
 
     def _check(self) -> None:
@@ -91,7 +91,7 @@ class CurveTab(QWidget):
             task = self._current.editable_task()
             if pick != task.pick:
                 self._current.session.edit(Picking(task.site, task.pick, pick))
-            elif self._current.site and self._current.site.review and is_computed(self._current.site):
+            elif self._current.site and self._current.site.review and self._current.site.computed:
                 self._check()
 
     def _choose_near(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:

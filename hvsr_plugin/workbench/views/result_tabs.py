@@ -49,11 +49,7 @@ class ResultTabs(QTabWidget):
             ),
             (window, tr("Window"), tr("The chosen window's ratios and spectra")),
             (self._in_time, tr("Time"), tr("H/V against time")),
-            (
-                azimuth,
-                tr("Azimuth"),
-                tr("H/V against azimuth"),
-            ),
+            (azimuth, tr("Azimuth"), tr("H/V against azimuth")),
             (self.overlay, tr("Sites"), tr("The curves of the selected sites together")),
         )
         for widget, title, tip in tabs:

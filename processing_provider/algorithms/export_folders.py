@@ -5,7 +5,9 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterFolderDestination
 
-from ..algorithm import EXCHANGE, Call, Values
+from ...hvsr_plugin.deliverables.settings import CurveTableSettings
+from ..algorithm import EXCHANGE, SURVEY, Call, Values
+from ..parameters import add_options, given_options
 from ..surveys import SitesAlgorithm
 
 
@@ -17,9 +19,9 @@ class _FolderExport(SitesAlgorithm):
         self.add_sites(returned=False)
         self.addParameter(QgsProcessingParameterFolderDestination("OUTPUT", "Folder for the files"))
 
-    def export(self, call: Call, job: Callable[..., object]) -> Values:
+    def export(self, call: Call, job: Callable[..., object], **more: object) -> Values:
         folder = self.files["OUTPUT"]
-        call.engine(lambda feedback: job(self.survey, folder, sites=self.sites, feedback=feedback))
+        call.engine(lambda feedback: job(self.survey, folder, sites=self.sites, feedback=feedback, **more))
         return {"OUTPUT": folder}
 
 
@@ -53,3 +55,24 @@ class ExportGeopsy(_FolderExport):
         from ...hvsr_plugin.exchange.geopsy.exporting import export_geopsy
 
         return self.export(call, export_geopsy)
+
+
+class ExportCurves(_FolderExport):
+    """Writes each site's merged, N/Z and E/Z curves and its average spectra as CSV, with all peaks and SESAME tests.
+
+    It can add each window's ratios and spectra, and H/V by azimuth. Columns that end in _sd are factors.
+    """
+
+    ID = "exportcurves"
+    TITLE = "Export curves"
+    GROUP = SURVEY
+    KEPT_AS: ClassVar = {"OUTPUT": "curves"}
+
+    def define(self) -> None:
+        super().define()
+        add_options(self, CurveTableSettings)
+
+    def work(self, call: Call) -> Values:
+        from ...hvsr_plugin.deliverables.curve_tables import export_curves
+
+        return self.export(call, export_curves, settings=CurveTableSettings(**given_options(call, CurveTableSettings)))
