@@ -15,12 +15,13 @@ _ENDS = 4096
 _MARKS = {
     ".qml": rb'<qgis version="3\.22\.0" labelsEnabled="\d">',
     ".kml": rb'2\.2"><Document><name>[^<]*</name><Schema name="sites" id="sites">',
+    ".par": rb"\n### section hvsr-microzonation",
+    ".log": rb"\A### Parameters ###\s+((WINDOW_M.._LENGTH|HORIZONTAL |SMOOTHING ).*\s+){0,6}### End Parameters ###",
     ".saf": rb"\n# (Written by HVSR Microzonation|SYNTHETIC: made from random numbers)",
 }
 _TEXT_MARK = rb"(?m)^#[^\n]*by HVSR Microzonation"
 # These have no room for a mark, so the file that goes with each vouches for it.
 _VOUCHED_BY = {".hv": ".log", ".win": ".par"}
-_UNSIGNED_LOG = rb"### Parameters ###\s+((WINDOW_M.._LENGTH|HORIZONTAL |SMOOTHING ).*\s+){0,6}### End Parameters ###\s*"
 # What is put after the end of these formats, where their readers do not look.
 _COMMENT = f"\n<!-- {MADE_HERE} -->\n"
 _SIGNED = {".qgs": _COMMENT, ".svg": _COMMENT, ".png": MADE_HERE, ".tif": MADE_HERE, ".tiff": MADE_HERE}
@@ -73,21 +74,18 @@ def _is_ours(file: Path, draft: Path | None) -> bool:
         fields = head if ending == ".geojson" else _ends_of(file.with_suffix(".dbf"))[0]
         return are_our_columns(_words(fields), styled=_is_styled(file))
     if ending in _VOUCHED_BY:
-        beside = file.with_suffix(_VOUCHED_BY[ending]).read_bytes()
-        return voucher(file).encode() in beside or (b"GEOPSY" in head and bool(re.fullmatch(_UNSIGNED_LOG, beside)))
+        said = (beside := file.with_suffix(_VOUCHED_BY[ending])).read_bytes()
+        return voucher(file).encode() in said if MADE_HERE.encode() in said else _is_ours(beside, None)
     if ending == ".pdf" or ending in _SIGNED:
         return MADE_HERE.encode() in tail[-100:] or _is_unsigned_output(file, head + tail)
-    return bool(re.search(_MARKS.get(ending, _TEXT_MARK), head)) or _is_unsigned_output(file, head)
+    return bool(re.search(_MARKS.get(ending, _TEXT_MARK), head))
 
 
 def _is_unsigned_output(file: Path, ends: bytes) -> bool:
-    """The first release left these without a mark of their own."""
-    ending = file.suffix.lower()
-    if ending in (".tif", ".tiff"):
-        return b'role="description"' in ends and b"-9999" in ends and _is_styled(file)
-    if ending == ".pdf":
+    """The first release left its reports and rasters without that mark."""
+    if file.suffix.lower() == ".pdf":
         return b"/Creator (HVSR Microzonation" in file.read_bytes()
-    return ending == ".log" and bool(re.fullmatch(_UNSIGNED_LOG, ends))
+    return b'role="description"' in ends and b"-9999" in ends and _is_styled(file)
 
 
 def _is_styled(file: Path) -> bool:

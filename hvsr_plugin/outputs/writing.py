@@ -18,10 +18,10 @@ from .ownership import may_replace, sign
 # What goes with a file and is not worth refusing it for: where the user has their own, that stays.
 _COMPANIONS = (".qml", ".qgs", ".log")
 # What other programs derive from a file, and would go on showing for the new one.
-_DERIVED = {".shp": (".qix", ".sbn", ".sbx", ".qpj", ".idm", ".ind"), ".tif": (".tif.aux.xml", ".tif.ovr")}
-_DERIVED[".tiff"] = (".tiff.aux.xml", ".tiff.ovr")
+_OF_RASTERS = {ending: (f"{ending}.aux.xml", f"{ending}.ovr") for ending in (".tif", ".tiff")}
+_DERIVED = {".shp": (".qix", ".sbn", ".sbx", ".qpj", ".idm", ".ind"), **_OF_RASTERS}
 
-# Puts a draft, or nothing, in a file's place. It is given where to keep what was there, and returns how to undo it.
+# Takes a draft, its target and where to keep the earlier file. Returns how to undo what it did.
 Install = Callable[[Path, Path, Path], Callable[[], object]]
 
 
@@ -125,7 +125,7 @@ def _queue(job: _Job, target: Path, draft: Path, *, checked: bool) -> None:
         elif part.suffix in _COMPANIONS and not may_replace(place):
             continue
         else:  # The pieces of what is ours are ours.
-            known = part.suffix != ".par" and target.exists()
+            known = target.exists() and part.suffix != ".par"
         if not known:
             _require_ours(place, part)
         sign(part)

@@ -33,9 +33,8 @@ def pick_f0(survey: PathLike, sites: SiteChoice, f0: float | None, *, feedback: 
         for site in ids:
             set_pick(opened, site, f0)
         report = process_sites(opened, ids, None, None, feedback or Feedback())
-        for picked in opened.sites(ids):
-            if picked.computed and picked.fields["f0_manual"]:
-                opened.mark_checked(picked.id)  # Even where the pick is what it was.
+        for picked in (each for each in opened.sites(ids) if each.computed and each.fields["f0_manual"]):
+            opened.mark_checked(picked.id)  # Even where the pick is what it was.
         return report
 
 

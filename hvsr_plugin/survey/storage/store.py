@@ -84,8 +84,7 @@ class Survey:
     def add_site(self, name: str, lon: float | None = None, lat: float | None = None, **fields: Any) -> int:
         geopackage.forget_extent(self.db, "sites")
         values = {"name": name, "geom": geopackage.point_blob(lon, lat), "status": NEW, **fields}
-        site = geopackage.insert(self.db, "sites", values)
-        self.set_findings(site, [])
+        self.set_findings(site := geopackage.insert(self.db, "sites", values), [])
         return site
 
     def update_site(self, site: int, **fields: Any) -> None:
@@ -115,8 +114,7 @@ class Survey:
 
     def mark_checked(self, site: int, checked: bool = True) -> None:
         """Settle a site's review for as long as its result stays the same."""
-        stored = self.site(site)
-        if checked and not stored.computed:
+        if not (stored := self.site(site)).computed and checked:
             raise SurveyError(f"{stored.name} has no current result to check. Compute H/V first.")
         with self.transaction():
             site_findings.set_checked(self.db, site, checked)
