@@ -61,7 +61,7 @@ def _f0_rules(classes: Classes) -> list[qml.Rule]:
         f"WHEN {classes.filter(index, _F0)} THEN '{classes.colour(index)}'" for index in range(len(classes))
     )
     unreliable = marker("equilateral_triangle", "#bdbdbd", 4.2, size=f"1.25 * {_SIZE}", fillColor=f"CASE {colours} END")
-    badge = marker("equilateral_triangle", "#f0a202", 2.8, offset=f"concat(-0.45 * {_SIZE}, ',', -0.45 * {_SIZE})")
+    badge = marker("equilateral_triangle", "#f0a202", 3, "#ffffff", 0.3)
     sizes = [
         qml.Rule(f"A0 = {a0}", KEY_ONLY, [marker("circle", "#00ffffff", _MM_AT_A0_1 * a0**0.5)]) for a0 in (2, 5, 10)
     ]

@@ -10,7 +10,7 @@ from .current import Current
 _CONTROL, _SHIFT = Qt.KeyboardModifier.ControlModifier, Qt.KeyboardModifier.ShiftModifier
 
 
-def click_window(current: Current, window: WindowKey | None, held: Qt.KeyboardModifiers) -> None:
+def click_window(current: Current, window: WindowKey | None, held: Qt.KeyboardModifier) -> None:
     chosen = current.chosen
     if not held & (_CONTROL | _SHIFT):
         current.choose([window] if window else [])
@@ -21,7 +21,7 @@ def click_window(current: Current, window: WindowKey | None, held: Qt.KeyboardMo
         current.choose([*chosen, *(each for each in _keys(current) if low <= each <= high), window])
 
 
-def click_time(current: Current, time: float, held: Qt.KeyboardModifiers) -> None:
+def click_time(current: Current, time: float, held: Qt.KeyboardModifier) -> None:
     click_window(current, key_at(current, time), held)
 
 

@@ -76,7 +76,7 @@ class CurveTab(QWidget):
     def _show_mode(self) -> None:
         self.chart.setCursor(Qt.CursorShape.CrossCursor if self.picking.isChecked() else Qt.CursorShape.ArrowCursor)
 
-    def _click(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:
+    def _click(self, point: QPoint, held: Qt.KeyboardModifier) -> None:
         result, reach = self._current.result, QPoint(_REACH_PIXELS, 0)
         if not (result and self.picking.isChecked()):
             return self._choose_near(point, held)
@@ -92,7 +92,7 @@ class CurveTab(QWidget):
             elif self._current.site and self._current.site.review and self._current.site.computed:
                 self._check()
 
-    def _choose_near(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:
+    def _choose_near(self, point: QPoint, held: Qt.KeyboardModifier) -> None:
         """The window whose curve passes nearest on the screen."""
         keys, frequency, curves = self._shown_curves()
         if keys:

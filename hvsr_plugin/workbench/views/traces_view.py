@@ -99,7 +99,7 @@ class TracesView(QWidget):
                 text = tr("That window lasts {:.3g} s, and says little below {:.2g} Hz. Ctrl+Z takes it back.")
                 self._session.inform(text.format(length, 10 / length))
 
-    def _choose_at(self, point: QPoint, held: Qt.KeyboardModifiers) -> None:
+    def _choose_at(self, point: QPoint, held: Qt.KeyboardModifier) -> None:
         if self._current.traces:
             click_time(self._current, self.chart.values_at(point)[0], held)
 
