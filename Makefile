@@ -23,6 +23,7 @@ lint: setup-dev zip
 	$(PYTHON) scripts/check_qt6.py
 	rm -rf .build/zip && $(PYTHON) -m zipfile -e dist/hvsr_microzonation.zip .build/zip
 	$(PYTHON) -m bandit --quiet --recursive --ignore-nosec .build/zip
+	cd .build/zip && find . -type f -print0 | xargs -0 ../../.venv/bin/detect-secrets-hook
 
 zip:
 	python3 scripts/build_zip.py

@@ -75,8 +75,8 @@ class PointsAlgorithm(Algorithm):
         call.feedback.progress(1, 1, "Writing")
         outputs = dict(self.files)
         for name, path in self.files.items():
-            survey_changes().changed.emit(SurveyChange(Path(path)))
             table = tables.get(name, "") if path.lower().endswith(".gpkg") else ""
+            survey_changes().changed.emit(SurveyChange(Path(path), remade=(table,)))
             layer = ResultLayer(name, path, table, self.parameterDefinition(name).description())
             if table and holds_other_layers(Path(path), table):  # The bare path would open one of those.
                 outputs[name] = layer.address

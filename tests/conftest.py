@@ -1,6 +1,7 @@
 import os
 import shutil
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 import pytest
@@ -19,6 +20,20 @@ os.environ["QT_QPA_PLATFORM"] = "offscreen"
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=25, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_ignore_collect(collection_path):
+    """Without QGIS, a module that is marked as needing it cannot even be imported."""
+    if collection_path.suffix == ".py" and not find_spec("qgis"):
+        return "\npytestmark = pytest.mark.qgis\n" in collection_path.read_text(encoding="utf-8") or None
+    return None
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "qgis_app" in item.fixturenames:
+            item.add_marker("qgis")
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,8 @@ from qgis.core import QgsApplication, QgsProcessingException
 from hvsr_microzonation.hvsr_plugin.desktop_words import in_desktop_words
 from support import algorithm
 
+pytestmark = pytest.mark.qgis
+
 
 def sentences():
     for path in (Path(__file__).parents[1] / "hvsr_plugin").rglob("*.py"):

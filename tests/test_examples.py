@@ -10,7 +10,7 @@ import pytest
 import hvsr_microzonation
 
 WITH_EXAMPLES = [
-    found.name
+    pytest.param(found.name, marks=[pytest.mark.qgis] * ("qgis_bridge" in found.name))
     for found in pkgutil.walk_packages(hvsr_microzonation.__path__, "hvsr_microzonation.")
     if not found.ispkg and ">>> " in Path(found.module_finder.find_spec(found.name).origin).read_text(encoding="utf-8")
 ]

@@ -12,6 +12,8 @@ from link_package import CHECKOUT
 from support import query
 from support.desktop import clean_environment, plugins_folder, qgis_process, run_in_desktop
 
+pytestmark = pytest.mark.qgis
+
 STATUSES = [("ok",), ("ok",), ("no peak",)]
 
 

@@ -9,6 +9,8 @@ import pytest
 from hvsr_microzonation import read_sites
 from support.desktop import run_in_desktop
 
+pytestmark = pytest.mark.qgis
+
 
 @pytest.fixture
 def town(data, tmp_path):

@@ -1,6 +1,10 @@
 """The plugin in the real desktop."""
 
+import pytest
+
 from support.desktop import run_in_desktop
+
+pytestmark = pytest.mark.qgis
 
 
 def test_it_loads_lightly_and_unloads_without_a_trace(tmp_path):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import glob
 import importlib
 import os
 import pkgutil
@@ -47,14 +48,24 @@ def _summary(name: str, command: argparse.ArgumentParser) -> str:
     return f"  {name:20}{first_sentence.rstrip('.')}"
 
 
+def _expanded(word: str) -> list[str]:
+    """The shells of Windows leave * and ? to the program. Brackets are part of a name there."""
+    if sys.platform != "win32" or word.startswith("-") or not {"*", "?"} & set(word):
+        return [word]
+    return sorted(glob.glob(word.replace("[", "[[]"))) or [word]  # noqa: PTH207
+
+
 def main(argv: Sequence[str] | None = None) -> int:
     if argv is None:
         # Sites run side by side, so a pool of threads inside each would only contend.
         os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")
-    arguments = build_parser().parse_args(argv, argparse.Namespace(owns_process=argv is None))
+            # Windows gives a pipe the system's code page, which lacks most of the world's letters.
+            piped = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
+            stream.reconfigure(encoding="utf-8" if piped else None, errors="replace")
+    words = [each for word in (sys.argv[1:] if argv is None else argv) for each in _expanded(word)]
+    arguments = build_parser().parse_args(words, argparse.Namespace(owns_process=argv is None))
     feedback = ProgressBar()
     try:
         with explain_missing_packages():

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pyproj
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 from shapely.geometry import LineString, Point
 from shapely.ops import linemerge
 
@@ -118,7 +118,7 @@ def _stations(
 ) -> list[Station]:
     placed = [(site, Point(flat(site.lon, site.lat))) for site in sites if site.lon is not None]
     places = np.unique(np.array([(point.x, point.y) for _, point in placed]).reshape(-1, 2), axis=0)
-    spacing = np.median(KDTree(places).query(places, 2)[0][:, 1]) if len(places) > 1 else 2
+    spacing = np.median(cKDTree(places).query(places, 2)[0][:, 1]) if len(places) > 1 else 2
     reach, stations, without = settings.max_offset or max(spacing / 2, 1), [], []
     for site, point in placed:
         if (offset := route.distance(point)) <= reach:

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from matplotlib import colormaps
+from matplotlib import cm
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -100,7 +100,7 @@ def draw_curves(axes: Axes, table: Table, panel: Panel, curves: Sequence[Series]
 
 
 def _group_colour(index: int, count: int) -> Any:
-    return colormaps["tab10"](index) if count <= _MOST_NAMED else colormaps["turbo"](index / (count - 1))
+    return cm.tab10(index) if count <= _MOST_NAMED else cm.turbo(index / (count - 1))
 
 
 def colour_of(part: str, look: Look) -> str:

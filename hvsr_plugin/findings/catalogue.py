@@ -69,6 +69,8 @@ GROUPS = (
         "empty-rows": "{count} of its rows have no value, and are left out.",
     }),
     Group(False, "Nothing, if enough windows are left. Otherwise shorten the windows or loosen their tests.", {
+        "no-file": "The layer recordings has points that name no file (fid {rows}), which are skipped. Delete them. "
+        "To add a recording, load its file.",
         "dead-windows": "{subject}: left out {count:window} in which a component is dead.",
         "unfit-windows": "{subject}: left out {count:window} for spanning a gap, being too short, or lying outside its "
         "{seconds:g} s.",
@@ -153,6 +155,7 @@ GROUPS = (
         "no-pattern": "The sites predict each other no better than their mean does, so the map's pattern is not to be "
         "trusted.",
         "few-sites": "With only {count} sites, the map and its bounds are rough. | Aim for {enough} or more.",
+        "tall-buildings": "Eurocode 8's rule ends at {limit:g} m, so the period is extrapolated: {buildings:building}.",
         "few-boreholes": "A law from {count} boreholes is rough: mind its bounds.",
         "overshoot": "The map runs from {low:.3g} to {high:.3g}, and the sites only from {least:.3g} to {most:.3g}. | "
         "Its extremes are extrapolated: mind the uncertainty there.",

@@ -7,10 +7,10 @@ from functools import partial
 
 import numpy as np
 import pyproj
-import shapely.ops
 from shapely.geometry.base import BaseGeometry
 
 from ..errors import HvsrError
+from ..older_packages import transformed
 from ..survey.stations.geodesy import WGS84, parsed
 
 _MOST_DISTORTION = 0.005
@@ -29,9 +29,7 @@ def moved_shapes(shapes: list[BaseGeometry | None], source: str, target: str) ->
         return shapes
     move = partial(_transformer(source, target).transform, errcheck=True)
     try:
-        if hasattr(shapely, "transform"):
-            return list(shapely.transform(shapes, lambda xy: np.column_stack(move(*xy.T.tolist()))))
-        return [None if shape is None else shapely.ops.transform(move, shape) for shape in shapes]
+        return transformed(shapes, move)
     except pyproj.exceptions.ProjError as error:
         raise HvsrError(
             f"A shape in {parsed(source).name} has no place in {parsed(target).name}. Check its CRS."

@@ -167,6 +167,9 @@ def _states(
     states[(status == NEW) & np.isnan(values)] = "not computed"
     for word in (NO_PEAK, STALE, FAILED):
         states[status == word] = word
+    if layer.ids and layer.file and holds_a_survey(layer.file):
+        with open_survey(layer.file) as survey:
+            states[np.isin(layer.ids, survey.copied_sites())] = "not computed"
     return states
 
 

@@ -12,6 +12,7 @@ from shapely.geometry import MultiLineString, MultiPoint, MultiPolygon
 
 from ..errors import HvsrError
 from ..files import PathLike
+from ..older_packages import needs_a_schema_when_empty
 from ..outputs.writing import written_whole
 from ..survey.stations.geodesy import WGS84, parsed
 from ..survey.storage import geopackage
@@ -95,10 +96,9 @@ def _frame(layer: Layer, crs: str) -> Any:
 
 
 def _schema_if_needed(layer: Layer) -> dict[str, Any]:
-    """geopandas 0.10, which Ubuntu 22.04 has, cannot work out the fields of a layer with no features."""
     import geopandas
 
-    if len(layer) or not geopandas.__version__.startswith("0.10."):
+    if len(layer) or not needs_a_schema_when_empty(geopandas):
         return {}
     kinds = {name: _kind(layer, name).__name__.replace("bool", "int") for name in layer.columns}
     return {"schema": {"geometry": "Unknown", "properties": kinds}}

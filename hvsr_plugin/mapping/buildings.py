@@ -11,10 +11,11 @@ import numpy as np
 from ..errors import HvsrError
 from ..feedback import Feedback, counted
 from ..files import PathLike
+from ..findings.finding import Finding
 from ..gis.crs import moved
 from ..gis.layers import Layer, LayerSource, nullable, read_layer
 from ..gis.outputs import check_outputs
-from ..gis.points import read_points
+from ..gis.points import named, read_points
 from ..gis.vectors import VECTOR_FORMATS, write_layer
 from ..symbology.results import resonance_style
 from ..text.numbers import parse_number
@@ -62,6 +63,10 @@ def check_resonance(
     notes = np.where(verdicts == resonance.UNKNOWN, np.select([*causes.values()], [*causes], "no covariate"), "")
     for note, count in Counter(filter(None, notes.tolist())).items():
         feedback.warning(f"Not known ({note}): {counted(count, 'building')}.")
+    if (tall := resonance.beyond_the_rule(periods, settings)).any():
+        limit = resonance.TALLEST_FOR_EUROCODE
+        feedback.warning(Finding("tall-buildings", limit=limit, buildings=named(layer, tall)))
+        notes = np.where(tall & (notes == ""), f"over {limit:g} m, where the rule ends", notes)
     feedback.info(
         "Resonance: " + ", ".join(f"{word} {n}" for word, n in sorted(Counter(verdicts.tolist()).items())) + "."
     )

@@ -10,11 +10,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 from shapely.geometry import MultiPoint
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
-from shapely.validation import make_valid
 
 from ..errors import HvsrError
 from ..feedback import Feedback, counted, stop_if_cancelled
@@ -24,6 +23,7 @@ from ..gis.crs import moved_shapes
 from ..gis.layers import LayerSource, read_layer
 from ..gis.points import NO_PEAK, USED, Points, listed, named
 from ..gis.rasters import sample_raster
+from ..older_packages import made_valid
 from ..zonation import neighbours
 from ..zonation.grid import inside, parts, surveyed_area
 from ..zonation.interpolation import (
@@ -112,7 +112,7 @@ class FittedField:
     def beyond(self, targets: np.ndarray) -> np.ndarray:
         """Which targets are further than the blanking distance from every site, or outside the triangles."""
         placed, far = np.isfinite(targets[:, 0]), np.zeros(len(targets), bool)
-        far[placed] = KDTree(self.measured).query(targets[placed])[0] > self.reach
+        far[placed] = cKDTree(self.measured).query(targets[placed])[0] > self.reach
         if self.settings.method == TRIANGULATION:
             far[placed] |= ~inside(self._hull.buffer(0.01), *targets[placed].T)
         return far
@@ -184,7 +184,7 @@ def fit_ground(
         points, settings, xy, models[settings.method], validations, Path(covariate) if covariate else None
     )
     remote = np.zeros(len(used), bool)
-    remote[used] = (neighbours.nearest(KDTree(xy), xy, 1, skip_own=True)[0][:, 0] > _REMOTE * ground.spacing)[groups]
+    remote[used] = (neighbours.nearest(cKDTree(xy), xy, 1, skip_own=True)[0][:, 0] > _REMOTE * ground.spacing)[groups]
     if remote.any():
         feedback.warning(Finding("remote-sites", sites=named(points.layer, remote)))
     if TRIANGULATION not in models:
@@ -199,7 +199,7 @@ def fit_ground(
 def study_area(source: LayerSource, points: Points) -> BaseGeometry:
     layer = read_layer(source, points.layer.crs)
     shapes = moved_shapes([shape for shape in layer.geometries if shape is not None], layer.crs, points.crs)
-    polygons = [part for shape in shapes for part in parts(make_valid(shape), "Polygon")]
+    polygons = [part for shape in shapes for part in parts(made_valid(shape), "Polygon")]
     if not polygons:
         raise HvsrError(f"{layer.name} has no polygon, so it cannot be the study area. Give a polygon layer.")
     return unary_union(polygons)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 from scipy.ndimage import distance_transform_edt
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 from shapely.geometry import Polygon
 from shapely.ops import unary_union
 
@@ -147,7 +147,7 @@ def _statistics(
     f0_map, weights = _lognormal(mapped, np.ones(len(mapped)))[0] if has_peak else None, np.empty(0)
     if members.size:
         groups = neighbours.places(points.xy[members])
-        tree = KDTree(neighbours.mean_by(groups, points.xy[members]))
+        tree = cKDTree(neighbours.mean_by(groups, points.xy[members]))
         owners = tree.query(np.column_stack([grid.x[cells[1]], grid.y[cells[0]]]))[1]
         weights = (np.maximum(np.bincount(owners, minlength=tree.n), 0.5) / np.bincount(groups))[groups]
     (f0, f0_sd), (a0, a0_sd) = (_lognormal(values[members], weights) for values in (points.values, points.a0))

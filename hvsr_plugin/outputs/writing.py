@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-import os
 import shutil
+import sys
 import uuid
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
+from typing import BinaryIO
 
 from ..errors import CancelledError, HvsrError
 from ..feedback import Feedback
@@ -158,17 +160,38 @@ def _install_all(job: _Job) -> None:
 
 def _move(draft: Path, target: Path, earlier: Path) -> Callable[[], object]:
     """The name is never without a file, so a crash loses nothing."""
-    existed = target.exists()
-    if existed:
-        try:
-            os.link(target, earlier)
-        except OSError:  # A memory stick has no links.
-            shutil.copy2(target, earlier)
-    if draft.exists():
+    if not target.exists():
         draft.replace(target)
-    else:
+        return target.unlink
+    shutil.copy2(target, earlier)
+    if not draft.exists():
         target.unlink()
-    return (lambda: earlier.replace(target)) if existed else target.unlink
+        return partial(earlier.replace, target)
+    _put(draft, target, earlier)
+    return partial(_put, earlier, target, None)
+
+
+def _put(source: Path, target: Path, earlier: Path | None) -> None:
+    """Windows will not replace a file that is open, as QGIS keeps its layers' files, but lets it be written over."""
+    try:
+        source.replace(target)
+    except PermissionError:
+        if not sys.platform.startswith("win"):
+            raise
+        with target.open("r+b") as stream:
+            try:
+                _write_over(stream, source)
+            except OSError:
+                if earlier:
+                    _write_over(stream, earlier)
+                raise
+
+
+def _write_over(stream: BinaryIO, source: Path) -> None:
+    stream.seek(0)
+    stream.write(source.read_bytes())
+    stream.truncate()
+    stream.flush()
 
 
 @contextmanager

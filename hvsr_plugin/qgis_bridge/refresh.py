@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from qgis.core import QgsApplication, QgsMapLayer, QgsProject, QgsVectorLayer
+from qgis.core import QgsApplication, QgsDataProvider, QgsMapLayer, QgsProject, QgsVectorLayer
 from qgis.PyQt.QtCore import QObject, pyqtSignal, pyqtSlot
 
 from .layers import apply_style, file_and_table, layers_of, wears
@@ -15,16 +15,26 @@ from .layers import apply_style, file_and_table, layers_of, wears
 
 @dataclass(frozen=True)
 class SurveyChange:
-    """Layers of the sites that wear `old_style` take `new_style`. With `restyle`, they all do."""
+    """Layers of the sites that wear `old_style` take `new_style`. With `restyle`, they all do.
+
+    The `remade` tables of an output are read anew, with their styles. Other formats hold but one.
+    """
 
     survey: Path
     old_style: str | None = None
     new_style: str | None = None
     restyle: bool = False
+    remade: tuple[str, ...] = ()
 
     def show_in(self, layers: Iterable[QgsMapLayer]) -> None:
         for layer in layers_of(self.survey, layers):
             layer.reload()
+            if file_and_table(layer)[1] in self.remade or (self.remade and self.survey.suffix.lower() != ".gpkg"):
+                layer.setDataSource(
+                    layer.source(), layer.name(), layer.providerType(), QgsDataProvider.ProviderOptions()
+                )
+                layer.loadDefaultStyle()
+                layer.emitStyleChanged()
             if isinstance(layer, QgsVectorLayer):
                 layer.updateFields()
                 layer.updateExtents()

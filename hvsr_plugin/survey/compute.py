@@ -19,6 +19,7 @@ from .parallel import in_parallel
 from .site_task import SiteOutcome, SiteTask, spans_in_use, work_on_site
 from .storage import geopackage
 from .storage.results import save_result, stored_inputs, stored_state_key
+from .storage.schema import NO_RESULT
 from .storage.site_settings import SettingsChange, change_settings, pick_of, settings_of, survey_settings
 from .storage.store import SiteChoice, Survey, open_survey
 from .storage.styles import fit_first_classes
@@ -71,6 +72,10 @@ def process_sites(
 
     `plan` holds `SiteTask`'s switches. The failures in `told` have been reported already.
     """
+    for copy in survey.copied_sites():
+        survey.set_findings(copy, [], **NO_RESULT, status=NEW, n_recs=0)
+    if rows := survey.rows_without_files():
+        feedback.warning(Finding("no-file", rows=rows))
     sites = {site.id: site for site in survey.sites(choice)}
     change_settings(survey, settings, None if choice is None else list(sites))
     stage = "Computing H/V" if plan.get("compute", True) else "Selecting windows"

@@ -20,11 +20,9 @@ from .placing import move_site
 from .recordings import digest_of
 from .storage import geopackage
 from .storage.ratio_results import mark_ratios_stale
-from .storage.schema import SITE_COLUMNS
+from .storage.schema import NO_RESULT
 from .storage.store import Survey, open_survey
 from .storage.styles import refresh_style
-
-_NOT_RESULTS = ("geom", "name", "n_recs", "status", "message", "elevation", "review", "flags")
 
 
 def create_survey(path: PathLike) -> None:
@@ -182,7 +180,7 @@ def _after_leaving(survey: Survey, recording: StoredRecording) -> None:
             remove_sites(survey, [site])
             return
         survey.remove_site(site, only_its_result=True)
-        survey.update_site(site, **dict.fromkeys(each.name for each in SITE_COLUMNS if each.name not in _NOT_RESULTS))
+        survey.update_site(site, **NO_RESULT)
     _outdate(survey, site, "A recording was taken away.")
 
 

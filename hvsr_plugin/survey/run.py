@@ -12,7 +12,7 @@ from .loading.job import LoadChange, load_stations
 from .model import Report
 from .stations.station_table import Stations
 from .storage.site_settings import SettingsChange
-from .storage.store import open_survey
+from .storage.store import open_survey, reserved
 
 
 def run_survey(
@@ -31,8 +31,9 @@ def run_survey(
     `loading`, `stations` and `crs` are the `settings`, `stations` and `crs` of `load_stations`.
     """
     feedback = feedback or Feedback()
-    loaded = load_stations(survey, paths, settings=loading, stations=stations, crs=crs, feedback=feedback)
-    with open_survey(survey, write=True) as opened:
-        report = process_sites(opened, None, settings, executor, feedback, told=loaded.failures)
+    with reserved(survey):
+        loaded = load_stations(survey, paths, settings=loading, stations=stations, crs=crs, feedback=feedback)
+        with open_survey(survey, write=True) as opened:
+            report = process_sites(opened, None, settings, executor, feedback, told=loaded.failures)
     report.failures[:0] = loaded.failures
     return report

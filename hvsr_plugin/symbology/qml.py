@@ -48,7 +48,7 @@ def symbol_layer(kind: str, properties: Mapping[str, object], expressions: Mappi
     overrides = {name: {"active": "true", "type": 3, "expression": text} for name, text in (expressions or {}).items()}
     return element(
         "layer",
-        {"class": kind, "enabled": 1, "pass": 0, "locked": 0},
+        {"class": kind, "enabled": 1, "locked": 0},
         option_map(properties),
         element("data_defined_properties", None, option_map({"type": "collection", "properties": overrides})),
     )

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import shapely
 from shapely.geometry import MultiPoint, MultiPolygon, Point
 from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..errors import HvsrError, SettingsError
+from ..older_packages import contains_points
 
 _USUAL_CELLS, _MOST_AUTOMATIC_CELLS = 400, 2000
 _MOST_CELLS = 25_000_000
@@ -85,14 +85,7 @@ class Grid:
 
 
 def inside(area: BaseGeometry, x: np.ndarray, y: np.ndarray) -> np.ndarray:
-    if not x.size:
-        return np.zeros(x.shape, bool)
-    if hasattr(shapely, "contains_xy"):
-        shapely.prepare(area)
-        return shapely.contains_xy(area, x, y)
-    from shapely.vectorized import contains
-
-    return contains(area, x, y)
+    return contains_points(area, x, y) if x.size else np.zeros(x.shape, bool)
 
 
 def parts(geometry: BaseGeometry, kind: str) -> list[BaseGeometry]:

@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 from scipy.special import stdtrit
 
 from ..errors import HvsrError
@@ -44,7 +44,7 @@ class Interpolator:
     """`xy` holds distinct places, near the origin. Only kriging uses a covariate."""
 
     def __init__(self, xy: np.ndarray, values: np.ndarray) -> None:
-        self.xy, self.values, self._tree = xy, values, KDTree(xy)
+        self.xy, self.values, self._tree = xy, values, cKDTree(xy)
 
     def predict(self, targets: np.ndarray, covariate: np.ndarray | None = None) -> Estimate:
         return Estimate(self._at(targets), np.full(len(targets), self._margin))

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 
 from .neighbours import compact_groups, edges, nearest
 from .variogram import Variogram
@@ -25,7 +25,7 @@ class Kriging:
 
     def __init__(self, xy: np.ndarray, values: np.ndarray, drift: np.ndarray, variogram: Variogram) -> None:
         self.xy, self.values, self.drift, self.variogram = xy, values, drift, variogram
-        self._tree = KDTree(xy)
+        self._tree = cKDTree(xy)
         blocks = compact_groups(xy, _ALL_AT_ONCE)
         columns = np.column_stack([drift, values])
         whitened = np.vstack([self._whitener(block) @ columns[block] for block in blocks])

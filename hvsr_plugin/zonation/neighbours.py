@@ -5,14 +5,14 @@ from __future__ import annotations
 import numpy as np
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
-from scipy.spatial import Delaunay, KDTree, QhullError
+from scipy.spatial import Delaunay, cKDTree
 
 SAME_PLACE_METRES = 0.1
 
 
 def places(xy: np.ndarray) -> np.ndarray:
     """A number for each site, from 0, which sites in the same place share."""
-    pairs = KDTree(xy).query_pairs(SAME_PLACE_METRES, output_type="ndarray")
+    pairs = cKDTree(xy).query_pairs(SAME_PLACE_METRES, output_type="ndarray")
     links = coo_matrix((np.ones(len(pairs)), (pairs[:, 0], pairs[:, 1])), shape=(len(xy), len(xy)))
     return connected_components(links, directed=False)[1]
 
@@ -31,7 +31,7 @@ def triangles(xy: np.ndarray) -> Delaunay | None:
     along, across = np.linalg.svd(xy - xy.mean(axis=0), compute_uv=False)
     try:
         return Delaunay(xy) if across > 1e-4 * along else None
-    except QhullError:
+    except RuntimeError:  # Qhull's own.
         return None
 
 
@@ -60,7 +60,7 @@ def compact_groups(xy: np.ndarray, most: int) -> list[np.ndarray]:
     return [half[group] for half in halves for group in compact_groups(xy[half], most)]
 
 
-def nearest(tree: KDTree, targets: np.ndarray, count: int, *, skip_own: bool = False) -> tuple[np.ndarray, np.ndarray]:
+def nearest(tree: cKDTree, targets: np.ndarray, count: int, *, skip_own: bool = False) -> tuple[np.ndarray, np.ndarray]:
     """Distances and indices, a row a target. With `skip_own`, the targets are the tree's own sites."""
     first = 2 if skip_own else 1
     return tree.query(targets, list(range(first, min(first + count, tree.n + 1))))

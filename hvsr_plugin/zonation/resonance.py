@@ -7,6 +7,7 @@ import numpy as np
 from .settings import EUROCODE_FACTORS, ResonanceSettings
 
 LIKELY, POSSIBLE, UNLIKELY, NO_PEAK, UNKNOWN = "likely", "possible", "unlikely", "no peak", "unknown"
+TALLEST_FOR_EUROCODE = 40.0
 
 
 def building_periods(heights: np.ndarray, storeys: np.ndarray, settings: ResonanceSettings) -> np.ndarray:
@@ -17,6 +18,13 @@ def building_periods(heights: np.ndarray, storeys: np.ndarray, settings: Resonan
     if settings.rule_a is not None:
         return settings.rule_a * heights**settings.rule_b
     return EUROCODE_FACTORS[settings.rule] * heights**0.75
+
+
+def beyond_the_rule(periods: np.ndarray, settings: ResonanceSettings) -> np.ndarray:
+    """Which buildings are taller than Eurocode 8's rule allows, if that gave their periods."""
+    if settings.rule == "storeys" or settings.rule_a is not None:
+        return np.zeros(len(periods), bool)
+    return periods > EUROCODE_FACTORS[settings.rule] * TALLEST_FOR_EUROCODE**0.75 * (1 + 1e-9)
 
 
 def describe_rule(settings: ResonanceSettings) -> str:

@@ -1,5 +1,6 @@
 from __future__ import annotations
 
+import glob
 from typing import ClassVar
 
 from qgis.core import (
@@ -59,7 +60,8 @@ class ExportMicrozonation(SitesAlgorithm):
                 self.survey, self.files["OUTPUT"], sites=self.sites, feedback=feedback, **inputs
             )
         )
-        survey_changes().changed.emit(SurveyChange(target))
+        for file in (target, *target.parent.glob(f"{glob.escape(target.stem)}_f0*.tif")):
+            survey_changes().changed.emit(SurveyChange(file, remade=("zones", "contours")))
         call.feedback.progress(1, 1, "Exporting")
         project = str(target.with_suffix(".qgs")) if target.suffix.lower() == ".gpkg" else None
         return {"OUTPUT": self.files["OUTPUT"], "SITES": sites_uri(self.survey), "PROJECT": project}

@@ -10,6 +10,8 @@ from hvsr_microzonation import Feedback, HvsrError, compute_hv, export_survey, r
 from support import algorithm, hvsr, query
 from support.deliverables import features, layer_names, mixed_survey, rendered, rules_matched
 
+pytestmark = pytest.mark.qgis
+
 
 @pytest.fixture
 def mixed(tmp_path):

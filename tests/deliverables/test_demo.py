@@ -4,7 +4,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 from support.deliverables import features, pdf_pages, rules_matched
+
+pytestmark = pytest.mark.qgis
 
 
 def test_the_demo_ends_with_zones_a_layout_and_a_report_all_called_synthetic(tmp_path, project):

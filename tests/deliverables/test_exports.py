@@ -14,6 +14,8 @@ from hvsr_microzonation import HvsrError, export_survey, read_sites
 from support import Log, algorithm, hvsr, query
 from support.deliverables import HOSTILE, add_column, features, layer_names, mixed_survey
 
+pytestmark = pytest.mark.qgis
+
 LAYERS = [".gpkg", ".shp", ".geojson"]
 ENDINGS = [*LAYERS, ".kml", ".csv"]
 LOCAL = "+proj=tmerc +lon_0=13 +lat_0=42 +ellps=WGS84 +units=m"

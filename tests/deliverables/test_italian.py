@@ -12,6 +12,7 @@ def mixed(tmp_path):
     return mixed_survey(tmp_path)
 
 
+@pytest.mark.qgis
 def test_the_tables_chain_from_a_site_to_its_curve(mixed, tmp_path):
     path = tmp_path / "ms.gpkg"
     run = hvsr("export-italian", mixed, path, "--municipality", "057001", "--first-id", 41)

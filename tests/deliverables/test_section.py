@@ -11,7 +11,7 @@ from hvsr_microzonation.hvsr_plugin.deliverables.section_cut import cut_section
 from hvsr_microzonation.hvsr_plugin.deliverables.settings import SectionSettings
 from hvsr_microzonation.hvsr_plugin.survey.demo import true_f0
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
-from support import Log, algorithm, hvsr, query
+from support import DRIVERS, Log, algorithm, hvsr, query
 from support.deliverables import HOSTILE, TITLE, mixed_survey, pdf_pages
 
 EARTH = pyproj.Geod(ellps="WGS84")
@@ -32,7 +32,9 @@ def line_file(path, *lines, crs="EPSG:32633"):
     import geopandas
     from shapely.geometry import LineString
 
-    geopandas.GeoDataFrame(geometry=[LineString(line) for line in lines], crs=4326).to_crs(crs).to_file(path)
+    geopandas.GeoDataFrame(geometry=[LineString(line) for line in lines], crs=4326).to_crs(crs).to_file(
+        path, driver=DRIVERS[path.suffix]
+    )
     return path
 
 

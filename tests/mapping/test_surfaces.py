@@ -4,7 +4,6 @@ import geopandas
 import numpy as np
 import pyproj
 import pytest
-from osgeo import gdal
 from shapely.geometry import box
 
 from hvsr_microzonation.hvsr_plugin.gis import rasters
@@ -16,6 +15,7 @@ from support.zonation import (
     column,
     done,
     lattice,
+    read_raster,
     refused,
     rows,
     slope,
@@ -45,7 +45,7 @@ def out(tmp_path):
     return tmp_path / "out.csv"
 
 
-@pytest.fixture(params=["gdal", "rasterio"])
+@pytest.fixture(params=[pytest.param("gdal", marks=pytest.mark.qgis), "rasterio"])
 def either_library(request, monkeypatch):
     if request.param == "rasterio":
         pytest.importorskip("rasterio")
@@ -207,9 +207,7 @@ def test_a_surface_is_placed_styled_and_contoured(points, tmp_path, either_libra
     centres = [(5, 595), (305, 15), (585, 305)]
     assert cells_at(tif, centres) == pytest.approx(slope(centres), rel=0.005)
     assert (cells_at(doubt, centres) > 1).all()
-    dataset = gdal.Open(str(tif))
-    assert dataset.GetSpatialRef().GetAuthorityCode(None) == "32633"
-    assert (dataset.RasterCount, dataset.GetRasterBand(1).GetDescription()) == (1, "F0 (Hz)")
+    assert read_raster(tif)[2:] == (32633, ("F0 (Hz)",))
     contours = geopandas.read_file(lines)
     assert list(contours["level"]) == [2, 3]
     assert list(contours.centroid.x - CORNER[0]) == pytest.approx([300, 300 * np.log2(3)], abs=2)

@@ -10,7 +10,6 @@ from pathlib import Path
 import geopandas
 import pytest
 from public_interface import commands
-from qgis.core import QgsProcessingException
 from shapely.geometry import Point
 
 from hvsr_microzonation import read_sites, run_survey
@@ -18,8 +17,8 @@ from hvsr_microzonation.hvsr_plugin.gis import geopackage_tables
 from hvsr_microzonation.hvsr_plugin.outputs import writing
 from hvsr_microzonation.hvsr_plugin.signals.tools import TOOLS
 from hvsr_microzonation.hvsr_plugin.survey import demo
-from support import algorithm, hvsr, noise, query, write_saf
-from support.zonation import write_table
+from support import DRIVERS, algorithm, hvsr, noise, query, write_saf
+from support.zonation import read_raster, write_table
 
 # Each runs in an empty folder, with its inputs one level up.
 JOBS = [
@@ -82,6 +81,8 @@ def run(job):
     elif not name.startswith("hvsr:"):
         ran = hvsr(name, *words)
     else:
+        from qgis.core import QgsProcessingException
+
         files = {key: Path(file).absolute() for key, file in (word.split("=") for word in words)}
         try:
             algorithm(name[5:], INPUT=f"{Path('../s.gpkg').resolve()}|layername=sites", **files)
@@ -120,13 +121,15 @@ def make_it_the_users(path):
         ((table,),) = query(path, "SELECT table_name FROM gpkg_geometry_columns LIMIT 1")
         mine.to_file(path, layer=table, driver="GPKG")
     elif path.suffix in (".shp", ".geojson"):
-        mine.to_file(path)
+        mine.to_file(path, driver=DRIVERS[path.suffix])
     else:
         path.write_text("name,f0\nmine,1\n")
 
 
-@pytest.mark.parametrize("job", JOBS)
-def test_a_job_keeps_what_is_the_users_and_writes_all_or_nothing(job, inputs, project, monkeypatch):
+@pytest.mark.parametrize("job", [pytest.param(job, marks=[pytest.mark.qgis] * (":" in job)) for job in JOBS])
+def test_a_job_keeps_what_is_the_users_and_writes_all_or_nothing(job, inputs, monkeypatch, request):
+    if job.startswith("hvsr:"):
+        request.getfixturevalue("project")
     folder = inputs / f"out{JOBS.index(job)}"
     folder.mkdir()
     monkeypatch.chdir(folder)
@@ -182,7 +185,7 @@ def fail_at(step, patch):
 
     copy = geopackage_tables._copy
     patch.setattr(writing, "_queue", once_a_file)
-    patch.setattr(Path, "replace", refusing(Path.replace, 1))
+    patch.setattr(writing, "_move", refusing(writing._move, 1))
     patch.setattr(
         geopackage_tables, "_copy", lambda *pair: (copy if pair[1].name[0] == "." else refusing(copy, 1))(*pair)
     )
@@ -202,6 +205,16 @@ def test_a_layer_is_written_beside_the_users_others_and_processing_names_it(inpu
     made = algorithm("makezones", INPUT=inputs / "s.gpkg", OUTPUT=tmp_path / "town.gpkg")
     assert made["OUTPUT"] == f"{tmp_path / 'town.gpkg'}|layername=zones"
     assert list(geopandas.read_file(tmp_path / "town.gpkg", layer="wells")["name"]) == ["mine"]
+
+
+def test_a_raster_that_another_program_is_reading_is_replaced(inputs, tmp_path):
+    """As QGIS holds its layers. Windows refuses to move a file onto one that is open."""
+    job = ("surface", inputs / "s.gpkg", "-o", tmp_path / "a.tif", "--cell-size")
+    assert hvsr(*job, 100).status == 0
+    with (tmp_path / "a.tif").open("rb"):
+        assert hvsr(*job, 200).status == 0
+    assert read_raster(tmp_path / "a.tif")[1][1] == 200
+    assert hvsr(*job, 100).status == 0
 
 
 def test_geopsys_own_files_are_not_taken_for_ours(data, inputs, tmp_path):

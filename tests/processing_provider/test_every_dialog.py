@@ -3,11 +3,14 @@
 import shutil
 
 import geopandas
+import pytest
 import shapely
 
 from hvsr_microzonation import export_geopsy, export_hvproc, read_sites
 from support import hvsr, noise, write_saf
 from support.desktop import run_in_desktop
+
+pytestmark = pytest.mark.qgis
 
 SCRIPT = """
     def has_content(layer):

@@ -11,6 +11,8 @@ from shapely.geometry import box
 from support import algorithm, query
 from support.zonation import CORNER, CRS, cells_at, lattice, slope, write_dem, write_shapes
 
+pytestmark = pytest.mark.qgis
+
 pytestmark = pytest.mark.usefixtures("project")
 XY = lattice()
 
@@ -171,3 +173,18 @@ def test_many_runs_in_the_background_as_the_dialog_makes_them(real_survey, tmp_p
         [sys.executable, "-c", BACKGROUND_RUNS, *arguments], capture_output=True, text=True, timeout=200
     )
     assert (run.returncode, run.stdout.strip()) == (0, "12"), run.stderr
+
+
+def test_layers_that_are_open_show_a_second_run(project, real_survey, tmp_path):
+    from qgis.core import QgsRasterLayer, QgsVectorLayer
+
+    def run(cell, breaks):
+        algorithm("interpolatesurface", INPUT=real_survey, OUTPUT=tmp_path / "a.tif", CELL_SIZE=cell)
+        algorithm("makezones", INPUT=real_survey, OUTPUT=tmp_path / "z.gpkg", BREAKS=breaks)
+
+    run(100, "3")
+    raster = project.addMapLayer(QgsRasterLayer(str(tmp_path / "a.tif"), "surface"))
+    zones = project.addMapLayer(QgsVectorLayer(f"{tmp_path / 'z.gpkg'}|layername=zones", "zones"))
+    run(50, "3.4")
+    assert raster.rasterUnitsPerPixelX() == 50
+    assert [each.label() for each in zones.renderer().legendSymbolItems()] == ["F0 < 3.4 Hz", "F0 ≥ 3.4 Hz"]

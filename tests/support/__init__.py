@@ -14,6 +14,8 @@ from hvsr_microzonation.hvsr_plugin.cli.main import main
 
 RATE = 50.0
 # The `hvsr` command, for a process of its own.
+# Old geopandas does not tell the format from the name.
+DRIVERS = {".gpkg": "GPKG", ".geojson": "GeoJSON", ".shp": "ESRI Shapefile"}
 COMMAND = [
     sys.executable,
     "-c",

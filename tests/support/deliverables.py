@@ -7,7 +7,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import pytest
-from osgeo import ogr
 
 from hvsr_microzonation import Finding, run_survey
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
@@ -62,6 +61,8 @@ def add_column(survey, name, kind, values):
 
 def features(path, layer=0):
     """Each feature's fields and `point`, as GDAL's own bindings read them."""
+    from osgeo import ogr
+
     source = ogr.Open(str(path))
     rows = []
     for feature in source.GetLayer(layer):
@@ -72,6 +73,8 @@ def features(path, layer=0):
 
 
 def layer_names(path):
+    from osgeo import ogr
+
     source = ogr.Open(str(path))
     return [source.GetLayer(index).GetName() for index in range(source.GetLayerCount())]
 

@@ -5,9 +5,16 @@ import csv
 import geopandas
 import numpy as np
 import pyproj
-from osgeo import gdal
 
-from support import hvsr
+from support import DRIVERS, hvsr
+
+# QGIS brings GDAL's bindings and no rasterio, and pip the other way round.
+try:
+    from osgeo import gdal
+except ImportError:
+    import rasterio
+
+    gdal = None
 
 CRS = "EPSG:32633"
 CORNER = np.array([400_000.0, 4_650_000.0])
@@ -48,28 +55,44 @@ def write_dem(path, height, *, size=1000, cell=10):
     centres = np.arange(-200, size - 200, cell) + cell / 2
     x, y = np.meshgrid(centres, centres[::-1])
     cells = height(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
+    cells, place = np.nan_to_num(cells, nan=-32768), (CORNER[0] - 200, cell, 0, CORNER[1] + size - 200, 0, -cell)
+    if gdal is None:
+        place = rasterio.Affine.from_gdal(*place)
+        with rasterio.open(path, "w", "GTiff", len(x), len(x), 1, CRS, place, "float32", -32768) as dataset:
+            dataset.write(cells.astype("float32"), 1)
+        return path
     dataset = gdal.GetDriverByName("GTiff").Create(str(path), len(x), len(x), 1, gdal.GDT_Float32)
-    dataset.SetGeoTransform((CORNER[0] - 200, cell, 0, CORNER[1] + size - 200, 0, -cell))
+    dataset.SetGeoTransform(place)
     dataset.SetProjection(pyproj.CRS(CRS).to_wkt())
     dataset.GetRasterBand(1).SetNoDataValue(-32768)
-    dataset.GetRasterBand(1).WriteArray(np.nan_to_num(cells, nan=-32768))
+    dataset.GetRasterBand(1).WriteArray(cells)
     dataset.FlushCache()
     return path
 
 
-def cells_at(path, xy):
+def read_raster(path):
+    """Its cells, with NaN for no data, its geotransform, its EPSG code, and the titles of its bands."""
+    if gdal is None:
+        with rasterio.open(path) as dataset:
+            cells = dataset.read(1, masked=True).filled(np.nan)
+            return cells, dataset.transform.to_gdal(), dataset.crs.to_epsg(), dataset.descriptions
     dataset = gdal.Open(str(path))
-    left, width, _, top, _, height = dataset.GetGeoTransform()
+    bands, cells = [dataset.GetRasterBand(n + 1) for n in range(dataset.RasterCount)], dataset.ReadAsArray()
+    code, titles = int(dataset.GetSpatialRef().GetAuthorityCode(None)), tuple(each.GetDescription() for each in bands)
+    return np.where(cells == bands[0].GetNoDataValue(), np.nan, cells), dataset.GetGeoTransform(), code, titles
+
+
+def cells_at(path, xy):
+    cells, (left, width, _, top, _, height), *_ = read_raster(path)
     columns, lines = np.floor((np.array(xy) + CORNER - (left, top)) / (width, height)).astype(int).T
-    inside = (columns >= 0) & (columns < dataset.RasterXSize) & (lines >= 0) & (lines < dataset.RasterYSize)
-    values = dataset.ReadAsArray()[lines * inside, columns * inside].astype(float)
-    return np.where(inside & (values != dataset.GetRasterBand(1).GetNoDataValue()), values, np.nan)
+    inside = (columns >= 0) & (columns < cells.shape[1]) & (lines >= 0) & (lines < cells.shape[0])
+    return np.where(inside, cells[lines * inside, columns * inside].astype(float), np.nan)
 
 
 def write_shapes(path, shapes, crs=CRS, **columns):
     """`shapes` are in metres from `CORNER`, and are stored in `crs`."""
     placed = geopandas.GeoSeries(shapes, crs=CRS).translate(*CORNER).to_crs(crs)
-    geopandas.GeoDataFrame(columns, geometry=placed).to_file(path)
+    geopandas.GeoDataFrame(columns, geometry=placed).to_file(path, driver=DRIVERS[path.suffix])
     return path
 
 

@@ -14,6 +14,7 @@ def assert_valid(survey):
     assert not check(str(survey), abort_at_first_error=False)
 
 
+@pytest.mark.qgis
 def test_gdals_validator_passes(survey):
     assert_valid(survey)
 

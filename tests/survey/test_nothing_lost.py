@@ -2,7 +2,6 @@
 
 import contextlib
 import os
-import resource
 import shutil
 import signal
 import sqlite3
@@ -71,6 +70,7 @@ def test_a_killed_run_keeps_its_finished_sites_and_the_next_completes_it(town, t
     assert results(survey) == whole
 
 
+@pytest.mark.posix
 def test_ctrl_c_stops_in_plain_words(town, tmp_path):
     def workers_are_ready(pid):
         children = Path(f"/proc/{pid}/task/{pid}/children").read_text().split()
@@ -116,6 +116,7 @@ def test_a_cancelled_run_keeps_its_finished_sites(town, tmp_path):
     assert results(survey) == whole
 
 
+@pytest.mark.posix
 def test_a_full_disk_is_named_and_earlier_results_stay(town, tmp_path):
     folder, whole = town
     disk = tmp_path / "disk"
@@ -146,7 +147,10 @@ def test_a_full_disk_is_named_and_earlier_results_stay(town, tmp_path):
     assert set(results(tmp_path / "s.gpkg")) < set(whole)
 
 
+@pytest.mark.posix
 def test_a_quota_is_named_and_earlier_results_stay(survey):
+    import resource
+
     def limit():
         signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
         resource.setrlimit(resource.RLIMIT_FSIZE, (survey.stat().st_size,) * 2)
@@ -159,6 +163,7 @@ def test_a_quota_is_named_and_earlier_results_stay(survey):
     assert results(survey) == before
 
 
+@pytest.mark.posix
 def test_a_read_only_folder_is_named_and_can_still_be_read(survey):
     # Root may write anywhere, so the command gives that up once the engine is imported.
     script = (
@@ -222,6 +227,7 @@ def test_a_locked_survey_is_named(survey, monkeypatch):
         ("info .", 0),
     ],
 )
+@pytest.mark.posix
 def test_a_job_leaves_the_locks_that_its_process_holds_on_a_survey(survey, command, status, monkeypatch):
     """QGIS holds one for as long as a layer is open. Closing any plain handle on the file would drop it."""
     monkeypatch.chdir(survey.parent)

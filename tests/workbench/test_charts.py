@@ -19,6 +19,8 @@ from hvsr_microzonation.hvsr_plugin.workbench.charts.menu import save_chart
 from support import noise, recording, write_saf
 from support.workbench import Desk, answer_next_dialog, choosing, move, type_into
 
+pytestmark = pytest.mark.qgis
+
 TABS = ("H/V", "SESAME", "N, E", "Spectra", "Window", "Time", "Azimuth", "Sites")
 
 
@@ -200,3 +202,11 @@ def test_the_translators_file_lists_buttons_settings_and_chart_labels(tmp_path):
     write_translation(tmp_path / "hvsr_it.ts")
     listed = {each.text for each in ElementTree.parse(tmp_path / "hvsr_it.ts").iter("source")}
     assert {"Compute", "Window length", "Frequency (Hz)", "± 1 deviation", "Open the workbench"} <= listed
+
+
+def test_a_chart_is_copied_to_the_clipboard(desk, survey):
+    desk.open(survey, "A")
+    next(each for each in desk.curve.findChild(QMenu).actions() if each.text() == "Copy the picture").trigger()
+    picture = QApplication.clipboard().image()
+    assert picture.width() == pytest.approx(2 * desk.curve.width(), abs=1)
+    assert len({picture.pixel(x, picture.height() * 3 // 4) for x in range(picture.width())}) > 10

@@ -1,7 +1,11 @@
 """The workbench in the real desktop."""
 
+import pytest
+
 from support import query
 from support.desktop import run_in_desktop
+
+pytestmark = pytest.mark.qgis
 
 OPENING = """
     import threading

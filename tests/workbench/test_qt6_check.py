@@ -5,6 +5,8 @@ from importlib.machinery import EXTENSION_SUFFIXES
 import pytest
 from check_qt6 import QT6, problems_in
 
+pytestmark = pytest.mark.qgis
+
 SOURCE = """
 from qgis.core import QgsTask
 from qgis.PyQt.QtCore import QEvent, QRegExp, Qt

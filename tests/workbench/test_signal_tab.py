@@ -15,6 +15,8 @@ from support import write_saf
 from support.signals import layer, on_soil, peak_of, white
 from support.workbench import SHIFT, Desk, answer_next_dialog, choosing, type_into, wait_until
 
+pytestmark = pytest.mark.qgis
+
 SOIL = layer(2.0, 8)
 
 

@@ -11,6 +11,8 @@ from hvsr_microzonation import compute_hv, load_stations, read_result, read_site
 from support import algorithm, noise, query, write_saf
 from support.workbench import CONTROL, answer_next_dialog, choosing, files, move, press_button, type_into, wait_until
 
+pytestmark = pytest.mark.qgis
+
 
 def listing(desk):
     groups = [desk.tree.topLevelItem(index) for index in range(2)]

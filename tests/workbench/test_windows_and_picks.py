@@ -14,6 +14,8 @@ from support import noise, query, write_saf
 from support.deliverables import rules_matched
 from support.workbench import CONTROL, LEFT, PLAIN, RIGHT, SHIFT, answer_next_dialog, drag, move, press_button, wheel
 
+pytestmark = pytest.mark.qgis
+
 
 def assert_same_as_compute_hv(survey, site):
     copy = shutil.copy(survey, survey.with_name("copy.gpkg"))

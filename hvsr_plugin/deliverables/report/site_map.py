@@ -13,7 +13,7 @@ from matplotlib.patches import Patch, PathPatch, Rectangle
 from matplotlib.path import Path
 from matplotlib.patheffects import withStroke
 from matplotlib.ticker import FuncFormatter, MaxNLocator
-from scipy.spatial import KDTree
+from scipy.spatial import cKDTree
 from shapely.geometry.polygon import orient
 
 from ...figures.axes import literal
@@ -52,7 +52,7 @@ def draw_map(
     axes.set(xlim=(origin[0], origin[0] + width * metres_a_mm), ylim=(origin[1], origin[1] + height * metres_a_mm))
 
     on_page = (xy - origin) / metres_a_mm
-    gap = np.median(KDTree(on_page).query(on_page, 2)[0][:, 1])
+    gap = np.median(cKDTree(on_page).query(on_page, 2)[0][:, 1])
     size = float(np.clip(0.6 * gap, 1.3, 3.2))
     keys = _draw_sites(axes, rows, classes, size)
     taken = [(x - size / 2, y - size / 2, x + size / 2, y + size / 2) for x, y in on_page.tolist()]
@@ -123,8 +123,8 @@ def _clear_spot(polygon: Any, outline: Path, sites: np.ndarray, clearance: float
     west, south, east, north = polygon.bounds
     grid = np.stack(np.meshgrid(np.linspace(west, east, 40), np.linspace(south, north, 40)), axis=-1).reshape(-1, 2)
     spots = np.vstack([polygon.representative_point().coords, grid[inside(polygon, *grid.T)]])
-    border = KDTree(outline.interpolated(4).vertices).query(spots)[0]
-    return spots[np.argmax(np.minimum(border, KDTree(sites).query(spots)[0] - clearance))].tolist()
+    border = cKDTree(outline.interpolated(4).vertices).query(spots)[0]
+    return spots[np.argmax(np.minimum(border, cKDTree(sites).query(spots)[0] - clearance))].tolist()
 
 
 def _box(corner: Sequence[float], width: float, height: float) -> tuple[float, float, float, float]:

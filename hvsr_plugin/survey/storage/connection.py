@@ -1,10 +1,10 @@
-"""Opening a survey's database, keeping other runs out, and saying what went wrong in plain words."""
+"""Opening a survey's database, and saying what went wrong in plain words."""
 
 from __future__ import annotations
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, suppress
+from contextlib import closing, contextmanager
 from pathlib import Path
 
 from ...errors import SurveyError
@@ -59,28 +59,3 @@ def transaction(db: sqlite3.Connection) -> Iterator[None]:
     finally:
         if db.in_transaction:
             db.execute("ROLLBACK")
-
-
-@contextmanager
-def only_writer(path: Path) -> Iterator[None]:
-    """Keep other runs from writing to a survey.
-
-    The lock is SQLite's own, on an empty file beside it, so the system frees it if this process is killed.
-    """
-    lock = path.with_name(path.name + "-lock")
-    with explained(path):
-        db = sqlite3.connect(lock, timeout=0.2, isolation_level=None)
-        try:
-            db.execute("PRAGMA journal_mode = OFF")
-            db.execute("BEGIN EXCLUSIVE")
-        except sqlite3.OperationalError as error:
-            db.close()
-            if "locked" not in str(error):
-                raise
-            raise SurveyError(f"{path} is in use by another run. Wait for it to end, and run again.") from error
-    try:
-        yield
-    finally:
-        db.close()
-        with suppress(OSError):
-            lock.unlink()

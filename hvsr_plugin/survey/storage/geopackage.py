@@ -32,6 +32,7 @@ _CORE_TABLES = (
     CONSTRAINT fk_gc_tn FOREIGN KEY (table_name) REFERENCES gpkg_contents(table_name),
     CONSTRAINT fk_gc_srs FOREIGN KEY (srs_id) REFERENCES gpkg_spatial_ref_sys (srs_id))""",
 )
+_POINT, _MULTIPOINT = 1, 4
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 
 
@@ -119,6 +120,11 @@ def point_of(blob: bytes | None) -> tuple[float, float] | None:
     if not blob or blob[3] & 0x10:
         return None
     wkb = 8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7]
+    kind, n_parts = struct.unpack_from("<II" if blob[wkb] else ">II", blob, wkb + 1)
+    if (kind & 0xFFFF) % 1000 == _MULTIPOINT and n_parts == 1:  # As QGIS makes of a point, when asked to.
+        wkb += 9
+    elif (kind & 0xFFFF) % 1000 != _POINT:
+        return None
     x, y = struct.unpack_from("<dd" if blob[wkb] else ">dd", blob, wkb + 5)
     return None if math.isnan(x) else (x, y)
 

@@ -43,6 +43,7 @@ def _from_1_to_2(db: sqlite3.Connection) -> None:
     _make_room(db)
     geopackage.add_missing_columns(db, "sites", schema.REVIEW_COLUMNS)
     db.execute(schema.FINDINGS_TABLE)
+    db.execute(schema.COPIES_TRIGGER)
     for fid, notes in db.execute("SELECT fid, notes FROM recordings WHERE notes IS NOT NULL").fetchall():
         geopackage.update(db, "recordings", fid, {"notes": json.dumps(_as_findings(json.loads(notes)))})
     of_results = {}

@@ -11,7 +11,7 @@ from pathlib import Path
 from ...errors import SurveyError
 from ...version import VERSION
 from .connection import connected
-from .geopackage import Column, columns_of, create_geopackage, create_table
+from .geopackage import WGS84, Column, columns_of, create_geopackage, create_table
 
 FORMAT_VERSION = 2
 
@@ -44,6 +44,9 @@ SITE_COLUMNS = (
     Column("elevation", "REAL", "Elevation (m)"),
     *REVIEW_COLUMNS,
 )
+_NOT_RESULTS = ("geom", "name", "n_recs", "status", "elevation")
+# The fields of a site that has no result.
+NO_RESULT = {**dict.fromkeys(each.name for each in SITE_COLUMNS if each.name not in _NOT_RESULTS), "review": 0}
 SITE_ALIASES = {column.name: column.alias for column in SITE_COLUMNS if column.alias}
 
 
@@ -86,7 +89,16 @@ _TABLES = {
 }  # fmt: skip
 
 FINDINGS_TABLE = "CREATE TABLE hvsr_findings (site INTEGER NOT NULL PRIMARY KEY, findings TEXT, checked TEXT)"
+# A site that is pasted in QGIS brings the values of another, and is no measurement. This works without the plugin.
+COPIES_TRIGGER = " ".join(
+    [
+        "CREATE TRIGGER hvsr_copied_site AFTER INSERT ON sites WHEN NEW.status != 'new' BEGIN UPDATE sites SET",
+        *(f"{name} = {'NULL' if value is None else value}," for name, value in NO_RESULT.items()),
+        "status = 'new', n_recs = 0 WHERE fid = NEW.fid; END",
+    ]
+)
 _PRIVATE_TABLES_AND_INDEXES = (
+    COPIES_TRIGGER,
     FINDINGS_TABLE,
     "CREATE TABLE hvsr_survey (key TEXT NOT NULL PRIMARY KEY, value TEXT)",
     "CREATE TABLE hvsr_site_settings (site INTEGER NOT NULL PRIMARY KEY, settings TEXT, pick REAL)",
@@ -153,3 +165,13 @@ def check_tables(db: sqlite3.Connection, path: Path, except_for: Collection[str]
         if lost := [column.name for column in columns if column.name not in (*present, *except_for)]:
             what = f"the field {', '.join(lost)} of its table {table}" if present else f"its table {table}"
             raise SurveyError(f"{path} has lost {what}. Put that back, or load the recordings into a new survey.")
+    placed_in = db.execute(
+        "SELECT srs_name FROM gpkg_geometry_columns JOIN gpkg_spatial_ref_sys USING (srs_id) "
+        "WHERE table_name = 'sites' AND organization_coordsys_id != ?",
+        (WGS84,),
+    ).fetchone()
+    if placed_in:
+        raise SurveyError(
+            f"The layer sites of {path} is in {placed_in[0]}, and a survey's must be in WGS 84. Save it over itself "
+            "again in EPSG:4326. For the sites in another CRS, export the survey."
+        )

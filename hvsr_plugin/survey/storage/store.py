@@ -8,8 +8,9 @@ from __future__ import annotations
 import json
 import os
 import sqlite3
+import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import AbstractContextManager, contextmanager, nullcontext
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, Optional, Union
 
@@ -18,9 +19,10 @@ from ...files import PathLike
 from ...findings.finding import Finding, as_finding
 from ...waveforms.recording import Source
 from ...waveforms.settings import ReadSettings
-from ..model import NEW, STALE, Site, StoredRecording, Window
+from ..model import NEW, NO_PEAK_FOUND, OK, STALE, Site, StoredRecording, Window
 from . import geopackage, migration, schema, site_findings
-from .connection import connected, only_writer, transaction
+from .connection import connected, transaction
+from .lock import only_writer
 
 # Sites by name or by id. None is all of them.
 SiteChoice = Optional[Iterable[Union[str, int]]]
@@ -43,6 +45,12 @@ def open_survey(path: PathLike, *, write: bool = False, create: bool = False) ->
         with migration.brought_up_to_date(db, file, in_place=write or create) as current:
             schema.check_tables(current, file)
             yield Survey(file, current)
+
+
+def reserved(path: PathLike) -> AbstractContextManager[None]:
+    """Keep other runs out through all the steps of a job that may make the survey."""
+    _prepare_new(Path(path).absolute())
+    return only_writer(Path(path).absolute())
 
 
 def _prepare_new(file: Path) -> None:
@@ -80,6 +88,16 @@ class Survey:
     def site(self, name_or_id: str | int) -> Site:
         row = self.db.execute("SELECT * FROM sites WHERE fid = ?", (name_or_id,)).fetchone()
         return self._site(row) if row and isinstance(name_or_id, int) else self.sites([name_or_id])[0]
+
+    def copied_sites(self, among: int | None = None) -> list[int]:
+        """Those that claim a result with no curve or recording behind it, where the trigger against that was lost."""
+        rows = self.db.execute(
+            "SELECT fid FROM sites WHERE fid BETWEEN ? AND ? AND status IN (?, ?, ?) "
+            "AND NOT EXISTS (SELECT 1 FROM curves WHERE site = sites.fid) "
+            "AND NOT EXISTS (SELECT 1 FROM recordings WHERE site = sites.fid)",
+            (among or 0, among or sys.maxsize, OK, NO_PEAK_FOUND, STALE),
+        )
+        return [fid for (fid,) in rows]
 
     def add_site(self, name: str, lon: float | None = None, lat: float | None = None, **fields: Any) -> int:
         geopackage.forget_extent(self.db, "sites")
@@ -126,7 +144,11 @@ class Survey:
             rows = self.db.execute("SELECT * FROM recordings ORDER BY start, fid")
         else:
             rows = self.db.execute("SELECT * FROM recordings WHERE site = ? ORDER BY start, fid", (site,))
-        return [self._recording(row) for row in rows]
+        return [self._recording(row) for row in rows if _paths_in(row)]
+
+    def rows_without_files(self) -> list[int]:
+        """Points that were added to `recordings` by hand."""
+        return [row["fid"] for row in self.db.execute("SELECT fid, paths FROM recordings") if not _paths_in(row)]
 
     def remove_recording(self, recording: int) -> None:
         """Forget a recording and its windows. Its files stay."""
@@ -134,10 +156,7 @@ class Survey:
         self.db.execute("DELETE FROM recordings WHERE fid = ?", (recording,))
 
     def count_recordings(self, site: int) -> None:
-        self.db.execute(
-            "UPDATE sites SET n_recs = (SELECT count(*) FROM recordings WHERE site = :site) WHERE fid = :site",
-            {"site": site},
-        )
+        self.update_site(site, n_recs=len(self.recordings(site)))
 
     def stored_paths(self, source: Source) -> str:
         """The paths as the survey keeps them: relative to it, so that the two can move together."""
@@ -154,7 +173,7 @@ class Survey:
 
     def windows(self, recording: int) -> list[Window]:
         rows = self.db.execute(
-            "SELECT start_s, end_s, origin, state FROM windows WHERE recording = ? ORDER BY start_s, end_s",
+            "SELECT start_s, end_s, origin, state FROM windows WHERE recording = ? AND end_s > start_s ORDER BY 1, 2",
             (recording,),
         )
         return [Window(*row) for row in rows]
@@ -183,7 +202,7 @@ class Survey:
 
     def _recording(self, row: sqlite3.Row) -> StoredRecording:
         lon, lat = geopackage.point_of(row["geom"]) or (None, None)
-        paths = tuple(self.absolute(path) for path in json.loads(row["paths"]))
+        paths = tuple(self.absolute(path) for path in _paths_in(row))
         return StoredRecording(
             id=row["fid"],
             site=row["site"],
@@ -204,7 +223,16 @@ class Survey:
 
     def _site(self, row: sqlite3.Row) -> Site:
         fields = dict(row)
-        fid = fields.pop("fid")
-        lon, lat = geopackage.point_of(fields.pop("geom")) or (None, None)
-        name, status, found = row["name"] or f"Site {fid}", row["status"] or NEW, site_findings.load(self.db, fid)
-        return Site(fid, name, lon, lat, status, row["message"] or "", row["f0"], row["a0"], fields, found)
+        fid, point = fields.pop("fid"), geopackage.point_of(fields.pop("geom"))
+        lon, lat = point if point and abs(point[0]) <= 360 and abs(point[1]) <= 90 else (None, None)
+        if self.copied_sites(fid):
+            fields.update(schema.NO_RESULT, status=NEW, n_recs=0)
+        name, status, found = row["name"] or f"Site {fid}", fields["status"] or NEW, site_findings.load(self.db, fid)
+        return Site(fid, name, lon, lat, status, fields["message"] or "", fields["f0"], fields["a0"], fields, found)
+
+
+def _paths_in(row: sqlite3.Row) -> list[str]:
+    with suppress(TypeError, ValueError):
+        if isinstance(paths := json.loads(row["paths"]), list):
+            return [str(each) for each in paths]
+    return []

@@ -6,9 +6,11 @@ is its sign, and the rest are its digits, most significant first.
 
 from __future__ import annotations
 
+from string import ascii_lowercase, ascii_uppercase, digits
+
 import numpy as np
 
-_ALPHABET = b"+-0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz"
+_ALPHABET = f"+-{digits}{ascii_uppercase}{ascii_lowercase}".encode()
 _FOREIGN = 255
 _CODES = bytes(_ALPHABET.find(byte) % 256 for byte in range(256))
 _GOES_ON, _NEGATIVE = 32, 16

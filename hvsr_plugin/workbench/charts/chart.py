@@ -75,7 +75,7 @@ class Chart(QWidget):
         self.takes_strokes, self.choosing = takes_strokes, False
         self.look = remembered_look(name)
         self.drawing = words("")
-        self.canvas = Canvas(colour_bar=colour_bar)
+        self.canvas, self._colour_bar = Canvas(colour_bar=colour_bar), colour_bar
         self.span: tuple[float, float] | None = None
         self._whole = (0.0, 1.0)
         self._image = QImage()
@@ -106,6 +106,10 @@ class Chart(QWidget):
         if self.span is None:
             return self.look
         return replace(self.look, frame=self.look.frame.changed({"x_min": self.span[0], "x_max": self.span[1]}))
+
+    def picture(self) -> QImage:
+        """On white, at twice the size."""
+        return Canvas(colour_bar=self._colour_bar).render(self.drawing.draw, self.zoomed_look(), self.size(), 2).copy()
 
     def values_at(self, point: QPoint) -> tuple[float, float]:
         self._bring_up_to_date()

@@ -7,7 +7,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 from qgis.core import QgsApplication
 from qgis.PyQt.QtCore import Qt
-from qgis.PyQt.QtWidgets import QFileDialog, QHBoxLayout, QMenu, QToolButton
+from qgis.PyQt.QtWidgets import QApplication, QFileDialog, QHBoxLayout, QMenu, QToolButton
 
 from ...deliverables.figure_files import FIGURE_ENDINGS, save_figure
 from ...figures.axes import literal
@@ -29,6 +29,7 @@ def add_chart_menu(chart: Chart, session: Session) -> QMenu:
     menu.addAction(tr("Show all"), chart.zoom_out)
     menu.addAction(tr("Chart properties…"), lambda: LookDialog(chart).open())
     save = menu.addAction(tr("Save as PNG, SVG, PDF or CSV…"), lambda: _ask_and_save(chart, session))
+    menu.addAction(tr("Copy the picture"), lambda: QApplication.clipboard().setImage(chart.picture()))
     menu.aboutToShow.connect(lambda: save.setEnabled(chart.drawing.numbers is not None))
     chart.menu_wanted.connect(lambda point: menu.popup(chart.mapToGlobal(point)))
 

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from qgis.PyQt.QtWidgets import QComboBox, QDialog, QHBoxLayout, QVBoxLayout, QWidget
+from qgis.PyQt.QtWidgets import QApplication, QComboBox, QDialog, QHBoxLayout, QVBoxLayout, QWidget
 
 from ...deliverables.signal_files import Outputs
 from ...errors import HvsrError
@@ -77,6 +77,7 @@ class SignalTab(QWidget):
                 ("Settings", tr("The tool's settings…"), self._ask_settings, "/mActionOptions"),
                 ("Sites", tr("Write every site's ratio to this reference onto the map"), self._map_ratios, "compute"),
                 ("Enlarge", tr("Show in a window of its own"), self._enlarge, "/mActionZoomFullExtent"),
+                ("Copy", tr("Copy the picture"), self._copy, "/mActionEditCopy"),
                 ("Save", tr("Save the figure, the numbers or the recording…"), self._save, "/mActionFileSave"),
             )
         }
@@ -210,6 +211,10 @@ class SignalTab(QWidget):
     def _enlarge(self) -> None:
         self._enlarged.show()
         self._large_view.show_table(self.table)
+
+    def _copy(self) -> None:
+        if self.table is not None:
+            QApplication.clipboard().setPixmap(self.view.label.grab())
 
     def _save(self) -> None:
         table, site = self.table, self._current.site

@@ -7,7 +7,7 @@ import pyproj
 import pytest
 
 from hvsr_microzonation import HvsrError
-from support import algorithm, hvsr, query
+from support import DRIVERS, algorithm, hvsr, query
 
 PLACES = {"A": (15.0, 42.5), "B": (15.002, 42.501)}
 TABLE = "site,lon,lat\nA,15,42.5\nB,15.002,42.501\n"
@@ -85,7 +85,7 @@ def test_gpx_kml_and_layers_place_the_sites(pair):
     points = geopandas.points_from_xy(*zip(*PLACES.values()))
     layer = geopandas.GeoDataFrame({"Code": list(PLACES), "depth": [3.5, None]}, geometry=points, crs=4326)
     for name in ("t.shp", "t.gpkg", "t.geojson"):
-        layer.to_crs(32633).to_file(pair.root / name, driver={"t.gpkg": "GPKG", "t.geojson": "GeoJSON"}.get(name))
+        layer.to_crs(32633).to_file(pair.root / name, driver=DRIVERS[(pair.root / name).suffix])
     pair.table(f"<?xml version='1.0'?><gpx xmlns='x'>{waypoints}</gpx>", "t.gpx")
     for name in ("t.kmz", "t.shp", "t.gpkg", "t.geojson", "t.gpx"):
         pair.survey = pair.root / f"{name}-survey.gpkg"
