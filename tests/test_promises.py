@@ -103,7 +103,7 @@ def test_format_1_is_read_without_a_change_and_migrates_with_the_same_values(tmp
 
 def test_the_readmes_program_runs(demo_survey, tmp_path):
     (program,) = re.findall(r"```python\n(.*?)```", (CHECKOUT / "README.md").read_text(encoding="utf-8"), re.DOTALL)
-    (tmp_path / "demo").symlink_to(demo_survey.parent)
+    shutil.copytree(demo_survey.parent, tmp_path / "demo")
     run = subprocess.run([sys.executable, "-c", program], cwd=tmp_path, capture_output=True, text=True)
     assert run.returncode == 0, run.stderr
     assert "SYN20 ok" in run.stdout

@@ -10,6 +10,7 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
 from contextlib import contextmanager
+from typing import Any
 
 from ..errors import HvsrError, SettingsError
 from ..survey.parallel import default_workers
@@ -44,7 +45,19 @@ def _forked(jobs: int) -> Executor:
     import multiprocessing
     from concurrent.futures import ProcessPoolExecutor
 
-    return ProcessPoolExecutor(jobs, multiprocessing.get_context("fork"), initializer=_follow_parent)
+    class Pool(ProcessPoolExecutor):
+        def submit(self, *work: Any, **named: Any) -> Any:
+            """Ctrl+C waits for this: while the workers start, it would be lost, or leave them running for ever."""
+            pressed: list[int] = []
+            usual = signal.signal(signal.SIGINT, lambda number, _: pressed.append(number))
+            try:
+                return super().submit(*work, **named)
+            finally:
+                signal.signal(signal.SIGINT, usual)
+                if pressed:
+                    signal.raise_signal(signal.SIGINT)
+
+    return Pool(jobs, multiprocessing.get_context("fork"), initializer=_follow_parent)
 
 
 def _follow_parent() -> None:

@@ -91,7 +91,7 @@ def test_ctrl_c_stops_in_plain_words(town, tmp_path):
             os.killpg(process.pid, signal.SIGINT)
             db.rollback()
             _, said = process.communicate(timeout=60)
-    assert process.returncode == 130
+    assert process.returncode == 130, said
     assert b"What was finished is kept" in said
     assert b"Traceback" not in said
     assert assert_sound(survey) < N_SITES
