@@ -57,7 +57,7 @@ def _came_from(package: str, error: Exception) -> bool:
 def _way_to_get(name: str) -> str:
     """QGIS's own Python may have no pip."""
     if "qgis" not in sys.modules:
-        return f"Run 'python -m pip install --upgrade {name}' with the Python that runs this program."
+        return f"Run 'python -m pip install -U {name}' with the Python that runs this program."
     if sys.platform == "win32":
         return f"Install python3-{name} with OSGeo4W Setup, or use QGIS's standalone installer, which has it."
     if sys.platform == "darwin":
