@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from functools import cache
+from functools import cache, lru_cache
 
 from qgis.PyQt.QtGui import QIcon
 
@@ -13,6 +13,7 @@ from .translation import tr
 
 _ICONS = {NO_PEAK_FOUND: "flat", STALE: "stale", FAILED: "failed"}
 _icon = cache(icon)
+_in_desktop_words = lru_cache(4096)(in_desktop_words)  # Many sites say the same.
 
 
 def status_icon(site: Site) -> QIcon:
@@ -23,7 +24,7 @@ def status_icon(site: Site) -> QIcon:
 
 def message(site: Site) -> str:
     """Its findings, in the user's language and the dialogs' words."""
-    return in_desktop_words(" ".join(each.worded(tr) for each in site.findings))
+    return " ".join(_in_desktop_words(each.worded(tr)) for each in site.findings)
 
 
 def is_checked(site: Site) -> bool:

@@ -9,7 +9,7 @@ import json
 import os
 import sqlite3
 import sys
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from pathlib import Path
 from typing import Any, Optional, Union
@@ -74,7 +74,8 @@ class Survey:
         return transaction(self.db)
 
     def sites(self, choice: SiteChoice = None) -> list[Site]:
-        sites = [self._site(row) for row in self.db.execute("SELECT * FROM sites ORDER BY fid")]
+        copies = set(self.copied_sites())
+        sites = [self._site(row, copies) for row in self.db.execute("SELECT * FROM sites ORDER BY fid")]
         if choice is None:
             return sites
         wanted: set[str | int] = {choice} if isinstance(choice, (str, int)) else set(choice)
@@ -87,7 +88,9 @@ class Survey:
 
     def site(self, name_or_id: str | int) -> Site:
         row = self.db.execute("SELECT * FROM sites WHERE fid = ?", (name_or_id,)).fetchone()
-        return self._site(row) if row and isinstance(name_or_id, int) else self.sites([name_or_id])[0]
+        if row and isinstance(name_or_id, int):
+            return self._site(row, self.copied_sites(name_or_id))
+        return self.sites([name_or_id])[0]
 
     def copied_sites(self, among: int | None = None) -> list[int]:
         """Those that claim a result with no curve or recording behind it, where the trigger against that was lost."""
@@ -221,11 +224,11 @@ class Survey:
             notes=tuple(map(as_finding, json.loads(row["notes"] or "[]"))),
         )
 
-    def _site(self, row: sqlite3.Row) -> Site:
+    def _site(self, row: sqlite3.Row, copies: Collection[int]) -> Site:
         fields = dict(row)
         fid, point = fields.pop("fid"), geopackage.point_of(fields.pop("geom"))
         lon, lat = point if point and abs(point[0]) <= 360 and abs(point[1]) <= 90 else (None, None)
-        if self.copied_sites(fid):
+        if fid in copies:
             fields.update(schema.NO_RESULT, status=NEW, n_recs=0)
         name, status, found = row["name"] or f"Site {fid}", fields["status"] or NEW, site_findings.load(self.db, fid)
         return Site(fid, name, lon, lat, status, fields["message"] or "", fields["f0"], fields["a0"], fields, found)
