@@ -51,6 +51,7 @@ class Session(QObject):
         self.undoable: list[Edit] = []
         self.redoable: list[Edit] = []
         self._announcing = False
+        self._styled: Path | None = None
         survey_changes().changed.connect(self._changed_elsewhere)
         project.cleared.connect(self.close)
 
@@ -126,11 +127,13 @@ class Session(QObject):
         with open_survey(path, write=True) as survey, survey.transaction():
             old_style = default_style(survey.db, "sites")
             yield survey
-            refresh_style(survey)
+            if site is None or self._styled != path:  # An earlier release may have written its style.
+                refresh_style(survey)
             change = SurveyChange(path, old_style, default_style(survey.db, "sites"))
             changed = None if site is None else survey.site(site)
-        if show:
+        if show or change.old_style != change.new_style:
             self._announce(change)
+        self._styled = path
         if changed is None:
             self.reload()
         else:
