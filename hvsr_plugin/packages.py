@@ -10,7 +10,7 @@ from contextlib import contextmanager
 
 from .errors import HvsrError
 
-# Those of QGIS 3's classic installer for macOS.
+# Below these, a failure is put down to the package. pyproject.toml has the oldest that are tested.
 OLDEST = {
     "numpy": (1, 20),
     "scipy": (1, 5),

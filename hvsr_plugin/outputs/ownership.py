@@ -25,6 +25,7 @@ _VOUCHED_BY = {".hv": ".log", ".win": ".par"}
 # What is put after the end of these formats, where their readers do not look.
 _COMMENT = f"\n<!-- {MADE_HERE} -->\n"
 _SIGNED = {".qgs": _COMMENT, ".svg": _COMMENT, ".png": MADE_HERE, ".tif": MADE_HERE, ".tiff": MADE_HERE}
+_JSON_KEYS, _DBF_FIELDS = r'"(\w+)"\s*:', r"(\w+)\x00"
 # A table has no room for a mark. Those whose columns vary always have these.
 _OUR_COLUMNS = (
     {"n_recs", "f0_ln_sd", "f0_manual"},
@@ -69,10 +70,14 @@ def _is_ours(file: Path, draft: Path | None) -> bool:
     ending, (head, tail) = file.suffix.lower(), _ends_of(file)
     if ending == ".csv":
         header = _first_line(file)
-        return are_our_columns(_words(header)) or (draft is not None and _first_line(draft) == header)
+        return are_our_columns(header.decode("latin-1").split(",")) or (
+            draft is not None and _first_line(draft) == header
+        )
     if ending in (".shp", ".geojson"):
-        fields = head if ending == ".geojson" else _ends_of(file.with_suffix(".dbf"))[0]
-        return are_our_columns(_words(fields), styled=_is_styled(file))
+        names, holder = (
+            (_JSON_KEYS, head) if ending == ".geojson" else (_DBF_FIELDS, _ends_of(file.with_suffix(".dbf"))[0])
+        )
+        return are_our_columns(re.findall(names, holder.decode("latin-1"), re.ASCII), styled=_is_styled(file))
     if ending in _VOUCHED_BY:
         said = (beside := file.with_suffix(_VOUCHED_BY[ending])).read_bytes()
         return voucher(file).encode() in said if MADE_HERE.encode() in said else _is_ours(beside, None)
@@ -90,10 +95,6 @@ def _is_unsigned_output(file: Path, ends: bytes) -> bool:
 
 def _is_styled(file: Path) -> bool:
     return file.with_suffix(".qml").is_file() and _is_ours(file.with_suffix(".qml"), None)
-
-
-def _words(header: bytes) -> list[str]:
-    return re.findall(r"[a-z]\w+", header.decode("latin-1"), re.ASCII)
 
 
 def _first_line(file: Path) -> bytes:

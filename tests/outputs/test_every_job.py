@@ -217,6 +217,20 @@ def test_a_raster_that_another_program_is_reading_is_replaced(inputs, tmp_path):
     assert hvsr(*job, 100).status == 0
 
 
+@pytest.mark.parametrize(
+    ("name", "text"),
+    [
+        ("a.csv", "site,data source,field warnings\nA,me,none\n"),
+        ("a.csv", "site,low value,high value,note\nA,1,2,\n"),
+        ("a.geojson", '{"features": [{"properties": {"remark": "a low value, then a high note"}}]}'),
+    ],
+)
+def test_a_users_table_that_only_has_our_words_is_kept(inputs, tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    assert "is there already" in hvsr("export", inputs / "s.gpkg", tmp_path / name).err
+    assert (tmp_path / name).read_text() == text
+
+
 def test_geopsys_own_files_are_not_taken_for_ours(data, inputs, tmp_path):
     for path in (data / "geopsy").glob("UT_STN11_c050.*"):
         shutil.copy(path, tmp_path / f"S0{path.suffix}")
