@@ -52,7 +52,7 @@ _HOMES = {
     "draw_section": "deliverables.section",
     "export_italian": "deliverables.italian",
     "ExportSettings": "deliverables.settings",
-    "ReportSettings": "deliverables.settings",
+    "ReportSettings": "deliverables.report.settings",
     "SectionSettings": "deliverables.settings",
     "ItalianSettings": "deliverables.settings",
     # Other programs' files

@@ -1,4 +1,4 @@
-"""The settings of the exports, the section and the report."""
+"""The settings of the exports and the section."""
 
 from __future__ import annotations
 
@@ -69,16 +69,6 @@ class ExportSettings(ZoneSettings):
     """Whether there are zones, and how they are made."""
 
     zones: bool = option(True, "Surface and zones", "Interpolate F0 between the sites, and draw contours and zones.")
-
-
-class _ReportText(Options):
-    title: str = option("H/V microzonation report", "Title", "On the first page, and at the foot of each.")
-    subtitle: str = option("", "Subtitle", "Such as the place, the client and the author.")
-    site_pages: bool = option(True, "A page for each site", "With its traces, curves and SESAME checklist.")
-
-
-class ReportSettings(ExportSettings, _ReportText):
-    """What a report says and holds."""
 
 
 class CurveTableSettings(Options):

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 from qgis.core import QgsProcessingParameterFileDestination
 
-from ...hvsr_plugin.deliverables.settings import ReportSettings
+from ...hvsr_plugin.deliverables.report.settings import ReportSettings
 from ..algorithm import Call, Values
 from ..points import PointsAlgorithm
 

@@ -1,11 +1,11 @@
-"""What goes to the client: the report, a section, and the Italian standard's tables."""
+"""What goes to the client beside the report: a section, and the Italian standard's tables."""
 
 from __future__ import annotations
 
 from argparse import Namespace
 from pathlib import Path
 
-from ...deliverables.settings import ItalianSettings, ReportSettings, SectionSettings
+from ...deliverables.settings import ItalianSettings, SectionSettings
 from ...feedback import Feedback
 from ..arguments import Commands, add_command, add_options, add_survey, given_options
 
@@ -13,15 +13,6 @@ ORDER = 25
 
 
 def register(commands: Commands) -> None:
-    parser = add_command(commands, "report", _report)
-    parser.add_argument("points", metavar="SURVEY", help="A survey, or any file of points with an F0 field.")
-    parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .pdf file.")
-    parser.add_argument("--site", action="append", dest="sites", metavar="NAME", help="Only this site; repeatable.")
-    parser.add_argument("--field", metavar="NAME", help="The field that holds F0, if its name is not a usual one.")
-    parser.add_argument("--crs", metavar="CRS", help="Of points whose file does not say it.")
-    parser.add_argument("--area", metavar="FILE", help="Polygons to which the zones are clipped.")
-    add_options(parser, ReportSettings, "report settings")
-
     parser = add_command(commands, "section", _section)
     add_survey(parser, sites=True)
     parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .png, .svg, .pdf or .csv file.")
@@ -34,15 +25,6 @@ def register(commands: Commands) -> None:
     add_survey(parser, sites=True)
     parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .gpkg file.")
     add_options(parser, ItalianSettings, "identifiers")
-
-
-def _report(arguments: Namespace, feedback: Feedback) -> None:
-    """Write a PDF report: the map, a summary, the method, and a page for each site."""
-    from ...deliverables.report.job import write_report
-
-    given = {name: getattr(arguments, name) for name in ("sites", "field", "crs", "area")}
-    settings = ReportSettings(**given_options(arguments, ReportSettings))
-    write_report(arguments.points, arguments.output, settings=settings, feedback=feedback, **given)
 
 
 def _section(arguments: Namespace, feedback: Feedback) -> None:

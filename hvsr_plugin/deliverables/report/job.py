@@ -22,12 +22,12 @@ from ...survey.storage.schema import holds_a_survey
 from ...survey.storage.store import SiteChoice, open_survey
 from ...version import VERSION
 from ..bundle import zoned
-from ..settings import ReportSettings
 from ..used_settings import used_settings
 from .evidence import gather
 from .method import describe_method
 from .overview import cover, site_table, zone_table
 from .rows import Row, rows_of
+from .settings import ReportSettings
 from .sheet import Flow, Sheet, printable
 from .site_page import site_page
 

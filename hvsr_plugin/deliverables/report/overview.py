@@ -18,8 +18,8 @@ from ...survey.model import FAILED, STALE
 from ...survey.stations.geodesy import parsed
 from ...symbology.classes import Classes
 from ...version import VERSION
-from ..settings import ReportSettings
 from .rows import Row
+from .settings import ReportSettings
 from .sheet import BAD, BOTTOM, FAINT, INK, LEFT, SMALL, TOP, WIDTH, Cell, Column, Flow, Sheet, number, verdict
 from .site_map import draw_map
 
