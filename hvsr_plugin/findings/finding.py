@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from string import Formatter
 from typing import Any
 
-from ..feedback import counted
 from .catalogue import FOR_REVIEW, SENTENCES
 
 
@@ -26,7 +25,7 @@ class Finding(str):
 
     def __new__(cls, code: str, subject: str = "", **values: Any) -> Finding:
         plain = {name: _plain(value) for name, value in values.items()}
-        return restored(code, subject, plain, _filled(SENTENCES[code], subject, plain))
+        return restored(code, subject, plain, filled(SENTENCES[code], {**plain, "subject": subject}))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return restored, (self.code, self.subject, self.values, self.text)
@@ -40,9 +39,12 @@ class Finding(str):
         return self.code in FOR_REVIEW
 
     def worded(self, translate: Callable[[str], str] = str, *, advice: bool = True) -> str:
+        """The sentence is translated, and so are the values that are words."""
         try:
             sentence = translate(SENTENCES[self.code])
-            return _filled(sentence if advice else sentence.partition(" | ")[0], self.subject, self.values)
+            values = {name: translate(each) if isinstance(each, str) else each for name, each in self.values.items()}
+            said = sentence if advice else sentence.partition(" | ")[0]
+            return filled(said, {**values, "subject": self.subject}, translate)
         except (KeyError, ValueError):  # Another release stored it, with other values.
             return self.text
 
@@ -66,18 +68,24 @@ def as_finding(said: str | dict[str, Any]) -> Finding:
 
 
 def counted_and_named(names: Sequence[str], noun: str) -> str:
-    return f"{counted(len(names), noun)} ({', '.join(names[:8])}{', …' if len(names) > 8 else ''})"
+    return _Formatter(str).format_field(list(names), noun)
+
+
+def filled(sentence: str, values: Mapping[str, Any], translate: Callable[[str], str] = str) -> str:
+    """`{count:window}` gives "3 windows", and a list there also gives its first names."""
+    return _Formatter(translate).vformat(sentence.replace(" | ", " "), (), values)
 
 
 class _Formatter(Formatter):
+    def __init__(self, translate: Callable[[str], str]) -> None:
+        self._translate = translate
+
     def format_field(self, value: Any, spec: str) -> str:
-        if isinstance(value, list):
-            return counted_and_named(value, spec) if spec else ", ".join(value)
-        return counted(value, spec) if spec[:2].isalpha() and spec[1:] else format(value, spec)
-
-
-def _filled(sentence: str, subject: str, values: dict[str, Any]) -> str:
-    return _Formatter().vformat(sentence.replace(" | ", " "), (), {**values, "subject": subject})
+        if isinstance(value, list) and spec:
+            return f"{self.format_field(len(value), spec)} ({', '.join(value[:8])}{', …' if len(value) > 8 else ''})"
+        if spec[:2].isalpha() and spec[1:]:
+            return f"{value} {self._translate(spec if value == 1 else spec + 's')}"
+        return ", ".join(value) if isinstance(value, list) else format(value, spec)
 
 
 def _plain(value: Any) -> Any:
