@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from collections.abc import Sequence
 from typing import TextIO
 
 from .errors import CancelledError
@@ -76,6 +77,15 @@ class Noting(Feedback):
 def stop_if_cancelled(feedback: Feedback) -> None:
     if feedback.cancelled():
         raise CancelledError("Cancelled. What was finished is kept; run again to complete it.")
+
+
+def first_few(names: Sequence[object], most: int = 20) -> list[str]:
+    """As many as a message can hold.
+
+    >>> first_few("abcd", 2)
+    ['a', 'b', '… (+2)']
+    """
+    return [*map(str, names[:most]), *([f"… (+{len(names) - most})"] if names[most:] else [])]
 
 
 def counted(count: int, noun: str) -> str:

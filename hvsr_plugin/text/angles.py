@@ -10,6 +10,16 @@ _NUMBER = r"(\d+(?:[.,]\d*)?|[.,]\d+)"
 _PARTS = re.compile(rf"{_NUMBER}(?:[\s:_-]+{_NUMBER}(?:[\s:_-]+{_NUMBER})?)?\s*")
 _MARKS = re.compile(r"[°º˚∘*\ufffd'’‘′´`\"”“″]|DEG(?:REES?)?|MIN|SEC|(?<=\d)[DM](?![A-Z])")
 _HEMISPHERE = re.compile(r"(?<![A-Z])(?:NORTH|SOUTH|EAST|WEST|[NSEW])(?![A-Z])")
+# Other languages' words. O alone is west in some and east in others, and is left to the table.
+_FOREIGN = {
+    "N": "NORTE|NORD|NOORD|LU",
+    "S": "SUR|SUD|SÜD|SUL|LS",
+    "E": "ESTE?|LESTE|OO?ST|BT",
+    "W": "OESTE|O[VU]EST|BB",
+}
+_FOREIGN_SIDE = re.compile(
+    rf"(?<![A-Z])(?:{'|'.join(f'(?P<{side}>{words})' for side, words in _FOREIGN.items())})(?![A-Z])"
+)
 _SECONDS_LETTER = re.compile(rf"(\dM\s*{_NUMBER})S")
 _EXPONENT = re.compile(r"[+-]?\d*[.,]?\d*E[+-]\d+|[+-]?\d[.,]\d+E\d+")
 _PACKED = re.compile(r"(\d{2,3})(\d\d[.,]\d+)")
@@ -48,6 +58,7 @@ def axis_of(text: str) -> str | None:
 
 def _plain(text: str) -> str:
     upper = text.translate(TO_ASCII).upper().replace("Â", "")
+    upper = _FOREIGN_SIDE.sub(lambda word: word.lastgroup or "", upper)
     # Surveyors put the mark before the decimals: 15".25.
     upper = re.sub(r"(?<=\d)(['\"°]+)([.,]\d+)", r"\2\1", upper)
     return _MARKS.sub(" ", _SECONDS_LETTER.sub(r"\1 ", upper)).strip()

@@ -28,7 +28,8 @@ USUAL = (STATION, FILE, LONGITUDE, LATITUDE, X, Y, ELEVATION)
 _QUALIFIER = re.compile(
     r"(wgs|etrs|nad|ed|epsg|utm|gps|lambert|lv|l|zone|gk)?\d*[ns]?|dd|dms|dm|ddm|deg|degrees?|dec|decimal|m|km|ft|"
     r"met(er|re)s?|feet|hz|asl|masl|slm|coords?|coordinates?|coordinata|coordenada|pos|position|point|of|the|"
-    r"sta|station|site|gradi|grados|grad"
+    r"sta|station|site|gradi|grados|grad|in|[cdm]m|foot|us|usft|ftus|inch(es)?|yds?|yards?|k|[km]hz|ms|rad(ians)?|gon|"
+    r"bg[ls]|a?msl"
 )
 _HEMISPHERE = re.compile(r"[nsew]|north|south|east|west|nord|est")
 
@@ -74,5 +75,5 @@ def _spellings(name: str) -> list[str]:
     words = words_of(re.sub(r"\(.*?\)|\[.*?\]", " ", name))
     core = [word for word in words if not _QUALIFIER.fullmatch(word) or word == "n"]
     bare = [word for word in core if not _HEMISPHERE.fullmatch(word)]
-    joined = re.sub(r"^(utm|gps|coord)|(utm|coord|wgs84|wgs|deg|dd)$", "", "".join(words))
+    joined = re.sub(r"^(utm|gps|coord)|(utm|coord|wgs84|wgs|deg|dd|ft|feet)$", "", "".join(words))
     return ["".join(words_of(name)), "".join(words), "".join(core), "".join(bare), joined]

@@ -81,14 +81,15 @@ class Crs:
             raise SettingsError(f"{self._crs.name} is not tied to the Earth. Give one such as EPSG:32633.") from error
         self.name: str = self._crs.name
         self.geographic: bool = self._crs.is_geographic
+        # The metres in one unit of a projected CRS.
+        self.unit: float = self._crs.axis_info[0].unit_conversion_factor
 
     def position(self, x: float, y: float) -> Position | None:
         lon, lat = self._transformer.transform(x, y)
         return ((lon - 360 if lon > 180 else lon), lat) if abs(lon) <= 360 and abs(lat) <= 90 else None
 
     def position_from_metres(self, x: float, y: float) -> Position | None:
-        unit = self._crs.axis_info[0].unit_conversion_factor
-        return self.position(x / unit, y / unit)
+        return self.position(x / self.unit, y / self.unit)
 
     def covers(self, position: Position | None) -> bool:
         return position is not None and is_meant_for(self._crs, position)

@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...feedback import Feedback, counted
+from ...feedback import Feedback, first_few
+from ...findings.finding import Finding
 from ...text import names
 from .geodesy import Position, metres_between, shown_distance
 from .station_table import StationTable
@@ -68,13 +69,14 @@ def match_rows(stations: StationTable, candidates: Sequence[Candidate], radius: 
     if renamed := [
         f"{each.name} is {match.label}" for each, match in zip(candidates, matches) if match and _is_news(each, match)
     ]:
-        feedback.info(f"By {table.name}, {_listed(renamed)}.")
+        feedback.info(f"By {table.name}, {', '.join(first_few(renamed))}.")
     if left := [each.name for each, own in zip(candidates, found) if not own]:
-        feedback.warning(f"Not in {table.name}, by station code or file name: {_listed(left)}.")
+        feedback.warning(Finding("not-in-table", table.name, recordings=first_few(left)))
     taken = {row for own in found for row in own}
     if unused := [row for row in range(len(table)) if row not in taken]:
-        shown = [next(filter(None, (table.texts(key)[row] for key in keys)), table.where(row)) for row in unused[:20]]
-        feedback.warning(f"{counted(len(unused), 'row')} of {table.name} matched nothing: {_listed(shown, unused)}.")
+        called = [table.texts(key) for key in keys]
+        shown = [next(filter(None, (cells[row] for cells in called)), f"#{table.lines[row]}") for row in unused]
+        feedback.warning(Finding("rows-unmatched", table.name, count=len(unused), rows=first_few(shown)))
     _warn_of_disagreement(stations, candidates, rows, radius, feedback)
     return Matching(stations, matches, [each for each in stations.others if each not in keys])
 
@@ -189,11 +191,8 @@ def _one_row(
         distances = metres_between(candidate.position, list(placed.values()))
         if distances.min() <= radius:
             return list(placed)[distances.argmin()]
-    feedback.warning(
-        f"{candidate.name} matches lines {_listed([str(stations.table.lines[row]) for row in placed])} of "
-        f"{stations.table.name}, which are at different places, so none is used. Keep one row for it, or tell "
-        "the recordings apart with a column of file names."
-    )
+    lines = first_few([stations.table.lines[row] for row in placed])
+    feedback.warning(Finding("several-rows", stations.table.name, recording=candidate.name, lines=lines))
     return None
 
 
@@ -241,10 +240,7 @@ def _turned_if_swapped(
     here, there = np.median(own, axis=0), np.median(listed, axis=0)
     if not metres_between(here, there[::-1]) < _SAME_REGION < metres_between(here, there) / 4:
         return stations
-    feedback.warning(
-        f"{stations.table.name} agrees with the recordings' own positions only if its longitudes and latitudes are "
-        "swapped, so they are. If the recordings are the ones at fault, set coordinate_order."
-    )
+    feedback.warning(Finding("swapped-for-headers", stations.table.name))
     return replace(stations, positions=[each and (each[1], each[0]) for each in stations.positions])
 
 
@@ -259,9 +255,9 @@ def _warn_of_disagreement(
         elif row is not None and not listed and not each.position:
             blank.append(each.name)
     if far:
-        feedback.warning(f"{stations.table.name} is used, but is far from the position in: {_listed(far)}.")
+        feedback.warning(Finding("far-from-table", stations.table.name, recordings=first_few(far)))
     if blank:
-        feedback.warning(f"{stations.table.name} gives no coordinates for: {_listed(blank)}.")
+        feedback.warning(Finding("blank-in-table", stations.table.name, recordings=first_few(blank)))
 
 
 def _spread(positions: Iterable[Position]) -> float:
@@ -279,8 +275,3 @@ def _loose(key: str) -> tuple[str, ...]:
 
 def _shared_start(one: Sequence[str], other: Sequence[str]) -> int:
     return next((index for index, (a, b) in enumerate(zip(one, other)) if a != b), min(len(one), len(other)))
-
-
-def _listed(shown: Sequence[str], of: Sequence[object] = ()) -> str:
-    more = len(of or shown) - 20
-    return ", ".join(shown[:20]) + (f" and {more} more" if more > 0 else "")

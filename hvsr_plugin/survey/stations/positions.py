@@ -1,60 +1,40 @@
-"""Finding the coordinates in a table's columns, and putting them in WGS 84."""
+"""A table's coordinates, as positions in WGS 84."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
-from dataclasses import replace
-from typing import Optional
+from collections.abc import Callable
 
 from ...errors import HvsrError
-from ...text import names
-from ...text.angles import axis_of
-from ...text.numbers import is_missing
+from ...feedback import first_few
+from ...findings.finding import Finding
 from ...text.table import Table
-from .geodesy import Crs, Position
-
-Pairs = Sequence[Optional[tuple[float, float]]]
-
-_WKT = re.compile(r"(?:multi)?point\s*z?m?\s*\(+\s*(\S+)\s+([^\s)]+).*", re.IGNORECASE)
-_NEGATIVE_SIDES = {"lon": ("w", "west"), "lat": ("s", "south")}
+from ...text.units import stated_factor
+from .coordinate_columns import Coordinates, Pairs
+from .geodesy import WGS84, Crs, Position, parsed
 
 
 class Positions:
-    """Reads a table's positions. `used` gathers the columns that gave them, and `warnings` what was doubtful."""
+    """Reads a table's positions. `used` gathers the columns that gave them, and `how` says so for the log."""
 
-    def __init__(self, table: Table, crs: Crs | None) -> None:
-        self._table, self._crs = table, crs
+    def __init__(self, table: Table, crs: Crs | None, warn: Callable[[str], None]) -> None:
+        self._table, self._crs, self._warn = table, crs, warn
         self.used: list[str] = []
-        self.warnings: list[str] = []
         self.how = ""
 
     def from_columns(self) -> list[Position | None]:
-        self._crs = self._crs or self._crs_in_table()
-        self._split_geometry_column()
-        table = self._table
-        lon, lat, x, y = (table.find(*usual) for usual in (names.LONGITUDE, names.LATITUDE, names.X, names.Y))
-        projected = self._crs is not None and not self._crs.geographic
-        if x and y and (projected or not (lon and lat and any(table.texts(lon)))):
-            lon, lat = x, y
-        elif not (lon and lat):
-            raise HvsrError(
-                f"{table.name} has no columns of coordinates. Its columns are {', '.join(table.columns[:30])}. "
-                "Call two of them lon and lat, or x and y."
-            )
-        self.used += [lon, lat]
-        in_km = all("km" in names.words_of(column) for column in (lon, lat))
-        if in_km or self._beyond_degrees(lon, lat) or (projected and lon == x and not self._in_dms(lon)):
-            scale = 1000 if in_km else 1
-            pairs = zip(table.numbers(lon), table.numbers(lat))
-            xy = [None if a is None or b is None else (a * scale, b * scale) for a, b in pairs]
-            return self._from_projected(xy, f"{lon} and {lat}")
-        if lon == x and self._crs is None and not self._in_dms(lon):
-            self.warnings.append(
-                f"{table.name}: {lon} and {lat} are taken as degrees. If they are not, give their CRS."
-            )
+        crs = self._crs = self._crs or self._crs_in_table()
+        columns = Coordinates(self._table, self._warn)
+        columns.used += self.used
+        self.used, projected = columns.used, crs is not None and not crs.geographic
+        lon, lat = columns.chosen(projected)
+        plain_xy = lon == columns.x and not columns.in_dms(lon)
+        if (plain_xy and (projected or stated_factor(lon, "m"))) or _beyond_degrees(columns.table, lon, lat):
+            return self._from_projected(columns.lengths(lon, lat, crs.unit if crs else 1.0), f"{lon} and {lat}")
+        if plain_xy and crs is None:
+            self._warn(Finding("taken-as-degrees", self._table.name, x=lon, y=lat))
         self.how = f"{lon} as the longitude and {lat} as the latitude"
-        return self._from_degrees(self._degrees(lon, lat))
+        return self._from_degrees(columns.degrees(lon, lat))
 
     def from_points(self, xy: Pairs) -> list[Position | None]:
         known_degrees = self._crs.geographic if self._crs else all(max(map(abs, each)) <= 360 for each in xy if each)
@@ -71,61 +51,21 @@ class Positions:
         self.used += [column] if column else []
         return Crs(codes.pop()) if codes else None
 
-    def _split_geometry_column(self) -> None:
-        """QGIS saves a layer as CSV with a column of POINT (x y)."""
-        table = self._table
-        column = table.find("wkt", "wktgeom", "geometry", "geom")
-        found = [_WKT.fullmatch(cell) for cell in table.texts(column)] if column else []
-        if column and any(found):
-            self.used.append(column)
-            rows = [[*(point.groups() if point else ("", "")), *row] for point, row in zip(found, table.rows)]
-            self._table = replace(table, columns=("x", "y", *table.columns), rows=rows)
-
-    def _beyond_degrees(self, *columns: str) -> bool:
-        """Whether most values are too large for degrees. A few that are, are slips."""
-        try:
-            values = [abs(value) for column in columns for value in self._table.numbers(column) if value]
-        except HvsrError:
-            cells = [cell for column in columns for cell in self._table.texts(column) if cell]
-            return sum(bool(re.fullmatch(r"-?\d{5,}([.,]\d*)?", cell)) for cell in cells) > len(cells) / 2
-        return sum(value > 360 for value in values) >= max(len(values) / 2, 1)
-
-    def _in_dms(self, column: str) -> bool:
-        return any("°" in cell or axis_of(cell) for cell in self._table.texts(column))
-
-    def _degrees(self, lon: str, lat: str) -> Pairs:
-        table, pairs = self._table, []
-        for row, (x, y) in enumerate(zip(self._signed(lon, "lon"), self._signed(lat, "lat"))):
-            axes = [axis_of(table.rows[row][table.columns.index(column)]) for column in (lon, lat)]
-            if axes[0] and axes[0] == axes[1]:
-                raise HvsrError(f"{table.where(row)}: both coordinates are in one direction. Mend N, S, E or W.")
-            pairs.append(None if x is None or y is None else (y, x) if axes[0] == "lat" or axes[1] == "lon" else (x, y))
-        return pairs
-
-    def _signed(self, column: str, axis: str) -> list[float | None]:
-        """The hemisphere may be in the column's name, as in 'Longitude (W)', or in the next column."""
-        table, negative = self._table, _NEGATIVE_SIDES[axis]
-        sides = set(names.words_of(column)) & {"n", "s", "e", "w", "north", "south", "east", "west"}
-        flips = [bool(sides) and sides <= set(negative)] * len(table)
-        for beside in table.columns[table.columns.index(column) + 1 :][:1]:
-            letters = [cell.lower() for cell in table.texts(beside)]
-            if any(letters) and all(is_missing(each) or (axis_of(each) == axis and each.isalpha()) for each in letters):
-                self.used.append(beside)
-                flips = [each in negative for each in letters]
-        return [-abs(angle) if angle and flip else angle for angle, flip in zip(table.angles(column), flips)]
-
     def _from_degrees(self, pairs: Pairs) -> list[Position | None]:
-        xy = [None if each == (0, 0) else each for each in pairs]
+        table, xy = self._table, [None if each == (0, 0) else each for each in pairs]
         wrong = [row for row, each in enumerate(xy) if each and abs(each[1]) > 90]
         if wrong and all(abs(each[0]) <= 90 for each in xy if each) and 2 * len(wrong) >= sum(map(bool, xy)):
-            xy, wrong = _swapped(xy), []
-            self.warnings.append(f"{self._table.name}: its latitudes are over 90°, so its two columns are swapped.")
+            xy = _swapped(xy)
+            self._warn(Finding("columns-swapped", table.name))
         for row, each in enumerate(xy):
-            if each and row in wrong:
-                if abs(each[0]) > 90:
-                    raise HvsrError(f"{self._table.where(row)}: {each[1]:g} cannot be a latitude. Mend that row.")
+            if each and abs(each[1]) > 90 and abs(each[0]) <= 90 and abs(each[1]) <= 360:
                 xy[row] = each[1], each[0]
-                self.warnings.append(f"{self._table.where(row)}: {each[1]:g} cannot be a latitude, so it is swapped.")
+                self._warn(Finding("row-swapped", table.name, line=table.lines[row], value=each[1]))
+            elif each and not (abs(each[1]) <= 90 and -180 <= each[0] <= 360):
+                xy[row] = None
+                self._warn(
+                    Finding("no-place-in-row", table.name, line=table.lines[row], texts=[f"{n:g}" for n in each])
+                )
         if self._crs and self._crs.geographic:
             return [each and self._crs.position(*each) for each in xy]
         return [each and (each[0] - 360 if each[0] > 180 else each[0], each[1]) for each in xy]
@@ -138,17 +78,38 @@ class Positions:
                 f"{table.name}: {what} are not in degrees. Give their projected CRS (--crs), such as EPSG:32633."
             )
         if any(xy) and all(abs(each[0]) <= 180 and abs(each[1]) <= 180 for each in xy if each):
-            self.warnings.append(f"{table.name}: {what} look like degrees. If they are, give no CRS.")
+            self._warn(Finding("look-like-degrees", table.name))
         self.how = f"{what} in {crs.name}"
         straight, turned = ([each and crs.position(*each) for each in order] for order in (xy, _swapped(xy)))
         if not any(map(crs.covers, straight)) and any(map(crs.covers, turned)):
-            self.warnings.append(f"{table.name}: {what} lie in the area of {crs.name} only if swapped, so they are.")
+            self._warn(Finding("swapped-for-crs", table.name, crs=crs.name))
             straight = turned
-        outside = [row for row, each in enumerate(xy) if each and not crs.covers(straight[row])]
-        if outside:
-            more = f", as do {len(outside) - 1} more" if outside[1:] else ""
-            self.warnings.append(f"{table.where(outside[0])} lies outside the area of {crs.name}{more}. Check the CRS.")
+        if outside := [table.lines[row] for row, each in enumerate(xy) if each and not crs.covers(straight[row])]:
+            self._warn(Finding("rows-outside-crs", table.name, crs=crs.name, lines=first_few(outside)))
         return straight
+
+
+def points_in(table: Table, crs: str | None, warn: Callable[[str], None]) -> tuple[Pairs, str]:
+    """Each row's coordinates in their own CRS, and that CRS if it is known.
+
+    Longitude and latitude serve unless a projected `crs` is given and there is an x and a y.
+    """
+    columns, system = Coordinates(table, warn), parsed(crs) if crs else None
+    projected = system is not None and not system.is_geographic
+    x, y = columns.chosen(projected)
+    if x == columns.x and (projected or system is None) and not columns.in_dms(x):
+        return columns.lengths(x, y, system.axis_info[0].unit_conversion_factor if system else 1.0), crs or ""
+    return columns.degrees(x, y), crs if crs and not projected else WGS84
+
+
+def _beyond_degrees(table: Table, *columns: str) -> bool:
+    """Whether most values are too large for degrees. A few that are, are slips."""
+    try:
+        values = [abs(value) for column in columns for value in table.numbers(column, warn=lambda _: None) if value]
+    except HvsrError:
+        cells = [cell for column in columns for cell in table.texts(column) if cell]
+        return sum(bool(re.fullmatch(r"-?\d{5,}([.,]\d*)?", cell)) for cell in cells) > len(cells) / 2
+    return sum(value > 360 for value in values) >= max(len(values) / 2, 1)
 
 
 def _swapped(xy: Pairs) -> list[tuple[float, float] | None]:

@@ -102,8 +102,7 @@ def test_gpx_kml_and_layers_place_the_sites(pair):
         (xy_table(32633), None, r"x and y are not in degrees. Give their projected CRS \(--crs\)"),
         (TABLE, "EPSG:0", "The CRS 'EPSG:0' is not known"),
         ("site,depth\nA,1\n", None, "no columns of coordinates. Its columns are site, depth"),
-        (TABLE + "C,15,north\n", None, "line 4: 'north' in the column lat is not in degrees"),
-        (TABLE + "C,115,142\n", None, "line 4: 142 cannot be a latitude"),
+        ("site,lon,lat\nA,15,north\nB,15,south\n", None, "line 2: 'north' in the column lat is not in degrees"),
         ("site,lon,lat\n", None, "has no rows"),
     ],
 )
