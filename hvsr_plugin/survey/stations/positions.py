@@ -94,11 +94,10 @@ def points_in(table: Table, crs: str | None, warn: Callable[[str], None]) -> tup
 
     Longitude and latitude serve unless a projected `crs` is given and there is an x and a y.
     """
-    columns, system = Coordinates(table, warn), parsed(crs) if crs else None
-    projected = system is not None and not system.is_geographic
+    columns, projected = Coordinates(table, warn), bool(crs and parsed(crs).is_projected)
     x, y = columns.chosen(projected)
-    if x == columns.x and (projected or system is None) and not columns.in_dms(x):
-        return columns.lengths(x, y, system.axis_info[0].unit_conversion_factor if system else 1.0), crs or ""
+    if x == columns.x and not columns.in_dms(x):
+        return columns.lengths(x, y, Crs(crs).unit if crs and projected else 1.0), crs or ""
     return columns.degrees(x, y), crs if crs and not projected else WGS84
 
 
