@@ -62,12 +62,13 @@ class ProgressBar(Feedback):
 
 
 class Noting(Feedback):
-    """Passes on all but what was done, and keeps the warnings."""
+    """Keeps the warnings, and passes everything on, but for what was done if it is `quiet`."""
 
-    def __init__(self, onward: Feedback) -> None:
+    def __init__(self, onward: Feedback, *, quiet: bool = True) -> None:
         self.warnings: list[str] = []
         self._onward = onward
         vars(self).update(progress=onward.progress, error=onward.error, cancelled=onward.cancelled)
+        vars(self).update({} if quiet else {"info": onward.info})
 
     def warning(self, text: str) -> None:
         self.warnings.append(text)

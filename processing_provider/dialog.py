@@ -27,6 +27,7 @@ from ..hvsr_plugin.qgis_bridge.f0_points import f0_field
 from ..hvsr_plugin.qgis_bridge.layers import file_and_table, is_temporary, lasting_survey, surveys_in
 from ..hvsr_plugin.qgis_bridge.viewer import open_manual
 from ..hvsr_plugin.survey.default_paths import can_write_in, free_path
+from ..hvsr_plugin.survey.storage.schema import holds_a_survey
 from ..hvsr_plugin.survey.storage.site_settings import survey_settings
 from ..hvsr_plugin.survey.storage.store import open_survey
 from .algorithm import Algorithm, Values
@@ -115,9 +116,19 @@ class Dialog(AlgorithmDialog):
 
     def _suggest_files(self) -> None:
         for name, earlier in self._suggested.items():
-            if self._text(name) == earlier and (path := self._lasting_file(name)):
+            if self._text(name) != earlier:
+                continue
+            # Of two layers of zones, the user might edit the one that the survey does not keep.
+            path = "" if self._keeps_in_a_survey() else self._lasting_file(name) or (None if earlier else _TEMPORARY)
+            if path is not None:
                 self._suggested[name] = str(path)
                 self._set(name, str(path))
+
+    def _keeps_in_a_survey(self) -> bool:
+        keeps = "KEEP" in self._wrappers and self._wrappers["KEEP"].parameterValue()
+        with suppress(HvsrError, OSError):
+            return bool(keeps and holds_a_survey(self._input_file()))
+        return False
 
     def _lasting_file(self, name: str) -> Path | None:
         if self._adds:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
+    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
@@ -16,7 +18,9 @@ from qgis.core import (
     QgsProcessingParameterVectorDestination,
 )
 
+from ..hvsr_plugin.qgis_bridge.layers import refuse_unsaved_zones
 from ..hvsr_plugin.qgis_bridge.refresh import SurveyChange, survey_changes
+from ..hvsr_plugin.zonation.settings import ZoneSettings
 from .algorithm import MICROZONATION, Algorithm, Call, Values
 from .parameters import add_options, given_options
 from .result_layers import ResultLayer
@@ -24,7 +28,30 @@ from .result_layers import ResultLayer
 Kind = QgsProcessing.SourceType
 
 
-class PointsAlgorithm(Algorithm):
+class LayersAlgorithm(Algorithm):
+    """Takes layers, and may show the zones that a survey keeps."""
+
+    def add_layer(self, name: str, label: str, kind: Any, *, optional: bool = False) -> None:
+        self.addParameter(QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional))
+
+    def add_field(self, name: str, label: str, layer: str) -> None:
+        self.addParameter(QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True))
+
+    def add_kept_zones(self) -> None:
+        self.addOutput(QgsProcessingOutputVectorLayer("ZONES", "Zones that the survey keeps"))
+
+    def shown_zones(self, survey: Path) -> str | None:
+        """As an output. The toolbox adds them to the project, unless they are there already."""
+        from ..hvsr_plugin.survey.storage.kept_maps import zones_table
+
+        if not (table := zones_table(survey)):
+            return None
+        survey_changes().changed.emit(SurveyChange(survey, remade=(table,)))
+        self.show_layer(layer := ResultLayer("ZONES", str(survey), table, "Zones"))
+        return layer.address
+
+
+class PointsAlgorithm(LayersAlgorithm):
     """A subclass gives `SETTINGS`, and declares its layers and files with the `add_` methods."""
 
     GROUP = MICROZONATION
@@ -36,12 +63,6 @@ class PointsAlgorithm(Algorithm):
 
     def add_settings(self) -> None:
         add_options(self, self.SETTINGS)
-
-    def add_layer(self, name: str, label: str, kind: Any, *, optional: bool = False) -> None:
-        self.addParameter(QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional))
-
-    def add_field(self, name: str, label: str, layer: str) -> None:
-        self.addParameter(QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True))
 
     def add_raster(self, name: str = "COVARIATE", label: str = "Covariate for kriging, such as a DEM") -> None:
         self.addParameter(QgsProcessingParameterRasterLayer(name, label, optional=True))
@@ -62,13 +83,19 @@ class PointsAlgorithm(Algorithm):
         for name, label in labels.items():
             self.addOutput(QgsProcessingOutputNumber(name, label))
 
+    def prepare_work(self, call: Call) -> None:
+        """The sites are taken as they show, but a survey's zones only as they are saved."""
+        _, _, file, table, _ = self.given.sources.get("INPUT", (None,) * 5)
+        if file and table == "sites" and issubclass(self.SETTINGS, ZoneSettings):
+            refuse_unsaved_zones(file, call.context.project())
+
     def inputs(self, call: Call) -> Values:
         """The keywords that all the jobs take."""
         settings = self.SETTINGS(**given_options(call, self.SETTINGS))
         field, points = call.text("FIELD") or None, self.given.layer("INPUT")
-        return {"points": points, "output": self.files["OUTPUT"], "field": field, "settings": settings}
+        return {"points": points, "output": self.files.get("OUTPUT"), "field": field, "settings": settings}
 
-    def written(self, call: Call, **tables: str) -> Values:
+    def written(self, call: Call, titles: Mapping[str, str] | None = None, **tables: str) -> Values:
         """The outputs, which the project then shows. `tables` has each vector layer's name within a GeoPackage."""
         from ..hvsr_plugin.gis.geopackage_tables import holds_other_layers
 
@@ -77,7 +104,9 @@ class PointsAlgorithm(Algorithm):
         for name, path in self.files.items():
             table = tables.get(name, "") if path.lower().endswith(".gpkg") else ""
             survey_changes().changed.emit(SurveyChange(Path(path), remade=(table,)))
-            layer = ResultLayer(name, path, table, self.parameterDefinition(name).description())
+            layer = ResultLayer(
+                name, path, table, (titles or {}).get(name, self.parameterDefinition(name).description())
+            )
             if table and holds_other_layers(Path(path), table):  # The bare path would open one of those.
                 outputs[name] = layer.address
             if name in self.wanted:

@@ -10,11 +10,10 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyproj
 
-from ..errors import CancelledError, HvsrError, SettingsError
 from ..feedback import Feedback, counted, stop_if_cancelled
 from ..gis.crs import metric_crs, moved, moved_shapes
 from ..gis.geopackage_tables import add_points, add_table, tables_written_into
-from ..gis.layers import Layer, LayerSource, read_layer
+from ..gis.layers import Layer, LayerSource
 from ..gis.rasters import write_raster
 from ..gis.site_positions import Position
 from ..gis.vectors import add_fields, add_layer
@@ -52,16 +51,8 @@ def zoned(
     layer: Layer, settings: ExportSettings, area: LayerSource | None, feedback: Feedback
 ) -> tuple[Microzonation | None, str]:
     """The surface and zones or, where the sites allow none, why."""
-    if not settings.zones:
-        return None, "They were not asked for."
-    outline = None if area is None else read_layer(area, layer.crs)
-    try:
-        return microzonation(layer, settings=settings, area=outline, feedback=feedback), ""
-    except (CancelledError, SettingsError):
-        raise
-    except HvsrError as error:
-        feedback.warning(f"There is no surface, contour or zone. {error}")
-        return None, str(error)
+    found = microzonation(layer, settings=settings, area=area, wanted=settings.zones, feedback=feedback)
+    return found if found.surface and found.zones else None, found.why_not
 
 
 def write_bundle(
@@ -79,10 +70,10 @@ def write_bundle(
     crs, points = parsed(source.crs), layer.points
     with open_survey(source.file or "") as survey:
         used = used_settings(survey, layer.sites)
-    found, why_not = zoned(source, settings, area, feedback)
+    found = microzonation(source, settings=settings, area=area, wanted=settings.zones, feedback=feedback)
     stop_if_cancelled(feedback)
     project = target.with_suffix(".qgs")
-    with tables_written_into(target, _TABLES) as path:
+    with tables_written_into(target, _TABLES, feedback) as path:
         with connected(path) as db, transaction(db):
             rows = [[site.id, *site.fields.values()] for site in layer.sites]
             add_points(
@@ -90,9 +81,9 @@ def write_bundle(
             )
             save_style(db, "sites", "HVSR F0", layer.style)
         shown = [ProjectLayer("Sites", target.name, "sites", crs, layer.style)]
-        shown += _add_map(path, target, found, crs) if found else []
+        shown += _add_map(path, target, found, crs)
         with connected(path) as db, transaction(db):
-            add_table(db, "settings", _SETTINGS, ([None, *row] for row in _settings(used, found, why_not)))
+            add_table(db, "settings", _SETTINGS, ([None, *row] for row in _settings(used, found)))
         if may_replace(project):
             shown.append(ProjectLayer("Settings used", target.name, "settings", None, ""))
             write_project(path.with_suffix(".qgs"), shown, *_view(points, crs, found))
@@ -102,22 +93,22 @@ def write_bundle(
         if may_replace(raster):  # One that is not written anew would pass for part of this export.
             for file in filter(may_replace, (raster, raster.with_suffix(".qml"))):
                 remove(file)
-    if found:
+    if found.zones:
         announce(
-            feedback, f"Made {counted(len(found.zones.layer), 'zone')}. To see the whole map, open {project.name}."
+            feedback, f"Wrote {counted(len(found.zones.layer), 'zone')}. To see the whole map, open {project.name}."
         )
 
 
 def _add_map(path: Path, target: Path, found: Microzonation, crs: pyproj.CRS) -> list[ProjectLayer]:
-    shown = []
-    for title, layer in (("F0 contours", found.surface.contours), ("Zones", found.zones.layer)):
-        if len(layer):
+    shown, surface, zones = [], found.surface, found.zones
+    for title, layer in (("F0 contours", surface and surface.contours), ("Zones", zones and zones.layer)):
+        if layer:
             shapes = moved_shapes(list(layer.geometries), layer.crs, crs.srs)
             add_layer(replace(layer, geometries=shapes, crs=crs.srs), path)
             shown.append(ProjectLayer(title, path.name, layer.name, crs, layer.style, title == "Zones"))
-    if found.zones.curves:
-        add_fields(found.zones.curve_table(), path)
-    for raster, ending in zip((found.surface.raster, found.surface.uncertainty), _RASTERS):
+    if zones and zones.curves:
+        add_fields(zones.curve_table(), path)
+    for raster, ending in zip((surface.raster, surface.uncertainty) if surface else (), _RASTERS):
         if raster:
             file = write_raster(raster, target.with_name(target.stem + ending))
             shown.append(ProjectLayer(raster.title, file.name, None, parsed(raster.crs), raster.style, shown=False))
@@ -125,7 +116,7 @@ def _add_map(path: Path, target: Path, found: Microzonation, crs: pyproj.CRS) ->
 
 
 def _view(
-    points: Sequence[Position], crs: pyproj.CRS, found: Microzonation | None
+    points: Sequence[Position], crs: pyproj.CRS, found: Microzonation
 ) -> tuple[pyproj.CRS, Sequence[float] | None]:
     """A map in degrees is squashed, so the project opens in metres."""
     xy = np.array([point for point in points if point])
@@ -133,13 +124,13 @@ def _view(
         return crs, None
     shown = metric_crs(xy, crs.srs) if crs.is_geographic else crs.srs
     xy = moved(xy, crs.srs, shown)
-    if found:
+    if found.zones:
         corners = np.array([shape.bounds for shape in found.zones.layer.geometries if shape]).reshape(-1, 2)
         xy = np.vstack([xy, moved(corners, found.zones.layer.crs, shown)])
     return parsed(shown), [*np.nanmin(xy, axis=0).tolist(), *np.nanmax(xy, axis=0).tolist()]
 
 
-def _settings(used: UsedSettings, found: Microzonation | None, why_not: str) -> Iterator[tuple[Any, ...]]:
+def _settings(used: UsedSettings, found: Microzonation) -> Iterator[tuple[Any, ...]]:
     """Rows of `_SETTINGS`. One with a site is an exception to the row that has none."""
     yield "export", None, "version", VERSION, "HVSR Microzonation"
     if used.common:
@@ -154,11 +145,16 @@ def _settings(used: UsedSettings, found: Microzonation | None, why_not: str) -> 
         yield "H/V", site, "steps", steps, "Pre-processing"
     for site in used.imported:
         yield "H/V", site, "imported", "yes", "Computed by another program"
-    for line in found.summary if found else [f"There is no surface, contour or zone. {why_not}"]:
+    lacking = [f"There is no surface{'' if found.zones else ', contour or zone'}. {found.why_not}"]
+    for line in found.summary + ([] if found.surface else lacking):
         yield "zones", None, "summary", line, "Summary"
-    if found:
-        ground = found.surface.ground
-        fitted = {"cell_size": found.surface.raster.grid.cell, "max_distance": ground.reach}
+    for caveat in found.caveats:
+        yield "zones", None, "caveat", caveat.worded(advice=False), "Caveat"
+    if found.zones:
+        yield "zones", None, "origin", found.origin, "Origin of the zones"
+        yield "zones", None, "outdated", "yes" if found.outdated else "no", "The zones are outdated"
+    if found.surface:
+        fitted = {"cell_size": found.surface.raster.grid.cell, "max_distance": found.surface.ground.reach}
         for each in options_of(ZoneSettings):
             value = fitted.get(each.name, getattr(found.settings, each.name))
             yield "zones", None, each.name, shown_value(each, value), each.label

@@ -37,5 +37,40 @@ GROUPS = (
         "small-zones": "Below the minimum area, with no neighbour to join: {zones}.",
         "unmeasured-zones": "No site was measured in {zones}: the class there is only inferred.",
         "sites-across-borders": "In a zone of another class than their own: {sites:site}.",
+        "one-zone": "F0 ranges from {low:.3g} to {high:.3g} Hz, but the sites predict each other too poorly to place a "
+        "border, so the ground with a peak is shown as one class. | Add sites, or give class limits of your own.",
+    }),
+    Group(False, "Look at the survey's zones. Make them again, mend them in QGIS, or accept them as they are.", {
+        "zones-outdated": "The zones are outdated: they date from {date}, and there are changes at {sites:site}. | "
+        "Make them again, or accept them as they are with 'Keep my own zones' (hvsr keep-zones).",
+        "zones-overlap": "Some zones overlap, and their areas count twice: {zones}.",
+        "zones-invalid": "The border of {zones} crosses itself. | Mend it in QGIS.",
+        "sites-outside-zones": "In no zone: {sites:site}.",
+        "covariate-lost": "The covariate {subject} is missing, so the surface is made without it. The zones are "
+        "unchanged. | Put it back in {folder}.",
+        "zones-copy-edited": "{subject} was edited, but it is only a copy: the zones shown are those in {survey}. | To "
+        "show yours, give that file to 'Keep my own zones' (hvsr keep-zones).",
+        "zones-set-aside": "Your own or edited zones are replaced, and stay in {subject} as the layer '{layer}'. | To "
+        "show them again, give that layer to 'Keep my own zones' (hvsr keep-zones).",
+        "kept-zones-unused": "These settings ask for other zones than {subject} keeps, so new ones are drawn, with no "
+        "covariate and no edits. | To show the kept ones, leave the zones' settings and the study area unset.",
+        "not-kept": "The survey does not keep the {what}, so its export and report will not show that. {why}",
     }),
 )  # fmt: skip
+
+# Those that stand beside a map, from the gravest.
+CAVEATS = (
+    "zones-outdated",
+    "one-zone",
+    "no-pattern",
+    "narrow-classes",
+    "weak-groups",
+    "sites-in-line",
+    "few-sites",
+    "overshoot",
+    "unmeasured-zones",
+    "zones-overlap",
+    "sites-outside-zones",
+    "covariate-holes",
+    "covariate-lost",
+)

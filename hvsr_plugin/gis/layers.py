@@ -118,6 +118,11 @@ class Layer:
 LayerSource = Union[Layer, PathLike]
 
 
+def survey_of(layer: Layer) -> Path | None:
+    """The survey whose sites these are, if any."""
+    return layer.file if layer.ids and holds_a_survey(layer.file) else None
+
+
 def nullable(values: np.ndarray, kind: type = float) -> list[Any]:
     """An array as a field: plain Python numbers, and None for NaN."""
     return [kind(value) if math.isfinite(value) else None for value in values.tolist()]

@@ -11,6 +11,7 @@ from typing import Any
 from shapely.geometry import MultiLineString, MultiPoint, MultiPolygon
 
 from ..errors import HvsrError
+from ..feedback import Feedback
 from ..files import PathLike
 from ..older_packages import needs_a_schema_when_empty
 from ..outputs.writing import written_whole
@@ -30,11 +31,11 @@ _MULTIPLES = {"Point": MultiPoint, "LineString": MultiLineString, "Polygon": Mul
 _RESERVED = ("fid", "geom", "geometry")
 
 
-def write_layer(layer: Layer, output: PathLike, *tables: Layer) -> Path:
+def write_layer(layer: Layer, output: PathLike, *tables: Layer, feedback: Feedback | None = None) -> Path:
     """Write a layer in the format of its ending. A GeoPackage also gets `tables`, as in `add_fields`."""
     target = Path(output).absolute()
     in_geopackage, names = target.suffix.lower() == ".gpkg", [each.name for each in (layer, *tables)]
-    with tables_written_into(target, names) if in_geopackage else written_whole(target) as path:
+    with tables_written_into(target, names, feedback) if in_geopackage else written_whole(target) as path:
         add_layer(layer, path)
         for table in tables if in_geopackage else ():
             add_fields(table, path)
@@ -64,10 +65,13 @@ def add_layer(layer: Layer, path: Path, *, geojson_crs: str = WGS84) -> None:
 
 def add_fields(table: Layer, path: Path) -> None:
     """Add a layer's fields alone to a GeoPackage."""
-    declared = {bool: "BOOLEAN", int: "INTEGER", float: "REAL", str: "TEXT"}
-    columns = [geopackage.Column(name, declared[_kind(table, name)]) for name in table.columns]
     with connected(path) as db, transaction(db):
-        add_table(db, table.name, columns, ([None, *row] for row in zip(*table.columns.values())))
+        add_table(db, table.name, declared_columns(table), ([None, *row] for row in zip(*table.columns.values())))
+
+
+def declared_columns(layer: Layer) -> list[geopackage.Column]:
+    declared = {bool: "BOOLEAN", int: "INTEGER", float: "REAL", str: "TEXT"}
+    return [geopackage.Column(name, declared[_kind(layer, name)]) for name in layer.columns]
 
 
 def _write_table(layer: Layer, path: Path) -> None:

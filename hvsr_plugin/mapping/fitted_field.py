@@ -20,11 +20,12 @@ from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike
 from ..findings.finding import Finding
 from ..gis.crs import moved_shapes
-from ..gis.layers import LayerSource, read_layer
+from ..gis.layers import Layer, LayerSource, read_layer
 from ..gis.points import NO_PEAK, USED, Points, listed, named
 from ..gis.rasters import sample_raster
 from ..older_packages import made_valid
 from ..zonation import neighbours
+from ..zonation.class_limits import ALIKE, share_classed_right
 from ..zonation.grid import inside, parts, surveyed_area
 from ..zonation.interpolation import (
     FEWEST_SITES,
@@ -134,10 +135,16 @@ class FittedField:
     def _hull(self) -> BaseGeometry:
         return MultiPoint(self.measured.tolist()).convex_hull
 
+    @cached_property
+    def crossed(self) -> tuple[np.ndarray, np.ndarray]:
+        """The value at each of `sites`, and that which the others predict there."""
+        both = np.array([self.model.values, self.model.left_out().value])
+        # A value that is on a class limit must still be on it after its logarithm.
+        measured, predicted = np.exp(both) * (1 + 1e-12) if self.points.logarithmic else both
+        return measured, predicted
+
     def share_classed_right(self, limits: Sequence[float]) -> float:
-        """Of the sites, when each is predicted by the others."""
-        bins = np.log(limits) if self.points.logarithmic else limits
-        return float(np.mean(np.digitize(self.model.left_out().value, bins) == np.digitize(self.model.values, bins)))
+        return share_classed_right(*self.crossed, limits)
 
     def summary(self) -> list[str]:
         """The method and each method's error, in words."""
@@ -189,7 +196,7 @@ def fit_ground(
         feedback.warning(Finding("remote-sites", sites=named(points.layer, remote)))
     if TRIANGULATION not in models:
         feedback.warning(Finding("sites-in-line"))
-    if validations[settings.method].rms > 0.95 * values.std() > 1e-9:
+    if validations[settings.method].rms > 0.95 * values.std() > (ALIKE / 2 if points.logarithmic else 1e-9):
         feedback.warning(Finding("no-pattern"))
     for line in ground.summary():
         feedback.info(line)
@@ -197,8 +204,11 @@ def fit_ground(
 
 
 def study_area(source: LayerSource, points: Points) -> BaseGeometry:
-    layer = read_layer(source, points.layer.crs)
-    shapes = moved_shapes([shape for shape in layer.geometries if shape is not None], layer.crs, points.crs)
+    return polygons_of(read_layer(source, points.layer.crs), points.crs)
+
+
+def polygons_of(layer: Layer, crs: str) -> BaseGeometry:
+    shapes = moved_shapes([shape for shape in layer.geometries if shape is not None], layer.crs, crs)
     polygons = [part for shape in shapes for part in parts(made_valid(shape), "Polygon")]
     if not polygons:
         raise HvsrError(f"{layer.name} has no polygon, so it cannot be the study area. Give a polygon layer.")

@@ -10,18 +10,20 @@ from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback, counted
 from ..files import PathLike
 from ..findings.finding import Finding
-from ..gis.layers import Layer, LayerSource, nullable, read_layer
+from ..gis.layers import Layer, LayerSource, nullable, read_layer, survey_of
 from ..gis.outputs import check_outputs
 from ..gis.points import Values, named, read_values
 from ..gis.rasters import sample_raster
 from ..gis.vectors import VECTOR_FORMATS, write_layer
-from ..outputs.writing import announce
+from ..options import values_of
+from ..outputs.writing import all_or_none, announce
+from ..survey.storage.kept_maps import THICKNESS, keep_on_success, save_record
 from ..survey.storage.schema import SITE_ALIASES
 from ..symbology.classes import Classes
 from ..symbology.quantities import quantity_of
 from ..symbology.results import value_style
 from ..zonation.parameters import PERIOD_LIMITS, FittedLaw, ThicknessLaw, chosen_law, period_class
-from ..zonation.settings import ParameterSettings
+from ..zonation.settings import ParameterSettings, PointSettings
 
 _ALIASES = {
     **SITE_ALIASES,
@@ -40,6 +42,7 @@ _KINDS = {"t0_class": str, "h_law": str, "left_out": str, "h_outside": int}
 _OUTSIDE = ("Outside the law's range", '"h_outside" = 1')
 
 
+@all_or_none()
 def site_parameters(
     points: LayerSource,
     output: PathLike | None = None,
@@ -49,9 +52,13 @@ def site_parameters(
     settings: ParameterSettings | None = None,
     law: ThicknessLaw | None = None,
     dem: PathLike | None = None,
+    keep: bool = True,
     feedback: Feedback | None = None,
 ) -> Layer:
-    """A copy of the points with their parameters. `field` holds F0, and `law` comes from `fit_thickness_law`."""
+    """A copy of the points with their parameters. `field` holds F0, and `law` comes from `fit_thickness_law`.
+
+    With `keep`, a survey keeps the law, and its report shows the thickness.
+    """
     settings, feedback = settings or ParameterSettings(), feedback or Feedback()
     if law and chosen_law(settings):
         raise SettingsError("Thickness comes from one source. Give the boreholes, or a velocity or law, not both.")
@@ -82,7 +89,17 @@ def site_parameters(
     result = layer.extended("parameters", columns, _KINDS, style, feedback, ours=["t0", *(columns if earlier else [])])
     if output:
         announce(feedback, f"Wrote {counted(len(result), 'site')} to {write_layer(result, output)}.")
+    if keep and law and (survey := survey_of(layer)):
+        record = _record(law, settings, sites.field, dem)
+        keep_on_success(survey, "thickness law", lambda opened: save_record(opened, THICKNESS, record), feedback)
     return result
+
+
+def _record(law: ThicknessLaw, settings: ParameterSettings, field: str, dem: PathLike | None) -> dict[str, Any]:
+    boreholes = [law.f0.tolist(), law.depths.tolist()] if isinstance(law, FittedLaw) else None
+    name = "boreholes" if boreholes else settings.law or ("vs" if settings.vs else "own")
+    sites = {"field": field, "settings": values_of(settings, PointSettings), "dem": dem and str(dem)}
+    return {"name": name, "a": law.a, "b": law.b, "boreholes": boreholes, **sites}
 
 
 def _thickness(sites: Values, law: ThicknessLaw, feedback: Feedback) -> dict[str, Any]:

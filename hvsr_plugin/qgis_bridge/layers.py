@@ -93,12 +93,19 @@ def repoint_layers(old: Path, new: Path, project: QgsProject) -> None:
         layer.setSubsetString(subset)
 
 
-def refuse_unsaved_edits(survey: Path, project: QgsProject | None) -> None:
-    for layer in layers_of(survey, project.mapLayers().values() if project else []):
+def refuse_unsaved_edits(survey: Path, project: QgsProject | None, table: str | None = None) -> None:
+    for layer in layers_of(survey, project.mapLayers().values() if project else [], table):
         if isinstance(layer, QgsVectorLayer) and layer.isModified():
             raise SurveyError(
                 f"The layer '{layer.name()}' of {survey.name} has unsaved edits. Save or discard them, and run again."
             )
+
+
+def refuse_unsaved_zones(survey: Path, project: QgsProject | None) -> None:
+    from ..survey.storage.kept_maps import zones_table
+
+    if survey.suffix.lower() == ".gpkg" and (table := zones_table(survey)):
+        refuse_unsaved_edits(survey, project, table)
 
 
 def apply_style(layer: QgsMapLayer, qml: str) -> None:

@@ -9,6 +9,7 @@ from ..errors import SurveyError
 from ..outputs.writing import written_whole
 from .storage import geopackage
 from .storage.connection import connected
+from .storage.kept_maps import RECORDS, load_record, save_record
 from .storage.site_settings import decode_settings, encode_settings
 from .storage.store import Survey, open_survey
 
@@ -35,6 +36,9 @@ def _rebase_paths(old: Survey, new: Survey) -> None:
 
     for each in old.recordings():
         geopackage.update(new.db, "recordings", each.id, {"paths": new.stored_paths(each.source)})
+    for key in RECORDS:
+        if record := load_record(old, key):
+            save_record(new, key, record)
     if common := old.fact("settings"):
         new.set_fact("settings", settings(common))
     for site, own in old.db.execute("SELECT site, settings FROM hvsr_site_settings"):

@@ -12,10 +12,13 @@ from scipy.ndimage import gaussian_filter1d
 from scipy.spatial.distance import cdist
 
 from ..errors import HvsrError
+from .class_limits import ALIKE
+from .neighbours import mean_by
 
 _POINTS = 256
 _BLUR_OCTAVES = 0.25
 _MOST_GROUPS = 8
+WEAK_SILHOUETTE = 0.25
 
 
 class MeanCurve(NamedTuple):
@@ -66,7 +69,10 @@ def group_curves(curves: Sequence[tuple[np.ndarray, np.ndarray]], count: int | N
     tree, distances = linkage(shapes, "ward"), cdist(shapes, shapes)
     counts = [count] if count else range(2, max(min(_MOST_GROUPS, math.isqrt(len(curves))), 2) + 1)
     tried = [fcluster(tree, each, "maxclust") - 1 for each in counts]
-    return max(((groups, _silhouette(distances, groups)) for groups in tried), key=lambda pair: pair[1])
+    groups, silhouette = max(((each, _silhouette(distances, each)) for each in tried), key=lambda pair: pair[1])
+    # A few curves that are all alike part neatly too, by their noise.
+    differ = np.ptp(mean_by(groups, shapes), axis=0).max() > 2 * ALIKE
+    return (groups, silhouette) if count or (differ and silhouette >= WEAK_SILHOUETTE) else (0 * groups, 0.0)
 
 
 def _silhouette(distances: np.ndarray, groups: np.ndarray) -> float:

@@ -147,8 +147,8 @@ class ZoneSettings(GridSettings):
     breaks: str = option(
         "",
         "Class limits",
-        "In Hz for F0 and in s for period, such as 1, 2, 5. Unless set, the classes of the survey's sites, or "
-        "the periods 0.2, 0.4 and 0.6 s of Zhao et al. (2006).",
+        "In Hz for F0 and in s for period, such as 1, 2, 5. Unless set, those of the sites' classes that "
+        "cross-validation supports, or the periods 0.2, 0.4 and 0.6 s of Zhao et al. (2006).",
         when=("by", "f0", "period"),
     )
     groups: int | None = option(

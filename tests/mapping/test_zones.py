@@ -1,5 +1,6 @@
 """Zones: their geometry, their figures, and the demo's truth."""
 
+import re
 import shutil
 
 import geopandas
@@ -117,10 +118,47 @@ def test_a_small_zone_joins_its_neighbour_and_its_site_is_named(tmp_path):
 
 
 def test_classes_too_fine_for_the_data_are_pointed_out(tmp_path):
-    _, run = zones_of(tmp_path, XY, "--cell-size", 10, f0=np.random.default_rng(0).lognormal(1, 0.2, 49))
+    _, run = zones_of(
+        tmp_path, XY, "--cell-size", 10, "--breaks", "2.5, 3", f0=np.random.default_rng(0).lognormal(1, 0.2, 49)
+    )
     assert "narrower than the map can tell apart" in run.err
     assert "no better than their mean" in run.err
     assert "warning" not in zones_of(tmp_path, XY, "--breaks", 1.8, f0=slope(XY))[1].err
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_ground_with_no_pattern_is_one_zone_and_only_wide_scatter_needs_a_caveat(tmp_path, seed):
+    scatter = np.random.default_rng(seed).standard_normal(49)
+    zones, run = zones_of(tmp_path, XY, "--cell-size", 20, f0=2 * np.exp(0.02 * scatter))
+    assert (len(zones), "warning" in run.err) == (1, False)
+    zones, run = zones_of(tmp_path, XY, "--cell-size", 20, f0=2 * np.exp(0.3 * scatter))
+    assert (len(zones), "too poorly to place a border" in run.err) == (1, True)
+
+
+def test_a_trend_too_slight_to_matter_is_one_zone(tmp_path):
+    assert list(zones_of(tmp_path, XY, "--cell-size", 20, f0=1.9 + XY[:, 0] / 3000)[0]["class"]) == ["F0 1.9 – 2.1 Hz"]
+
+
+def test_two_kinds_of_ground_are_two_zones_with_no_strips_between(tmp_path):
+    f0 = np.where(XY[:, 0] > 250, 6.3, 1) * np.random.default_rng(0).lognormal(0, 0.08, 49)
+    zones, _ = zones_of(tmp_path, XY, f0=f0)
+    assert (list(zones["n_sites"]), list(zones["n_other"])) == ([21, 28], [0, 0])
+
+
+def test_noisier_ground_gets_fewer_classes_and_most_sites_are_predicted_in_theirs(tmp_path):
+    counts = []
+    for noise in (0.01, 0.25):
+        f0 = 1.1 * slope(XY) * np.random.default_rng(1).lognormal(0, noise, 49)
+        zones, run = zones_of(tmp_path, XY, "--cell-size", 20, f0=f0)
+        counts.append(len(set(zones["class"])))
+        assert int(re.search(r"(\d+)% of the sites are predicted", run.err)[1]) >= 70
+    assert counts[0] > counts[1] > 1
+
+
+def test_curves_that_are_all_alike_are_one_group():
+    hz, rng = np.geomspace(0.2, 20, 200), np.random.default_rng(0)
+    curves = [(hz, 1 + 4 * np.exp(-((np.log(hz / f0) / 0.2) ** 2))) for f0 in rng.uniform(1.95, 2.05, 12)]
+    assert set(group_curves(curves, None)[0]) == {0}
 
 
 def test_zones_stop_where_the_covariate_does(tmp_path):
@@ -144,7 +182,8 @@ def test_curves_are_grouped_by_shape_even_at_one_f0():
 
 def test_a_surveys_zones_by_curves_have_mean_curves_that_peak_at_their_f0(demo_survey, tmp_path):
     output, table, chart = tmp_path / "z.gpkg", tmp_path / "curves.csv", tmp_path / "curves.png"
-    done("zones", demo_survey, output, "--by", "curves", "--groups", 4, "--curves", table, "--plot", chart, crs=None)
+    more = ("--by", "curves", "--groups", 4, "--curves", table, "--plot", chart, "--no-keep")
+    done("zones", demo_survey, output, *more, crs=None)
     zones = geopandas.read_file(output, layer="zones")
     assert len(set(zones["class"])) == 5
     assert_tiles(list(zones.geometry), unary_union(list(zones.geometry)))

@@ -50,7 +50,7 @@ def loaded(project, name, **parameters):
 def legend_counts(layer):
     """How many features each line of the legend draws."""
     rules = layer.renderer().rootRule().children()
-    return {rule.label(): len(list(layer.getFeatures(rule.filterExpression()))) for rule in rules}
+    return {rule.label(): len(list(layer.getFeatures(rule.filterExpression()))) for rule in rules if not rule.isElse()}
 
 
 def test_a_surface_arrives_styled_with_its_uncertainty_and_contours(project, layer):
@@ -77,7 +77,7 @@ def test_a_colleague_without_the_plugin_sees_the_styles(layer, tmp_path):
 def test_only_the_selected_sites_of_a_survey_make_its_zones_and_curves(project, demo_survey, tmp_path):
     from hvsr_microzonation.hvsr_plugin.qgis_bridge.layers import show_sites
 
-    sites = selected(show_sites(demo_survey, project), "f0 < 2.4")
+    sites = selected(show_sites(Path(shutil.copy(demo_survey, tmp_path)), project), "f0 < 2.4")
     algorithm("makezones", INPUT=sites, BREAKS="9", CELL_SIZE=25, OUTPUT=tmp_path / "z.gpkg", PLOT=tmp_path / "z.pdf")
     assert query(tmp_path / "z.gpkg", "SELECT sum(n_sites) FROM zones") == query(
         demo_survey, "SELECT count(*) FROM sites WHERE f0 < 2.4"
@@ -187,4 +187,8 @@ def test_layers_that_are_open_show_a_second_run(project, real_survey, tmp_path):
     zones = project.addMapLayer(QgsVectorLayer(f"{tmp_path / 'z.gpkg'}|layername=zones", "zones"))
     run(50, "3.4")
     assert raster.rasterUnitsPerPixelX() == 50
-    assert [each.label() for each in zones.renderer().legendSymbolItems()] == ["F0 < 3.4 Hz", "F0 ≥ 3.4 Hz"]
+    assert [each.label() for each in zones.renderer().legendSymbolItems()] == [
+        "F0 < 3.4 Hz",
+        "F0 ≥ 3.4 Hz",
+        "Not classed",
+    ]

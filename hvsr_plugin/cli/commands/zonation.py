@@ -18,7 +18,7 @@ from ...zonation.settings import (
     SurfaceSettings,
     ZoneSettings,
 )
-from ..arguments import Command, Commands, add_command, add_options, given_options
+from ..arguments import Command, Commands, add_command, add_options, add_survey, given_options
 from ..output import print_json, print_table
 
 if TYPE_CHECKING:
@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 ORDER = 22
 _LAYER = "a .gpkg, .shp, .geojson or .csv file."
+_OF_A_ZONE = ("zone", "class", "area_ha", "n_sites", "f0", "a0")
 _FILES = {
     "--covariate": "A raster that the values follow, such as a DEM, for kriging.",
     "--area": "Polygons of the study area.",
@@ -59,7 +60,16 @@ def register(commands: Commands) -> None:
     parser.add_argument("--at", required=True, metavar="TARGETS", help="A table with x and y, or a layer.")
     parser.add_argument("--covariate-field", metavar="NAME", help="A covariate that the points and targets both hold.")
 
-    _add(commands, "zones", _zones, ZoneSettings, _LAYER, "--covariate", "--area", "--curves", "--plot")
+    extras = ("--covariate", "--area", "--curves", "--plot")
+    parser = _add(commands, "zones", _zones, ZoneSettings, f"{_LAYER} A survey needs none.", *extras)
+    parser.add_argument("--no-keep", dest="keep", action="store_false", help="Leave the survey's zones as they are.")
+
+    parser = add_command(commands, "keep-zones", _keep_zones)
+    add_survey(parser)
+    parser.add_argument("zones", nargs="?", metavar="ZONES", help="Your polygons. Default: the survey's own zones.")
+    parser.add_argument("--name-field", metavar="NAME", help="The zones' names. Default: zone or name.")
+    parser.add_argument("--class-field", metavar="NAME", help="Their classes. Default: class, or else their sites' F0.")
+    parser.add_argument("--crs", metavar="CRS", help="Of polygons whose file does not say it.")
 
     parser = _add(commands, "resonance", _resonance, ResonanceSettings, _LAYER, "--covariate")
     parser.add_argument("--buildings", required=True, metavar="FILE", help="A layer with heights or storeys.")
@@ -72,7 +82,8 @@ def register(commands: Commands) -> None:
 def _add(commands: Commands, name: str, command: Command, settings: type, output: str, *files: str) -> ArgumentParser:
     parser = add_command(commands, name, command)
     parser.add_argument("points", metavar="POINTS", help="A survey, a CSV or XLSX table, or a point layer.")
-    parser.add_argument("--output", "-o", type=Path, required=True, metavar="FILE", help=f"What to write: {output}")
+    needed = name != "zones"
+    parser.add_argument("--output", "-o", type=Path, required=needed, metavar="FILE", help=f"What to write: {output}")
     parser.add_argument("--field", metavar="NAME", help="The field of the values. Default: f0.")
     parser.add_argument("--crs", metavar="CRS", help="Of input that does not say, such as EPSG:31370 for x and y.")
     parser.add_argument("--site", action="append", dest="sites", metavar="NAME", help="Only this site; repeatable.")
@@ -160,15 +171,30 @@ def _interpolate(arguments: Namespace, feedback: Feedback) -> None:
 
 
 def _zones(arguments: Namespace, feedback: Feedback) -> None:
-    """Cut the surveyed area into zones by F0, period or the curves' shape."""
+    """Cut the surveyed area into zones by F0, period or the curves' shape.
+
+    A survey keeps them as its layer 'zones', which you may edit in QGIS. Its export and report show them.
+    """
     from ...deliverables.figure_files import save_zone_curves
+    from ...gis.layers import survey_of
     from ...mapping.zones import make_zones
 
+    given = _shared(arguments, feedback, "keep")
+    if not arguments.output and arguments.keep and not survey_of(given["points"]):
+        raise SettingsError(f"{given['points'].name} is no survey, so it cannot keep the zones. Give --output.")
     with all_or_none():
-        zones = make_zones(**_shared(arguments, feedback))
+        zones = make_zones(**given)
         if arguments.plot:
             save_zone_curves(zones, arguments.plot, feedback)
-    _print_layer(zones.layer, "zone", "class", "area_ha", "n_sites", "f0", "a0")
+    _print_layer(zones.layer, *_OF_A_ZONE)
+
+
+def _keep_zones(arguments: Namespace, feedback: Feedback) -> None:
+    """Make your own polygons the survey's zones, or accept its zones as they are and renew their figures."""
+    from ...mapping.own_zones import keep_zones
+
+    given = {name: getattr(arguments, name) for name in ("name_field", "class_field", "crs")}
+    _print_layer(keep_zones(arguments.survey, arguments.zones, feedback=feedback, **given).layer, *_OF_A_ZONE)
 
 
 def _resonance(arguments: Namespace, feedback: Feedback) -> None:

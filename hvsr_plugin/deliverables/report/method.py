@@ -39,7 +39,7 @@ def describe_method(
             "was read from them here, and tested by those criteria of SESAME (2004) that their files allow."
         )
     flow.heading("Surface and zones", 10)
-    if found:
+    if found and found.surface:
         ground = found.surface.ground
         flow.paragraph(
             f"The zones are {_ZONES_BY[found.settings.by]}, drawn on cells of {found.surface.raster.grid.cell:g} m and "

@@ -129,6 +129,10 @@ def point_of(blob: bytes | None) -> tuple[float, float] | None:
     return None if math.isnan(x) else (x, y)
 
 
+def wkb_of(blob: bytes) -> bytes:
+    return bytes(blob[8 + _ENVELOPE_BYTES[blob[3] >> 1 & 7] :])
+
+
 def register_spatial_functions(db: sqlite3.Connection) -> None:
     """The functions that the triggers of a spatial index call, should the user add one."""
     db.create_function("ST_IsEmpty", 1, lambda blob: point_of(blob) is None)
