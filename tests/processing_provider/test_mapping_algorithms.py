@@ -50,7 +50,7 @@ def loaded(project, name, **parameters):
 def legend_counts(layer):
     """How many features each line of the legend draws."""
     rules = layer.renderer().rootRule().children()
-    return {rule.label(): len(list(layer.getFeatures(rule.filterExpression()))) for rule in rules if not rule.isElse()}
+    return {rule.label(): len(list(layer.getFeatures(rule.filterExpression()))) for rule in rules}
 
 
 def test_a_surface_arrives_styled_with_its_uncertainty_and_contours(project, layer):
@@ -187,8 +187,4 @@ def test_layers_that_are_open_show_a_second_run(project, real_survey, tmp_path):
     zones = project.addMapLayer(QgsVectorLayer(f"{tmp_path / 'z.gpkg'}|layername=zones", "zones"))
     run(50, "3.4")
     assert raster.rasterUnitsPerPixelX() == 50
-    assert [each.label() for each in zones.renderer().legendSymbolItems()] == [
-        "F0 < 3.4 Hz",
-        "F0 ≥ 3.4 Hz",
-        "Not classed",
-    ]
+    assert [each.label() for each in zones.renderer().legendSymbolItems()] == ["F0 < 3.4 Hz", "F0 ≥ 3.4 Hz"]
