@@ -6,7 +6,8 @@ cd "$(dirname "$0")/.."
 packages=(qgis python3-qgis python3-numpy python3-scipy python3-matplotlib python3-geopandas
           python3-shapely python3-pyproj python3-rasterio python3-gdal proj-bin fonts-dejavu-core)
 if [[ $1 == dev ]]; then
-  packages+=(python3-venv python3-pytest python3-hypothesis git xvfb xauth poppler-utils)
+  packages+=(python3-venv python3-pytest python3-hypothesis git xvfb xauth poppler-utils
+             qpdf libreoffice-writer)
 fi
 
 missing=()

@@ -121,15 +121,19 @@ def _set_axis(axes: Axes, name: str, scale: Scale, look: Look) -> None:
     axis.labelpad = 2
 
 
-class _RoundLogTicks(Locator):
-    """1, 2 and 5 in each decade; fewer over many decades, and evenly spaced within one."""
+def round_ticks(scale: Scale, most: int = 5) -> np.ndarray:
+    """Evenly spaced, in up to `most` steps; or, on a log scale of a decade or so and more, at 1, 2 and 5 in each."""
+    low, high = scale.low, scale.high
+    decades = math.log10(high / low) if scale.log else 0
+    if decades < 0.8:
+        ticks = MaxNLocator(max(min(most, 5) if scale.log else most, 2), steps=[1, 2, 5, 10]).tick_values(low, high)
+    else:
+        powers = np.arange(math.floor(math.log10(low)), math.log10(high) + 1, math.ceil(decades / 8))
+        ticks = np.outer(10.0**powers, (1, 2, 5) if decades < 3.2 else (1,)).ravel()
+    return ticks[(ticks >= low - abs(low) / 1000) & (ticks <= high + abs(high) / 1000)]
 
+
+class _RoundLogTicks(Locator):
     def __call__(self) -> np.ndarray:
         low, high = sorted(self.axis.get_view_interval())
-        decades = math.log10(high / low)
-        if decades < 0.8:
-            ticks = MaxNLocator(5, steps=[1, 2, 5, 10]).tick_values(low, high)
-        else:
-            powers = np.arange(math.floor(math.log10(low)), math.log10(high) + 1, math.ceil(decades / 8))
-            ticks = np.outer(10.0**powers, (1, 2, 5) if decades < 3.2 else (1,)).ravel()
-        return ticks[(ticks >= low * 0.999) & (ticks <= high * 1.001)]
+        return round_ticks(Scale("", low, high, log=True))

@@ -44,9 +44,8 @@ def draw_hv(
         bounds = _joined(curve.frequency, np.array([curve.hv * curve.hv_sd, curve.hv / curve.hv_sd]))
         entries.append((_plot(axes, *bounds, look, "deviation"), look.line("deviation").label))
     entries += _draw_peaks(axes, result, look)
-    top = _highest([curve.hv * np.fmin(np.fmax(curve.hv_sd, 1), 1.4)])
-    dress(axes, look, frequency_scale(curve.frequency, look), Scale("H/V", 0, _round_top(1.1 * top)))
-    add_legend(axes, look, entries + behind, _clear_corner(curve.frequency, curve.hv))
+    dress(axes, look, frequency_scale(curve.frequency, look), hv_scale(curve))
+    add_legend(axes, look, entries + behind, clear_corner(curve.frequency, curve.hv))
 
 
 def draw_directions(axes: Axes, result: Result, look: Look = PLAIN) -> None:
@@ -57,9 +56,8 @@ def draw_directions(axes: Axes, result: Result, look: Look = PLAIN) -> None:
     entries = _draw_means(axes, curve, ("hv_ns", "hv_ew"), look)
     entries.append((_plot(axes, curve.frequency, curve.hv, look, "hv"), look.line("hv").label))
     entries += _mark_f0(axes, result, look)
-    top = 1.4 * _highest([curve.hv, curve.hv_ns, curve.hv_ew])
-    dress(axes, look, frequency_scale(curve.frequency, look), Scale(look.tr("Ratio"), 0, max(top, 3)))
-    return add_legend(axes, look, entries, _clear_corner(curve.frequency, curve.hv))
+    dress(axes, look, frequency_scale(curve.frequency, look), directions_scale(curve, look))
+    return add_legend(axes, look, entries, clear_corner(curve.frequency, curve.hv))
 
 
 def draw_spectra(axes: Axes, result: Result, look: Look = PLAIN, *, units: str = "") -> None:
@@ -68,8 +66,8 @@ def draw_spectra(axes: Axes, result: Result, look: Look = PLAIN, *, units: str =
     if not np.isfinite(curve.z).any():
         return say(axes, look, look.tr("This curve came without spectra."))
     entries = _draw_means(axes, curve, "zne", look) + _mark_f0(axes, result, look)
-    dress(axes, look, frequency_scale(curve.frequency, look), _amplitudes([curve.z, curve.n, curve.e], units, look))
-    return add_legend(axes, look, entries, _clear_corner(curve.frequency, np.log(curve.n)))
+    dress(axes, look, frequency_scale(curve.frequency, look), amplitude_scale([curve.z, curve.n, curve.e], units, look))
+    return add_legend(axes, look, entries, clear_corner(curve.frequency, np.log(curve.n)))
 
 
 def window_curves(spectra: WindowSpectra, row: int) -> dict[str, np.ndarray]:
@@ -88,7 +86,7 @@ def draw_window_ratios(axes: Axes, spectra: WindowSpectra, row: int, look: Look 
 def draw_window_spectra(axes: Axes, spectra: WindowSpectra, row: int, look: Look = PLAIN, *, units: str = "") -> None:
     """The Z, N and E spectra of one window."""
     curves = {name: values for name, values in window_curves(spectra, row).items() if not name.startswith("hv")}
-    _draw_plain(axes, spectra.frequency, curves, _amplitudes(list(curves.values()), units, look), look)
+    _draw_plain(axes, spectra.frequency, curves, amplitude_scale(list(curves.values()), units, look), look)
 
 
 def draw_overlay(axes: Axes, results: Sequence[tuple[str, Result]], look: Look = PLAIN) -> None:
@@ -198,17 +196,22 @@ def _draw_means(axes: Axes, curve: Curve, names: Sequence[str], look: Look) -> l
 def _draw_plain(axes: Axes, frequency: np.ndarray, curves: Mapping[str, np.ndarray], y: Scale, look: Look) -> None:
     entries = [(_plot(axes, frequency, values, look, name), look.line(name).label) for name, values in curves.items()]
     dress(axes, look, frequency_scale(frequency, look), y)
-    add_legend(axes, look, entries, _clear_corner(frequency, next(iter(curves.values()))))
+    add_legend(axes, look, entries, clear_corner(frequency, next(iter(curves.values()))))
 
 
-def _amplitudes(spectra: Sequence[np.ndarray], units: str, look: Look) -> Scale:
+def amplitude_scale(spectra: Sequence[np.ndarray], units: str, look: Look) -> Scale:
     label = look.tr("Amplitude") + (f" ({units}·s)" if units else "")
     return Scale(label, 0.5 / _highest([1 / each for each in spectra]), 2 * _highest(spectra), log=True)
 
 
-def _round_top(height: float) -> float:
-    """A whole number, so that the axis stays still while windows are rejected one by one."""
-    return float(np.ceil(max(height, 3)))
+def hv_scale(curve: Curve) -> Scale:
+    """Up to a whole number, so that the axis stays still while windows are rejected one by one."""
+    top = 1.1 * _highest([curve.hv * np.fmin(np.fmax(curve.hv_sd, 1), 1.4)])
+    return Scale("H/V", 0, float(np.ceil(max(top, 3))))
+
+
+def directions_scale(curve: Curve, look: Look) -> Scale:
+    return Scale(look.tr("Ratio"), 0, max(1.4 * _highest([curve.hv, curve.hv_ns, curve.hv_ew]), 3))
 
 
 def _highest(curves: Sequence[np.ndarray]) -> float:
@@ -217,7 +220,7 @@ def _highest(curves: Sequence[np.ndarray]) -> float:
     return float(values.max()) if len(values) else 1.0
 
 
-def _clear_corner(frequency: np.ndarray, values: np.ndarray) -> str:
+def clear_corner(frequency: np.ndarray, values: np.ndarray) -> str:
     """The upper corner under which a curve stays lower. matplotlib's own search is slow."""
     place = np.log(frequency / frequency[0]) / np.log(frequency[-1] / frequency[0] + 1e-9)
     left, right = (_highest([values[side]]) for side in (place < 0.35, place > 0.65))

@@ -18,7 +18,7 @@ from .envelope import Envelope
 from .look import LINES, PLAIN, Line, Look
 
 _FEWEST_COLUMNS = 600
-_LANE_FILLED = 0.96
+LANE_FILLED = 0.96
 _TRANSIENT = 3.0
 # The STA/LTA lane reaches this far above the highest ratio allowed.
 _RATIO_HEADROOM = 1.5
@@ -55,11 +55,11 @@ def draw_traces(
     _draw_windows(axes, [each for each in windows if each.end > start and each.start < end], chosen, lanes, look)
     times, low, high = envelope.between(start, end, columns)
     low, high = low - envelope.mean, high - envelope.mean
-    swing = _swing(np.maximum(-low[rows], high[rows]))
+    swing = lane_swing(np.maximum(-low[rows], high[rows]))
     low, high = low.clip(-swing, swing), high.clip(-swing, swing)
     ticks = {}
     for lane, row in enumerate(rows):
-        middle, gain = lanes - lane - 0.5, _LANE_FILLED / 2 / swing
+        middle, gain = lanes - lane - 0.5, LANE_FILLED / 2 / swing
         _draw_band(axes, times, middle + gain * low[row], middle + gain * high[row], look, names[row])
         ticks[middle] = header.components[row]
     if ratio:
@@ -76,7 +76,7 @@ def draw_traces(
         axes.annotate(scale, (1, 1), (0, 2), "axes fraction", "offset points", ha="right", **look.lettering())
 
 
-def _swing(swings: np.ndarray) -> float:
+def lane_swing(swings: np.ndarray) -> float:
     """The amplitude that fills a lane. A short transient is cut off there, or it would flatten the noise."""
     swings = swings[np.isfinite(swings)]
     if not len(swings):
@@ -97,8 +97,8 @@ def _draw_band(axes: Axes, times: np.ndarray, low: np.ndarray, high: np.ndarray,
 def _draw_ratio(axes: Axes, ratio: Ratio, span: tuple[float, float], columns: int, look: Look) -> None:
     """A band from the lowest of the components' ratios to the highest: a window must keep all of it in bounds."""
     times, low, high = ratio.envelope.between(*span, columns)
-    gain = _LANE_FILLED / (ratio.high * _RATIO_HEADROOM)
-    low, high = (np.minimum(gain * each, _LANE_FILLED) for each in (np.fmin.reduce(low), np.fmax.reduce(high)))
+    gain = LANE_FILLED / (ratio.high * _RATIO_HEADROOM)
+    low, high = (np.minimum(gain * each, LANE_FILLED) for each in (np.fmin.reduce(low), np.fmax.reduce(high)))
     _draw_band(axes, times, low, high, look, "ratio")
     bounds = [[(time, gain * bound) for time in span] for bound in (ratio.low, ratio.high)]
     axes.add_collection(LineCollection(bounds, color=LINES["f0"].colour, linewidth=0.7, linestyle="--"), autolim=False)

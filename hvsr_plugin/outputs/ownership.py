@@ -7,6 +7,7 @@ import zlib
 from collections.abc import Collection
 from contextlib import suppress
 from pathlib import Path
+from zipfile import BadZipFile, ZipFile
 
 MADE_HERE = "Made by HVSR Microzonation"
 
@@ -44,6 +45,9 @@ def sign(draft: Path) -> None:
     if ending == ".pdf":  # A comment may stand before the last keyword, where it moves nothing.
         body, keyword, rest = draft.read_bytes().rpartition(b"startxref")
         draft.write_bytes(body + f"% {MADE_HERE}\n".encode() + keyword + rest)
+    elif ending == ".docx":
+        with ZipFile(draft, "a") as archive:
+            archive.comment = _seal(archive)
     elif ending in _SIGNED:
         with draft.open("ab") as stream:
             stream.write(_SIGNED[ending].encode())
@@ -56,7 +60,7 @@ def voucher(draft: Path) -> str:
 
 def may_replace(file: Path, draft: Path | None = None) -> bool:
     """Whether a file is absent, empty or ours. A table is also ours if it has the very header of its `draft`."""
-    with suppress(OSError):
+    with suppress(OSError, BadZipFile):
         return not file.exists() or not file.stat().st_size or _is_ours(file, draft)
     return False
 
@@ -78,12 +82,21 @@ def _is_ours(file: Path, draft: Path | None) -> bool:
             (_JSON_KEYS, head) if ending == ".geojson" else (_DBF_FIELDS, _ends_of(file.with_suffix(".dbf"))[0])
         )
         return are_our_columns(re.findall(names, holder.decode("latin-1"), re.ASCII), styled=_is_styled(file))
+    if ending == ".docx":
+        with ZipFile(file) as archive:
+            return archive.comment == _seal(archive)
     if ending in _VOUCHED_BY:
         said = (beside := file.with_suffix(_VOUCHED_BY[ending])).read_bytes()
         return voucher(file).encode() in said if MADE_HERE.encode() in said else _is_ours(beside, None)
     if ending == ".pdf" or ending in _SIGNED:
         return MADE_HERE.encode() in tail[-100:] or _is_unsigned_output(file, head + tail)
     return bool(re.search(_MARKS.get(ending, _TEXT_MARK), head))
+
+
+def _seal(archive: ZipFile) -> bytes:
+    """A document that was edited is its editor's. Word drops this comment, and any other change breaks it."""
+    parts = " ".join(f"{each.filename} {each.CRC}" for each in archive.infolist())
+    return f"{MADE_HERE}, with parts of checksum {zlib.crc32(parts.encode()):08x}".encode()
 
 
 def _is_unsigned_output(file: Path, ends: bytes) -> bool:
