@@ -9,6 +9,7 @@ _LABELS: dict[str | tuple[str, str], str] = {
     ("average", "log"): "Geometric",
     ("average", "linear"): "Arithmetic",
     "sesame": "SESAME",
+    **{("language", code): name for code, name in (("en", "English"), ("it", "Italiano"), ("es", "Español"))},
     "fft": "Every FFT bin",
     "fft_red": "FFT bins between the limits",
     "raw": "Raw traces",

@@ -17,8 +17,8 @@ from ..gis.outputs import checked_output
 from ..survey.model import STALE
 from ..survey.storage.store import SiteChoice, open_survey
 from ..text.spreadsheet import save_csv
+from .document.lettering import printable
 from .figure_files import FIGURE_ENDINGS, save_figure
-from .report.sheet import printable
 from .section_cut import Section, Station, Vertices, cut_section, line_through
 from .settings import SectionSettings
 

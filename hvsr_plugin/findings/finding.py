@@ -8,6 +8,12 @@ from typing import Any
 
 from .catalogue import FOR_REVIEW, SENTENCES
 
+# The values that may be English words. The others are numbers, or names that are the user's.
+_WORDED = {
+    *("why", "what", "cause", "guess", "state", "words", "first", "others", "distance", "frequencies"),
+    *("component", "meant", "strong", "unit"),
+}
+
 
 class Finding(str):
     """What was found: a stable `code`, its `subject`, its `values`, and whether a person must `review` it.
@@ -41,10 +47,13 @@ class Finding(str):
     def worded(self, translate: Callable[[str], str] = str, *, advice: bool = True) -> str:
         """The sentence is translated, and so are the values that are words."""
         try:
-            sentence = translate(SENTENCES[self.code])
-            values = {name: translate(each) if isinstance(each, str) else each for name, each in self.values.items()}
+            sentence = translate(english := SENTENCES[self.code])
+            values = {
+                name: translate(each) if name in _WORDED and isinstance(each, str) else each
+                for name, each in self.values.items()
+            }
             said = sentence if advice else sentence.partition(" | ")[0]
-            return filled(said, {**values, "subject": self.subject}, translate)
+            return filled(said, {**values, "subject": self.subject}, str if sentence == english else translate)
         except (KeyError, ValueError):  # Another release stored it, with other values.
             return self.text
 

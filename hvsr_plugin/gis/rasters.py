@@ -52,7 +52,7 @@ def write_raster(raster: Raster, output: PathLike) -> Path:
     geotransform = (grid.west, grid.cell, 0.0, grid.north, 0.0, -grid.cell)
     with written_whole(target) as path:
         try:
-            write = _write_with_gdal if _gdal() else _write_with_rasterio
+            write = _write_with_gdal if gdal_if_any() else _write_with_rasterio
             write(path, cells, geotransform, parsed(raster.crs).to_wkt(), raster.title)
         except RuntimeError as error:
             raise OSError(str(error)) from error
@@ -66,7 +66,7 @@ def sample_raster(path: PathLike, xy: np.ndarray, crs: str) -> np.ndarray:
     if not file.exists():
         raise HvsrError(f"There is no raster file {file}. Check the path, or save the layer as a GeoTIFF.")
     try:
-        with (_open_with_gdal if _gdal() else _open_with_rasterio)(file) as source:
+        with (_open_with_gdal if gdal_if_any() else _open_with_rasterio)(file) as source:
             if not source.crs:
                 raise HvsrError(f"{file.name} does not say which CRS it is in. Assign it one ('Assign projection').")
             return _sampled(source, moved(xy, crs, source.crs))
@@ -94,7 +94,7 @@ def _sampled(source: _Source, xy: np.ndarray) -> np.ndarray:
     return values
 
 
-def _gdal() -> Any:
+def gdal_if_any() -> Any:
     try:
         from osgeo import gdal
     except ImportError:
@@ -103,9 +103,9 @@ def _gdal() -> Any:
 
 
 @contextmanager
-def _gdal_errors() -> Iterator[Any]:
+def gdal_errors() -> Iterator[Any]:
     """GDAL, without its printed errors. Whether it raises is shared with all QGIS, so results are checked too."""
-    gdal = _gdal()
+    gdal = gdal_if_any()
     gdal.PushErrorHandler("CPLQuietErrorHandler")
     try:
         with gdal.ExceptionMgr() if hasattr(gdal, "ExceptionMgr") else nullcontext():
@@ -116,7 +116,7 @@ def _gdal_errors() -> Iterator[Any]:
 
 
 def _write_with_gdal(path: Path, cells: np.ndarray, geotransform: tuple[float, ...], wkt: str, title: str) -> None:
-    with _gdal_errors() as gdal:
+    with gdal_errors() as gdal:
         size = cells.shape[::-1]
         dataset = gdal.GetDriverByName("GTiff").Create(str(path), *size, 1, gdal.GDT_Float32, ["COMPRESS=DEFLATE"])
         if dataset is not None:
@@ -143,7 +143,7 @@ def _write_with_rasterio(path: Path, cells: np.ndarray, geotransform: tuple[floa
 
 @contextmanager
 def _open_with_gdal(file: Path) -> Iterator[_Source]:
-    with _gdal_errors() as gdal:
+    with gdal_errors() as gdal:
         dataset = gdal.Open(str(file))
         if dataset is None or not dataset.RasterCount:
             raise RuntimeError(gdal.GetLastErrorMsg() or "it has no band")

@@ -2,7 +2,8 @@
 
 An entry there is a line of English, then a line for each language, which starts with its code and a colon. A line
 that starts with blanks continues the one before. English that starts with `~` is a pattern: it matches a phrase
-that the engine has already filled in, such as the value of a finding.
+that the engine has already filled in, such as the value of a finding. There {number} matches only a number, and a
+translation leaves {advice} out.
 """
 
 from __future__ import annotations
@@ -41,7 +42,12 @@ class Translator:
             return english.replace(bare, known[bare])
         for pattern, words in patterns:
             if found := pattern.fullmatch(bare):
-                return english.replace(bare, words.format(**{name: self(at) for name, at in found.groupdict().items()}))
+                return english.replace(
+                    bare,
+                    words.format(
+                        **{name: at if name == "name" else self(at) for name, at in found.groupdict().items()}
+                    ),
+                )
         return english
 
 
@@ -58,8 +64,12 @@ def _catalogue(language: str) -> tuple[dict[str, str], list[tuple[re.Pattern[str
     files = sorted(FOLDER.glob("*.txt")) if language != "en" else []
     known = {english: words[language] for file in files for english, words in entries(file) if language in words}
     patterns = [
-        (re.compile(re.sub(r"\\{(\w+)\\}", r"(?P<\1>.+?)", re.escape(english.removeprefix(_PATTERN)))), words)
+        (re.compile(re.sub(r"\\{(\w+)\\}", _group, re.escape(english.removeprefix(_PATTERN)))), words)
         for english, words in known.items()
         if english.startswith(_PATTERN)
     ]
     return known, patterns
+
+
+def _group(placeholder: re.Match[str]) -> str:
+    return f"(?P<{placeholder[1]}>{'[0-9.]+' if placeholder[1] == 'number' else '.+?'})"

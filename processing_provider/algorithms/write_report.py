@@ -1,25 +1,26 @@
 from __future__ import annotations
 
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from qgis.core import QgsProcessingParameterFileDestination
 
-from ...hvsr_plugin.deliverables.report.settings import ReportSettings
+from ...hvsr_plugin.deliverables.report.settings import KEPT_HELP, ReportSettings
 from ..algorithm import Call, Values
 from ..points import PointsAlgorithm
 
 
 class WriteReport(PointsAlgorithm):
-    """Writes a PDF report: the map with its zones, tables of zones and sites, the method, and a page for each site.
+    """Writes the report, as PDF or for Word: its cover, maps, tables and method, and a sheet for each site.
 
-    A site's page has its traces and windows, curve, spectra, azimuth plot and SESAME checklist. It shows the stored
-    result, and says if that is stale or failed. Where the recordings are missing, it has the curves alone.
+    It shows the zones that the survey keeps, over the project's other visible layers. A site's sheet has its traces and
+    windows, curve, spectra, azimuth plot, SESAME checklist, notes and photographs. It shows the stored result, and says
+    if that is outdated or failed. Where the recordings are missing, it has the curves alone.
 
-    Any other point layer with an F0 field gets the map, the zones and the tables.
+    Any other point layer with an F0 field gets the maps, the zones and the tables.
     """
 
     ID = "writereport"
-    TITLE = "Write PDF report"
+    TITLE = "Write report"
     ICON = "report"
     KEPT_AS: ClassVar = {"OUTPUT": "report.pdf"}
     SETTINGS = ReportSettings
@@ -28,7 +29,17 @@ class WriteReport(PointsAlgorithm):
         self.add_points()
         self.add_settings()
         self.add_area()
-        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Report", "PDF (*.pdf)"))
+        self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Report", "PDF (*.pdf);;Word (*.docx)"))
+
+    def help_paragraphs(self) -> list[str]:
+        return [*super().help_paragraphs(), KEPT_HELP]
+
+    def createCustomParametersWidget(self, parent: Any = None) -> Any:
+        try:
+            from ..report_dialog import ReportDialog
+        except ImportError:
+            return None
+        return ReportDialog(self.create(), parent)
 
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.deliverables.report.job import write_report

@@ -29,7 +29,7 @@ def test_the_export_report_and_layout_are_written(tmp_path, project, kind):
     assert (run.status, len(features(tmp_path / "a.gpkg"))) == (0, 11), run.err
     run = hvsr("report", survey, tmp_path / "a.pdf", "--no-site-pages")
     assert run.status == 0, run.err
-    assert "covers 11 sites" in pdf_pages(tmp_path / "a.pdf")[0]
+    assert "covers 11 sites" in pdf_pages(tmp_path / "a.pdf")[1]
     name = algorithm("printlayout", INPUT=survey)["LAYOUT"]
     layout = project.layoutManager().layoutByName(name)
     assert kind == "one far away" or 499 < layout.itemById("map").scale() < 150_000

@@ -1,14 +1,23 @@
-"""The PDF report, read back by poppler."""
+"""The report's chapters and sheets, read back from its PDF by poppler."""
 
 import re
 import shutil
 
 import pytest
 
-from hvsr_microzonation import Feedback, HvsrError, compute_hv, read_result, read_sites
-from hvsr_microzonation.hvsr_plugin.deliverables.report.evidence import gather
+from hvsr_microzonation import (
+    Feedback,
+    HvsrError,
+    compute_hv,
+    mark_checked,
+    pick_f0,
+    place_site,
+    read_result,
+    read_sites,
+)
+from hvsr_microzonation.hvsr_plugin.deliverables.report.evidence import as_stored, with_recordings
 from hvsr_microzonation.hvsr_plugin.deliverables.report.job import write_report
-from hvsr_microzonation.hvsr_plugin.deliverables.report.site_page import without_folders
+from hvsr_microzonation.hvsr_plugin.deliverables.report.study import without_folders
 from hvsr_microzonation.hvsr_plugin.survey.model import Window
 from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_settings
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
@@ -34,6 +43,11 @@ def page_of(pages, name):
     return page
 
 
+def page_with(pages, text):
+    (page,) = [page for page in pages if text in page]
+    return page
+
+
 def report_on(survey, *names):
     run = hvsr("report", survey, survey.with_suffix(".pdf"), *(f"--site={name}" for name in names))
     assert run.status == 0, run.err
@@ -42,14 +56,16 @@ def report_on(survey, *names):
 
 def test_the_first_pages_have_the_map_the_counts_and_the_method(whole):
     _, pages = whole
-    for text in (TITLE, "For <i>you</i>", "covers 11 sites", "At 7 of them", "reliable at 6", *HOSTILE):
-        assert text in pages[0]
-    for text in ("No peak: 1 site", "computed again: 1 site", "Failed: 1 site", "not on the map: 1 site", "zone 33N"):
-        assert text in pages[0]
+    assert pages[0].startswith(f"{TITLE} For <i>you</i>")
+    for text in ("covers 11 sites", "found at 7 sites", "reliable at 6 sites", "no peak at 1 site", "failed at 1 site"):
+        assert text in pages[1]
+    assert "At 1 site the result is outdated" in pages[1]
+    assert "the maps leave out 1 site" in pages[1]
+    for text in ("zone 33N", "With only 5 sites, the map and its bounds are rough.", "To review", *HOSTILE):
+        assert text in page_with(pages, "Figure 1.")
     front = " ".join(pages[1:-11])
-    for text in ("Z1", "Window length 30 s", "Overlap 20 %", "Konno-Ohmachi b 40", "Cross-validation, kriging"):
+    for text in ("Z1", "Window length 30 s", "Overlap 20 %", "Konno-Ohmachi b 40", "by kriging from 5 sites"):
         assert text in front
-    assert "With only 5 sites, the map and its bounds are rough." in front
     assert "Aim for" not in front
 
 
@@ -59,9 +75,9 @@ def test_the_table_gives_each_sites_f0_and_its_page(whole):
     for site in read_sites(survey):
         name = site.name.replace("東", "[6771]")
         f0 = f"{site.f0:.2f}" if site.f0 and site.status != "failed" else "–"
-        status = "not computed" if site.status == "new" else site.status
+        status = {"new": "not computed", "stale": "outdated"}.get(site.status, site.status)
         status = "to review" if site.review and status in ("ok", "no peak") else status
-        number = re.search(rf"{re.escape(name)} \S+ \S+ {f0} (?:\S+ ){{5}}{status} (\d+)", front)[1]
+        number = re.search(rf"{re.escape(name)} \S+ \S+ {f0} (?:\S+ ){{6}}{status} (\d+)", front)[1]
         assert pages[int(number) - 1] == page_of(pages, name)
         assert f"{TITLE} Page {number} of {len(pages)}" in page_of(pages, name)
 
@@ -80,7 +96,7 @@ def test_a_sites_page_has_every_panel_and_the_stored_verdicts(whole):
 
 def test_each_odd_site_says_what_is_odd(whole):
     survey, pages = whole
-    said = {"ROCK": "no peak to test", "STALE": "Stale:", "FAILED": "Failed:", "NOWHERE": "No position"}
+    said = {"ROCK": "no peak to test", "STALE": "Outdated:", "FAILED": "Failed:", "NOWHERE": "No position"}
     for name, text in {**said, "NEW": "There is no recording"}.items():
         assert text in page_of(pages, name)
     assert "S8.saf cannot be read" in page_of(pages, "FAILED")
@@ -105,22 +121,22 @@ def test_a_stale_site_shows_the_result_windows_and_settings_that_were_stored(mix
         site = survey.site("<b>")
         change_settings(survey, {"window_length": 77, "bandwidth": 5})
         survey.set_windows(survey.recordings(site.id)[0], [Window(0, 77)])
-        evidence = gather(survey, site)
+        evidence = with_recordings(as_stored(survey, site))
     assert [list(each[:2]) for each in evidence.traces[0].windows] == stored.windows[:, 1:].tolist()
     assert (evidence.gaps, len(evidence.spectra.z)) == ([], stored.n_windows)
     pages, _ = report_on(mixed, "<b>")
-    assert "Window length 30 s" in pages[1]
-    assert "30 s windows, Konno-Ohmachi 40" in page_of(pages, "<b>")
+    assert "Window length 30 s" in page_with(pages, "Setting Value")
+    assert re.search("Window length: 30 s;.* Konno-Ohmachi b: 40;", page_of(pages, "<b>"))
 
 
 def test_outlying_windows_show_as_rejected_and_a_sites_own_settings_are_listed(mixed):
     compute_hv(mixed, sites=["<b>"], settings={"reject_outliers": True, "outlier_sigmas": 1})
     with open_survey(mixed) as survey:
-        evidence = gather(survey, survey.site("<b>"))
+        evidence = with_recordings(as_stored(survey, survey.site("<b>")))
     states = [each.state for each in evidence.traces[0].windows]
     assert (states.count("used"), "rejected" in states, evidence.gaps) == (evidence.result.n_windows, True, [])
     pages, _ = report_on(mixed, "=1+1", "<b>", "../a")
-    assert "Different at <b>: Reject outlying windows yes" in " ".join(pages)
+    assert "<b> Reject outlying windows: yes; Outlier limit: 1" in page_with(pages, "settings were different")
 
 
 def test_pre_processing_is_named_and_stays_as_it_was_for_the_result(mixed):
@@ -128,7 +144,7 @@ def test_pre_processing_is_named_and_stays_as_it_was_for_the_result(mixed):
     compute_hv(mixed, sites=["<b>"])
     assert hvsr("steps", mixed, "--site", "<b>", "--set", "trim 200").status == 0
     pages, said = report_on(mixed, "<b>")
-    assert "pre-processed at <b>: trim 100." in " ".join(pages)
+    assert "<b> The recordings were pre-processed: trim 100." in " ".join(pages)
     assert "not complete" not in said
 
 
@@ -149,7 +165,7 @@ def test_an_imported_curve_is_not_credited_with_our_settings(data, tmp_path):
     survey = tmp_path / "s.gpkg"
     assert hvsr("import-geopsy", survey, next((data / "geopsy").rglob("*c050.hv"))).status == 0
     pages, _ = report_on(survey)
-    assert "computed by another program" in pages[1]
+    assert "computed by another program" in pages[2]
     assert "was imported" in pages[-1]
     assert not any("onno" in page for page in pages)
 
@@ -163,7 +179,7 @@ def test_hundreds_of_points_in_a_table_get_a_map_and_every_row(data, tmp_path):
     for line in points.read_text().splitlines()[1:]:
         name, x, y = line.split(",")[:3]
         assert f"{name} {float(x):.0f} {float(y):.0f}" in text
-    assert "covers 303 sites" in pages[0]
+    assert "covers 303 sites" in pages[1]
     assert "SESAME" not in text
 
 
@@ -178,9 +194,69 @@ def test_the_toolbox_reports_on_selected_sites_and_on_any_field_of_any_layer(mix
     (tmp_path / "p.csv").write_text("name,x,y,picco\nA,335000,4652000,1.25\nB,335500,4652000,\n")
     points = QgsVectorLayer(f"{(tmp_path / 'p.csv').as_uri()}?xField=x&yField=y&crs=EPSG:32633", "p", "delimitedtext")
     algorithm("writereport", INPUT=points, FIELD="picco", OUTPUT=tmp_path / "b.pdf")
-    cover, tables = pdf_pages(tmp_path / "b.pdf")
-    assert "it is 1.25 Hz" in cover
-    assert "B 335500 4652000 – no peak" in tables
+    pages = pdf_pages(tmp_path / "b.pdf")
+    assert "at 1 site, at 1.25 Hz" in pages[1]
+    assert "B 335500 4652000 – no peak" in " ".join(pages)
+
+
+def test_the_contents_give_each_chapters_page(whole):
+    _, pages = whole
+    listed = re.findall(r"(.+?) (\d+) ", pages[1].removeprefix("Contents ").partition("Summary This")[0])
+    assert [title for title, _ in listed[:3]] == ["Summary", "Measurements and method", "Microzonation map"]
+    assert len(listed) == 10
+    for title, number in listed:
+        assert pages[int(number) - 1].count(title) > (number == "2")
+
+
+def test_the_sites_to_review_are_listed_with_their_reasons(whole):
+    survey, pages = whole
+    chapter = (
+        " ".join(pages[2:])
+        .partition("Results that need review")[2]
+        .replace(TITLE, "")
+        .partition("Record of manual work")[0]
+    )
+    wanted = [site.name for site in read_sites(survey) if site.review]
+    assert {"STALE", "FAILED"} <= set(wanted)
+    assert [site.name for site in read_sites(survey) if f" {site.name} " in chapter] == wanted
+    assert "FAILED – S8.saf cannot be read." in chapter
+    assert "STALE 1.8" in chapter and "The settings changed." in chapter
+
+
+def test_what_was_done_by_hand_is_recorded(mixed):
+    assert "records no manual change" in " ".join(report_on(mixed, "<b>")[0])
+    with open_survey(mixed, write=True) as survey:
+        (recording,) = survey.recordings(survey.site("../a").id)
+        first, second, *others = survey.windows(recording.id)
+        survey.set_windows(recording, [first._replace(state="rejected"), second._replace(origin="manual"), *others])
+    compute_hv(mixed, sites=["../a"], settings={"bandwidth": 30})
+    pick_f0(mixed, ["<b>"], 2.4)
+    compute_hv(mixed, sites=["=1+1"], settings={"min_windows": 500})
+    mark_checked(mixed, "=1+1")
+    place_site(mixed, "$x^$", 13.02, 42.001)
+    place_site(mixed, "NOWHERE", 13.02, 42.03)
+    query(mixed, "UPDATE sites SET f0 = 3.3 WHERE name = 'SHAKY'")
+    assert hvsr("report", mixed, mixed.with_suffix(".pdf"), "--no-site-pages", "--no-zones").status == 0
+    record = " ".join(pdf_pages(mixed.with_suffix(".pdf")))
+    picked = read_result(mixed, "<b>").f0
+    for text in (
+        "intervened at 6 sites",
+        f"<b> F0 was picked by hand, at {picked:.2f} Hz. The curve's main peak is at 1.99 Hz.",
+        "../a Set by hand or from a list: 1 window. Rejected or deleted by hand: 1 window.",
+        "Konno-Ohmachi b: 30.",
+        "=1+1 The result was reviewed, and accepted.",
+        "$x^$ The site was moved by 111 m",
+        "NOWHERE The site was placed by hand.",
+        "SHAKY The field F0 was edited to 3.30 Hz",
+    ):
+        assert text in record
+
+
+def test_the_method_gives_each_window_length_that_was_used(mixed):
+    compute_hv(mixed, sites=["<b>"], settings={"window_length": 20, "reject": False})
+    pages, _ = report_on(mixed, "<b>", "=1+1", "../a")
+    assert "differs between the sites: 30 s at 2 sites, 20 s at 1 site." in pages[2]
+    assert "At 1 site: Every window was used" in pages[2]
 
 
 def test_a_cancelled_report_leaves_the_earlier_one(mixed, tmp_path):

@@ -32,7 +32,7 @@ JOBS = [
     "interpolate ../s.gpkg --at ../holes.csv -o a.gpkg",
     "resonance ../s.gpkg --buildings ../holes.csv --height-field thickness -o a.gpkg",
     "next-sites ../s.gpkg -o a.csv --count 1",
-    "report ../s.gpkg a.pdf --no-site-pages --no-zones",
+    "report ../s.gpkg a.pdf --no-site-pages --no-zones --docx",
     "section ../s.gpkg a.csv --through S0 S5",
     "section ../s.gpkg a.png --through S0 S5",
     "export-italian ../s.gpkg a.gpkg",

@@ -14,7 +14,7 @@ KNOWN = dict(ENTRIES)
 
 
 def placeholders(text):
-    return {(name, spec, how) for _, name, spec, how in Formatter().parse(text) if name is not None}
+    return {(name, spec, how) for _, name, spec, how in Formatter().parse(text) if name not in (None, "advice")}
 
 
 def literals(node):
@@ -34,6 +34,14 @@ def words_in_the_code():
 
 def test_no_translation_is_missing():
     assert sorted(set(words_in_the_code()) - set(KNOWN)) == []
+
+
+def test_the_words_among_a_findings_values_are_translated_and_the_users_are_not():
+    tr, lost = Translator("it"), "north is no longer in field. Put it back, or load the folder that it is in now."
+    assert Finding("failed", why=lost).worded(tr) == "north non si trova più in field."
+    assert " 0.5 o 1.2 o 3 Hz" in Finding("lower-peak", frequencies="0.5 or 1.2 or 3").worded(tr)
+    assert Finding("bad-start", "east", text="north").worded(tr).startswith("east: l'inizio, 'north', ")
+    assert tr("sand or clay") == "sand or clay"
 
 
 def test_each_entry_has_every_language_with_the_same_placeholders_and_advice():

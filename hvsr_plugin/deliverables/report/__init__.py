@@ -1,1 +1,1 @@
-"""The PDF report that goes to the client."""
+"""The report that goes to the client. `contents.py` lists its chapters."""

@@ -41,13 +41,13 @@ class Evidence:
     gaps: list[str] = field(default_factory=list)
 
 
-def gather(survey: Survey, site: Site) -> Evidence:
-    """The recordings are read as they were for the result, whatever has been changed in the survey since."""
+def as_stored(survey: Survey, site: Site) -> Evidence:
+    """All but the samples. The recordings are as they were for the result, whatever has been changed since."""
     result, inputs = load_result(survey, site.id), stored_inputs(survey, site.id).get("recordings", [])
     evidence = Evidence(result, imported=result is not None and not inputs)
     if result is None:
         for stored in survey.recordings(site.id):
-            evidence.traces.append(Trace(stored, _read(stored, evidence), survey.windows(stored.id)))
+            evidence.traces.append(Trace(stored, None, survey.windows(stored.id)))
         return evidence
 
     known = {each.id: each for each in survey.recordings(site.id)}
@@ -61,9 +61,16 @@ def gather(survey: Survey, site: Site) -> Evidence:
             known[used["id"]], digest=used["digest"], reading=ReadSettings(**used["reading"]), steps=(*used["steps"],)
         )
         windows = _windows(used["windows"], result.windows[result.windows[:, 0] == index, 1:])
-        evidence.traces.append(Trace(stored, _read(stored, evidence), windows))
-    if inputs and not evidence.gaps:
-        evidence.spectra = _spectra(evidence, result)
+        evidence.traces.append(Trace(stored, None, windows))
+    return evidence
+
+
+def with_recordings(stored: Evidence) -> Evidence:
+    """This needs no survey, so any thread may do it."""
+    evidence = replace(stored, gaps=list(stored.gaps))
+    evidence.traces = [trace._replace(recording=_read(trace.stored, evidence)) for trace in stored.traces]
+    if evidence.result and evidence.traces and not evidence.gaps:
+        evidence.spectra = _spectra(evidence, evidence.result)
     return evidence
 
 
@@ -77,10 +84,8 @@ def _read(stored: StoredRecording, evidence: Evidence) -> Recording | None:
 
 def _windows(offered: list[Any], averaged: np.ndarray) -> list[Window]:
     """Those that were selected, and then left out of the average, count as rejected."""
-    return [
-        Window(start, end, state=IN_USE if np.isclose(averaged, (start, end), atol=0.1).all(1).any() else REJECTED)
-        for start, end in offered
-    ]
+    used = (np.abs(averaged - each).max(axis=1).min(initial=1) <= 0.1 for each in offered)
+    return [Window(start, end, state=IN_USE if kept else REJECTED) for (start, end), kept in zip(offered, used)]
 
 
 def _spectra(evidence: Evidence, result: Result) -> WindowSpectra | None:

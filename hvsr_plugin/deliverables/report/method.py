@@ -1,102 +1,195 @@
-"""The report's account of the method, from the settings that made the results."""
+"""The report's account of the method, from the settings that made each result."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping, Sequence
+from statistics import median
+from typing import Any
 
 from ...analysis.settings import Settings
-from ...mapping.microzonation import Microzonation
-from ...options import options_of
-from ..used_settings import UsedSettings, in_effect, shown_value
-from .sheet import BAD, FAINT, Column, Flow
+from ...choice_labels import choice_label
+from ...options import Option, options_of
+from ...survey.storage.results import stored_inputs
+from ...text.language import Translator
+from ..document.blocks import Block, Paragraph, Table
+from ..used_settings import in_effect, shown_value
+from .study import Study
+from .wording import listed, number
 
-_MOST_NAMES = 30
-_ZONES_BY = {"f0": "classes of F0", "period": "classes of period", "curves": "groups of curves of like shape"}
-_LIMITS = (
-    "F0 is the frequency at which the ground is expected to resonate. A0, the height of the peak, depends on the "
-    "processing and is not the ground's amplification factor. A curve with no peak points to rock, or to sediments "
-    "with no strong contrast beneath them; it does not rule out amplification. Values between the sites are "
-    "interpolated, and a zone's border is no surer than the spacing of the sites beside it."
-)
 _SESAME = (
     "SESAME (2004). Guidelines for the implementation of the H/V spectral ratio technique on ambient vibrations: "
     "measurements, processing and interpretation. European research project SESAME, deliverable D23.12."
 )
 
 
-def describe_method(
-    flow: Flow, used: UsedSettings | None, found: Microzonation | None, why_not: str, doubts: Sequence[str]
-) -> None:
-    """`used` is None for points that are no survey's. `doubts` are the warnings from making the zones."""
-    flow.heading("Method")
-    if used is None:
-        flow.paragraph("The values were read from a layer of points. How they were measured is not known here.")
+def method_chapter(study: Study) -> Iterator[Block]:
+    tr, used = study.tr, study.used
+    yield Paragraph(tr("Measurements and method"), "heading 1")
+    if study.survey is None:
+        yield Paragraph(tr("The values were taken from a layer of points, which does not say how they were measured."))
     elif used.common:
-        _describe_curves(flow, used, used.common)
-    if used and used.imported:
-        flow.paragraph(
-            f"These curves were computed by another program, with settings of its own: {_listed(used.imported)}. F0 "
-            "was read from them here, and tested by those criteria of SESAME (2004) that their files allow."
+        changes = dict(used.exceptions)
+        each_sites = [
+            used.common.changed(changes.get(site.name, {})) for site in study.sites if _is_ours(study, site.id)
+        ]
+        yield Paragraph(" ".join([*_fieldwork(study), *_windows(each_sites, tr)]))
+        yield Paragraph(" ".join(_curves(used.common, bool(used.exceptions), tr)))
+        yield Paragraph(
+            tr(
+                "F0 is the frequency of the highest peak above 2 of which a window holds ten periods, and which falls "
+                "to half its height within a factor of 4 on both sides. Failing that it is the most prominent peak "
+                "above 2, which is then not clear; failing that, there is no peak. A0 is the height of the curve at "
+                "F0. σf is the standard deviation of the windows' own peaks near F0, and σA that of H/V, as a factor. "
+                "Each peak is tested by the criteria of SESAME (2004): three for a reliable curve, and six for a "
+                "clear peak."
+            )
         )
-    flow.heading("Surface and zones", 10)
-    if found and found.surface:
-        ground = found.surface.ground
-        flow.paragraph(
-            f"The zones are {_ZONES_BY[found.settings.by]}, drawn on cells of {found.surface.raster.grid.cell:g} m and "
-            f"no further than {ground.reach:.0f} m from a site. Ground with no peak is a zone of its own. In "
-            "cross-validation, each site is left out in turn and predicted from the others."
+    elif not used.imported:
+        yield Paragraph(tr("No site has been processed yet."))
+    if used.imported:
+        yield Paragraph(
+            tr(
+                "These curves were computed by another program, with settings of its own: {sites}. F0 was read from "
+                "them here, and tested by those criteria of SESAME (2004) that their files allow.",
+                sites=listed(used.imported, tr),
+            )
         )
-        flow.paragraph(" ".join(found.summary))
-        for doubt in doubts:
-            flow.paragraph(doubt, colour=BAD)
-    else:
-        flow.paragraph(f"There are none. {why_not}")
-    flow.heading("How to read the results", 10)
-    flow.paragraph(_LIMITS)
-    if used and used.common:
-        _list_settings(flow, used, used.common)
+    if study.survey:
+        yield Paragraph(_SESAME, "Faint")
 
 
-def _describe_curves(flow: Flow, used: UsedSettings, settings: Settings) -> None:
-    selection = "Every window was used, with no test for transients."
-    if settings.reject:
-        selection = (
-            f"Windows were placed where the ratio of the short-term ({settings.sta:g} s) to the long-term "
-            f"({settings.lta:g} s) average amplitude stays between {settings.ratio_min:g} and {settings.ratio_max:g}."
+def limits_chapter(study: Study) -> Iterator[Block]:
+    tr = study.tr
+    yield Paragraph(tr("How to read the results"), "heading 1")
+    yield Paragraph(
+        tr(
+            "F0 is the frequency at which the ground is expected to resonate in an earthquake, and buildings whose "
+            "own frequency is near it are the most exposed. A0, the height of the peak, depends on the processing and "
+            "is not the ground's amplification factor. A curve with no peak points to rock, or to sediments with no "
+            "strong contrast beneath them; it does not rule out amplification."
         )
-    mean = "geometric" if settings.average == "log" else "arithmetic"
-    flow.paragraph(
-        "Ambient vibration was recorded on three components at each site, and cut into windows of "
-        f"{settings.window_length:g} s. {selection} In each window, the amplitude spectrum of the horizontal motion "
-        f"was divided by that of the vertical. A site's H/V curve is the {mean} mean of these ratios over its "
-        "windows, which its page shows as they were finally chosen."
     )
-    flow.paragraph(
-        "F0 is the frequency of the highest peak above 2 that a window holds ten periods of, and that falls to half "
-        "its height within a factor of 4 on both sides. Failing that it is the most prominent peak above 2, which is "
-        "then not clear; failing that, there is no peak. An F0 that the analyst chose is marked as picked. σf is the "
-        "standard deviation of the windows' own peaks near F0, and σA that of H/V, as a factor. Each peak is tested "
-        f"by the criteria of SESAME (2004). The results are those of HVSR Microzonation {', '.join(used.versions)}."
+    if study.found.zones or study.found.surface:
+        yield Paragraph(
+            tr(
+                "Values between the sites are interpolated, and a zone's border is no surer than the spacing of the "
+                "sites beside it. The map does not replace the investigation of a building's own site."
+            )
+        )
+
+
+def settings_chapter(study: Study) -> Iterator[Block]:
+    tr, used = study.tr, study.used
+    if not used.common:
+        return
+    yield Paragraph(tr("Appendix: processing settings"), "heading 1", new_page=True)
+    versions = ", ".join(used.versions)
+    yield Paragraph(
+        tr("The results were computed by HVSR Microzonation {versions}.", versions=versions), "Table Caption"
     )
-    flow.paragraph(_SESAME, 7.5, FAINT)
-
-
-def _list_settings(flow: Flow, used: UsedSettings, settings: Settings) -> None:
-    flow.heading("Settings used", 10)
-    pairs = [[each.label, value] for each, value in in_effect(settings)]
+    pairs = [[tr(each.label), _value(each, shown, tr)] for each, shown in in_effect(used.common)]
     half = (len(pairs) + 1) // 2
-    rows = [left + right for left, right in zip(pairs[:half], [*pairs[half:], []])]
-    flow.table([Column("Setting", 54), Column("Value", 34)] * 2, rows)
-    declared = {each.name: each for each in options_of(Settings)}
-    different = [
-        (site, "; ".join(f"{declared[name].label} {shown_value(declared[name], new)}" for name, new in changes.items()))
-        for site, changes in used.exceptions
+    rows = [left + right for left, right in zip(pairs[:half], [*pairs[half:], ["", ""]])]
+    yield Table([tr("Setting"), tr("Value")] * 2, rows, "llll", 7)
+    by_change: dict[str, list[str]] = {}
+    for site, changes in used.exceptions:
+        by_change.setdefault(changes_in_words(changes, tr), []).append(site)
+    if by_change:
+        yield Paragraph(tr("At these sites, some settings were different."), "Table Caption")
+        yield Table(
+            [tr("Sites"), tr("Settings")], [(", ".join(sites), how) for how, sites in by_change.items()], "ll", 7
+        )
+
+
+def changes_in_words(changes: Mapping[str, Any], tr: Translator) -> str:
+    declared = [each for each in options_of(Settings) if each.name in changes]
+    return "; ".join(
+        f"{tr(each.label)}: {_value(each, shown_value(each, changes[each.name]), tr)}" for each in declared
+    )
+
+
+def settings_in_brief(settings: Settings, tr: Translator) -> str:
+    """Those that shape a curve most."""
+    names = [
+        "window_length",
+        "offset",
+        "smoothing",
+        "bandwidth",
+        "smoothing_width",
+        "smoothing_percent",
+        "merge",
+        "azimuth",
+        "merge_order",
+        "average",
     ]
-    for what, by_site in (("Different", different), ("Recordings were pre-processed", used.steps)):
-        for how in dict.fromkeys(how for _, how in by_site):
-            flow.paragraph(f"{what} at {_listed([site for site, own in by_site if own == how])}: {how}.", 8)
+    return "; ".join(
+        f"{tr(each.label)}: {_value(each, shown, tr)}" for each, shown in in_effect(settings) if each.name in names
+    )
 
 
-def _listed(names: Sequence[str]) -> str:
-    more = len(names) - _MOST_NAMES
-    return ", ".join(names[:_MOST_NAMES]) + (f" and {more} more" if more > 0 else "")
+def _value(option: Option, shown: str, tr: Translator) -> str:
+    return tr(choice_label(option.name, shown) if shown in option.choices else shown)
+
+
+def _is_ours(study: Study, site: int) -> bool:
+    return bool(study.survey and stored_inputs(study.survey, site).get("recordings"))
+
+
+def _fieldwork(study: Study) -> Iterator[str]:
+    tr, ids = study.tr, {site.id for site in study.sites}
+    recordings = [each for each in study.survey.recordings() if each.site in ids] if study.survey else []
+    days, seconds = sorted({each.start[:10] for each in recordings if each.start}), defaultdict[Any, float](float)
+    for each in recordings:
+        seconds[each.site] += each.duration or 0
+    yield tr("Ambient vibration was recorded on three components.")
+    if days[1:]:
+        yield tr("The recordings date from {first} to {last}.", first=days[0], last=days[-1])
+    elif days:
+        yield tr("The recordings date from {day}.", day=days[0])
+    if minutes := [each / 60 for each in seconds.values() if each]:
+        low, high = (number(how(minutes), 2) for how in (min, max))
+        if low == high:
+            yield tr("They last {minutes} minutes at a site.", minutes=low)
+        else:
+            yield tr(
+                "They last from {low} to {high} minutes at a site, with a median of {median}.",
+                low=low,
+                high=high,
+                median=number(median(minutes), 2),
+            )
+
+
+def _windows(each_sites: Sequence[Settings], tr: Translator) -> Iterator[str]:
+    lengths = Counter(each.window_length for each in each_sites).most_common()
+    if len(lengths) == 1:
+        yield tr("They were cut into windows of {length:g} s.", length=lengths[0][0])
+    else:
+        shares = [tr("{length:g} s at {count:site}", length=length, count=count) for length, count in lengths]
+        yield tr(
+            "They were cut into windows whose length differs between the sites: {lengths}.", lengths=listed(shares, tr)
+        )
+    tests = Counter((each.sta, each.lta, each.ratio_min, each.ratio_max) if each.reject else () for each in each_sites)
+    for test, count in tests.most_common():
+        where = tr("At {count:site}:", count=count) + " " if len(tests) > 1 else ""
+        if not test:
+            yield where + tr("Every window was used, with no test for transients.")
+        else:
+            yield where + tr(
+                "To avoid transients, windows were placed where the ratio of the short-term ({sta:g} s) to the "
+                "long-term ({lta:g} s) average amplitude stays between {low:g} and {high:g}.",
+                **dict(zip(("sta", "lta", "low", "high"), test)),
+            )
+
+
+def _curves(common: Settings, has_exceptions: bool, tr: Translator) -> Iterator[str]:
+    yield tr(
+        "In each window, the amplitude spectrum of the horizontal motion was divided by that of the vertical. A "
+        "site's H/V curve is the {mean} of these ratios over its windows.",
+        mean=tr("geometric mean") if common.average == "log" else tr("arithmetic mean"),
+    )
+    if common.smoothing == "konno-ohmachi":
+        yield tr("The spectra were smoothed with the window of Konno and Ohmachi (b = {b:g}).", b=common.bandwidth)
+    yield tr("The appendix lists all the settings.")
+    if has_exceptions:
+        yield tr("It also names the sites at which they differ.")

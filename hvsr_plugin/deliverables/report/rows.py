@@ -58,6 +58,6 @@ def rows_of(points: Values, xy: np.ndarray) -> list[Row]:
         *map(numbers, (points.field, layer.find(*A0_NAMES), layer.find("f0sd"))),
         numbers(layer.find("nwindows"), shown | (points.states == NO_PEAK)),
         *map(verdicts, ("reliable", "clear")),
-        verdicts("review", np.isin(points.states, [USED, UNRELIABLE, NO_PEAK])),
+        verdicts("review", np.ones(len(layer), bool)),
     )
     return [Row(*values) for values in zip(layer.labels(), *columns)]

@@ -1,4 +1,4 @@
-"""The report's map: zones and sites, with a legend, scale bar and north arrow."""
+"""The map of zones and sites, with its legend."""
 
 from __future__ import annotations
 
@@ -7,183 +7,169 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch, PathPatch, Rectangle
-from matplotlib.path import Path
-from matplotlib.patheffects import withStroke
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 from scipy.spatial import cKDTree
-from shapely.geometry.polygon import orient
 
-from ...figures.axes import literal
-from ...gis.crs import moved
-from ...gis.points import NO_PEAK, UNRELIABLE
-from ...mapping.zones import Zones
+from ...gis.points import NO_PEAK
+from ...mapping.zone_statistics import Zones
+from ...older_packages import made_valid
 from ...survey.model import FAILED, STALE
-from ...survey.stations.geodesy import WGS84, parsed
-from ...symbology.classes import Classes
-from ...zonation.grid import inside
+from ...zonation.grid import inside, parts
+from ..document.chart import Key, draw_key
+from ..document.drawing import INK, Box, Drawing, Pen
+from ..document.lettering import clipped, text_width
+from ..document.pictures import picture_of
+from .map_frame import EDGE, Frame, draw_frame, rings_of
 from .rows import Row
-from .sheet import FAINT, INK, LEFT, WIDTH, Sheet, clipped, printable, text_width
+from .study import Study
 
-_ALARM = "#d55e00"
-_POINTS_A_MM = 72 / 25.4
+_ALARM, _AMBER = "#d55e00", "#f0a202"
 _ZONE_OPACITY = 0.45
 _NAME_POINTS, _NAME_HEIGHT, _NAME_WIDTH = 5.5, 2.2, 20
-_MOST_NAMED = 150
-# Lengths on the page are in mm.
-_INSET, _AROUND, _FOOT = 5, 9, 9
+_MOST_NAMED, _MOST_CLASSES = 150, 24
+_KEY_HEIGHT, _LEAST_HEIGHT = 3.6, 95
+_RING = Pen(_AMBER, 1.5)
 
 
-def draw_map(
-    sheet: Sheet, top: float, height: float, rows: Sequence[Row], classes: Classes, zones: Zones | None, crs: str
-) -> None:
-    """The map fills `height` from `top`, and its legend takes up to 35 mm below that."""
-    rows, width = [row for row in rows if row.placed], WIDTH - _INSET
-    axes = sheet.axes(LEFT + _INSET, top, width, height)
-    xy = np.array([(row.x, row.y) for row in rows])
+def site_map(study: Study, height: float) -> tuple[Drawing, Frame]:
+    """With its legend, it is no taller than `height`."""
+    rows, zones, width = [row for row in study.rows if row.placed], study.found.zones, study.paper.width
+    legend = {study.tr("Zones"): _zone_keys(study, zones) if zones else [], study.tr("Sites"): _site_keys(study, rows)}
+    below = EDGE + _draw_legend(Drawing(width, 0), 0, legend)
+    frame = Frame.around(
+        mapped_corners(study), Box(EDGE, 0.3, width - EDGE - 0.3, max(height - below, 70)), study.crs, _LEAST_HEIGHT
+    )
+    drawing = Drawing(width, frame.box.bottom + below)
+    if (ground := study.ground_under(frame)) is not None:
+        drawing.picture(frame.box, picture_of(ground, photograph=True))
+    on_page = frame.at([(row.x, row.y) for row in rows] or np.empty((0, 2)))
+    gap = np.median(cKDTree(on_page).query(on_page, 2)[0][:, 1]) if len(rows) > 1 else math.inf
+    size = float(np.clip(0.6 * gap, 1.5, 3.0))
+    taken = [Box(x - size / 2, y - size / 2, size, size) for x, y in on_page.tolist()]
+    labels = _draw_zones(drawing, frame, zones, on_page, 1.5 * size) if zones else []
+    for row, at in zip(rows, on_page):
+        for key in _symbols(study, row):
+            drawing.markers([at], key.marker, size + 1.3 if key.pen == _RING else size, key.pen)
+    for x, y, name in labels:
+        drawing.text(x, y + 1, name, 8, 0.5, bold=True, halo=True)
+        taken.append(Box(x - text_width(name, 8, True) / 2, y - 1.5, text_width(name, 8, True), 3))
+    _name_sites(drawing, frame, rows, on_page, size, taken)
+    draw_frame(drawing, frame, study.attribution(frame))
+    _draw_legend(drawing, frame.box.bottom + EDGE, legend)
+    return drawing, frame
+
+
+def mapped_corners(study: Study) -> np.ndarray:
+    zones = study.found.zones
     outlines = [shape.bounds for shape in zones.layer.geometries if shape] if zones else []
-    corners = np.vstack([xy, np.reshape(outlines, (-1, 2))])
-    room = (width - 2 * _AROUND, height - 2 * _AROUND - _FOOT)
-    metres_a_mm = max(*(np.ptp(corners, axis=0) / room), 0.5)
-    centre = (corners.min(axis=0) + corners.max(axis=0)) / 2
-    origin = centre - np.array([width, height + _FOOT]) * metres_a_mm / 2
-    axes.set(xlim=(origin[0], origin[0] + width * metres_a_mm), ylim=(origin[1], origin[1] + height * metres_a_mm))
-
-    on_page = (xy - origin) / metres_a_mm
-    gap = np.median(cKDTree(on_page).query(on_page, 2)[0][:, 1])
-    size = float(np.clip(0.6 * gap, 1.3, 3.2))
-    keys = _draw_sites(axes, rows, classes, size)
-    taken = [(x - size / 2, y - size / 2, x + size / 2, y + size / 2) for x, y in on_page.tolist()]
-    if zones:
-        keys += _draw_zones(axes, zones, xy, 1.5 * size * metres_a_mm)
-        taken += [_box((np.array(text.get_position()) - origin) / metres_a_mm - (3, 1.5), 6, 3) for text in axes.texts]
-    if len(rows) <= _MOST_NAMED:
-        _name_sites(axes, rows, on_page, size, taken)
-    _draw_frame(axes)
-    _draw_scale_bar(axes, origin, metres_a_mm)
-    _draw_north_arrow(axes, centre, crs, origin + np.array([width - 7, 7]) * metres_a_mm, metres_a_mm)
-    sheet.text(LEFT + WIDTH, top - 3.8, f"{parsed(crs).name}, metres", 7, colour=FAINT, align="right")
-    place = {"loc": "upper left", "bbox_to_anchor": (0, -6 / height), "borderaxespad": 0}
-    axes.legend(handles=keys, ncol=4, fontsize=7, frameon=False, columnspacing=1.5, labelspacing=0.45, **place)
+    return np.reshape(
+        [*(at for row in study.rows if row.placed for at in (row.x, row.y)), *np.ravel(outlines)], (-1, 2)
+    )
 
 
-def _marker(mm: float, shape: str, colour: str, edge: str = INK) -> dict[str, Any]:
-    look = {"markerfacecolor": colour, "markeredgecolor": edge, "markeredgewidth": 0.5 if edge == INK else 1}
-    return {"marker": shape, "markersize": mm * _POINTS_A_MM, "linestyle": "none", **look}
+def _symbols(study: Study, row: Row) -> list[Key]:
+    """They are those of the F0 style, at one size. A key with no label is that of a class of F0."""
+    tr, keys = study.tr, []
+    if row.f0:
+        pen = Pen(INK, 0.5, study.classes.colour(study.classes.index_of(row.f0)))
+        keys.append(Key(tr("Unreliable F0"), pen, "^") if row.reliable is False else Key("", pen, "o"))
+    elif row.state == NO_PEAK:
+        keys.append(Key(tr("No peak"), Pen(INK, 0.5, "#ffffff"), "s"))
+    elif row.state == FAILED:
+        keys.append(Key(tr("Failed"), Pen(fill=_ALARM), "x"))
+    else:
+        keys.append(Key(tr("No value"), Pen(fill="#9e9e9e"), "o"))
+    keys += [Key(tr("Outdated result"), Pen(_ALARM, 0.9), "D")] * (row.state == STALE)
+    return keys + [Key(tr("To review"), _RING, "o")] * bool(row.review)
 
 
-def _draw_sites(axes: Axes, rows: Sequence[Row], classes: Classes, size: float) -> list[Any]:
-    """The symbols and colours are those of the F0 style, at one size."""
-    others = {
-        "Unreliable F0": ("^", "#bdbdbd"),
-        "No peak": ("s", "white"),
-        "Failed": ("x", _ALARM, _ALARM),
-        "Stale": ("D", "none", _ALARM),
-        "No value": (".", "#9e9e9e"),
-    }
-    groups: dict[tuple[str, ...], list[Row]] = {}
-    present = set()
-    for row in rows:
-        kind = {UNRELIABLE: "Unreliable F0", NO_PEAK: "No peak", FAILED: "Failed", STALE: "Stale"}.get(row.state)
-        kind = kind or ("" if row.f0 else "No value")
-        present.add(kind)
-        if row.f0:
-            shape = "^" if row.reliable is False else "o"
-            groups.setdefault((shape, classes.colour(classes.index_of(row.f0))), []).append(row)
-        if kind and row.state != UNRELIABLE:
-            groups.setdefault(others[kind], []).append(row)
-    for (shape, colour, *edge), members in groups.items():
-        mm = size * {"D": 1.3, "s": 0.8}.get(shape, 1)
-        axes.plot(*zip(*((row.x, row.y) for row in members)), zorder=4, **_marker(mm, shape, colour, *edge))
-    indices = range(len(classes)) if any(row.f0 for row in rows) else ()
-    keys = {f"Site: F0 {classes.label(index, 'Hz')}": ("o", classes.colour(index)) for index in indices}
-    shown: dict[str, Any] = {**keys, **{kind: look for kind, look in others.items() if kind in present}}
-    return [Line2D([], [], label=label, **_marker(2.2, *look)) for label, look in shown.items()]
-
-
-def _draw_zones(axes: Axes, zones: Zones, sites: np.ndarray, clearance: float) -> list[Any]:
-    for name, polygon in zip(zones.layer.columns["zone"], filter(None, zones.layer.geometries)):
-        turned = orient(polygon)
-        rings = [Path(np.array(ring.coords), closed=True) for ring in (turned.exterior, *turned.interiors)]
-        outline = Path.make_compound_path(*rings)
-        axes.add_artist(PathPatch(outline, facecolor=zones.classes[name].colour, alpha=_ZONE_OPACITY, linewidth=0))
-        axes.add_artist(PathPatch(outline, fill=False, edgecolor=INK, linewidth=0.5))
-        x, y = _clear_spot(polygon, outline, sites, clearance)
-        _haloed(axes, x, y, name, fontsize=8, fontweight="bold", ha="center", va="center")
-    return [
-        Patch(facecolor=colour, alpha=_ZONE_OPACITY, edgecolor=INK, linewidth=0.5, label=f"Zone: {label}")
-        for label, colour in dict.fromkeys(zones.classes.values())
+def _site_keys(study: Study, rows: Sequence[Row]) -> list[Key]:
+    classes = study.classes
+    shown = [classes.index_of(row.f0) for row in rows if row.f0]
+    keys = [
+        Key(f"F0 {classes.label(index, 'Hz')}", Pen(INK, 0.5, classes.colour(index)), "o")
+        for index in (range(min(shown), max(shown) + 1) if shown else ())
     ]
+    others = {key.label: key for row in rows for key in _symbols(study, row) if key.label}
+    grey = Pen(INK, 0.5, "#bdbdbd")
+    return keys + [key._replace(pen=grey) if key.marker == "^" else key for key in others.values()]
 
 
-def _clear_spot(polygon: Any, outline: Path, sites: np.ndarray, clearance: float) -> Sequence[float]:
+def _zone_keys(study: Study, zones: Zones) -> list[Key]:
+    def pale(colour: str) -> str:
+        return "#" + bytes(round(255 + (each - 255) * _ZONE_OPACITY) for each in bytes.fromhex(colour[1:])).hex()
+
+    keys = [
+        Key(study.tr(label), Pen(INK, 0.4, pale(colour))) for label, colour in dict.fromkeys(zones.classes.values())
+    ]
+    more = Key(study.tr("Others: see the table"), Pen(fill="#ffffff"))
+    return keys if len(keys) <= _MOST_CLASSES else [*keys[: _MOST_CLASSES - 1], more]
+
+
+def _draw_legend(drawing: Drawing, top: float, groups: dict[str, list[Key]]) -> float:
+    """Returns its height."""
+    y, left = top + 1, EDGE + max(text_width(title, 7, True) for title in groups) + 3
+    for title, keys in groups.items():
+        if keys:
+            widest = max(text_width(key.label, 7) for key in keys) + 8
+            columns = int(np.clip((drawing.width - left) // widest, 2, 4))
+            rows, width = math.ceil(len(keys) / columns), (drawing.width - left) / columns
+            drawing.text(EDGE, y + _KEY_HEIGHT / 2 + 0.9, title, 7, bold=True)
+            for index, key in enumerate(keys):
+                draw_key(
+                    drawing, left + index // rows * width, y + (index % rows + 0.5) * _KEY_HEIGHT, key, 7, width - 1
+                )
+            y += rows * _KEY_HEIGHT + 1.2
+    return y - top
+
+
+def _draw_zones(
+    drawing: Drawing, frame: Frame, zones: Zones, sites: np.ndarray, clearance: float
+) -> list[tuple[float, float, str]]:
+    """Returns where the zones' names go."""
+    labels = []
+    for name, shape in zip(zones.layer.columns["zone"], zones.layer.geometries):
+        pieces = sorted(parts(made_valid(shape), "Polygon") if shape else [], key=lambda each: -each.area)
+        rings = [frame.at(ring) for piece in pieces for ring in rings_of(piece)]
+        drawing.areas(rings, Pen(fill=zones.classes[name].colour, opacity=_ZONE_OPACITY))
+        drawing.areas(rings, Pen(INK, 0.5))
+        for piece in pieces[:1] + [each for each in pieces[1:] if each.area > 30 * frame.metres_a_mm**2]:
+            x, y = _clear_spot(frame, piece, sites, clearance)
+            labels.append((x, y, clipped(name, 30, 8, True)))
+    return labels
+
+
+def _clear_spot(frame: Frame, polygon: Any, sites: np.ndarray, clearance: float) -> Sequence[float]:
     """A place in a zone that is far from its border and off the sites."""
     west, south, east, north = polygon.bounds
     grid = np.stack(np.meshgrid(np.linspace(west, east, 40), np.linspace(south, north, 40)), axis=-1).reshape(-1, 2)
-    spots = np.vstack([polygon.representative_point().coords, grid[inside(polygon, *grid.T)]])
-    border = cKDTree(outline.interpolated(4).vertices).query(spots)[0]
-    return spots[np.argmax(np.minimum(border, cKDTree(sites).query(spots)[0] - clearance))].tolist()
+    within = inside(polygon, *grid.T)
+    spots = frame.at(np.vstack([np.array(polygon.representative_point().coords)[:, :2], grid[within]]))
+    beyond = np.vstack([grid[~within], grid[:40], grid[-40:], grid[::40], grid[39::40]])
+    room = cKDTree(frame.at(beyond)).query(spots)[0]
+    if len(sites):
+        room = np.minimum(room, cKDTree(sites).query(spots)[0] - clearance)
+    return spots[np.argmax(room)].tolist()
 
 
-def _box(corner: Sequence[float], width: float, height: float) -> tuple[float, float, float, float]:
-    return corner[0], corner[1], corner[0] + width, corner[1] + height
-
-
-def _name_sites(axes: Axes, rows: Sequence[Row], on_page: np.ndarray, size: float, taken: list[Any]) -> None:
-    """Each name takes the first free side of its site. With none, it is left to the summary table."""
-    metres_a_mm, gap = np.ptp(axes.get_xlim()) / (WIDTH - _INSET), size / 2 + 0.4
-    for row, (x, y) in zip(rows, on_page.tolist()):
-        name = clipped(printable(row.name), _NAME_WIDTH, _NAME_POINTS)
+def _name_sites(
+    drawing: Drawing, frame: Frame, rows: Sequence[Row], on_page: np.ndarray, size: float, taken: list[Box]
+) -> None:
+    """Each name takes the first free side of its site, or is left to the table. Those to review come first."""
+    wanted = [(row, at) for row, at in zip(rows, on_page.tolist()) if row.review or len(rows) <= _MOST_NAMED]
+    for row, (x, y) in sorted(wanted, key=lambda each: not each[0].review)[:_MOST_NAMED]:
+        name, gap = clipped(row.name, _NAME_WIDTH, _NAME_POINTS), size / 2 + (1.1 if row.review else 0.4)
         width, middle = text_width(name, _NAME_POINTS), -_NAME_HEIGHT / 2
-        for dx, dy in ((-width / 2, gap), (gap, middle), (-gap - width, middle), (-width / 2, -gap - _NAME_HEIGHT)):
-            box = _box((x + dx, y + dy), width, _NAME_HEIGHT)
-            clashes = any(box[0] < e and w < box[2] and box[1] < n and s < box[3] for w, s, e, n in taken)
-            if not clashes and box[0] > 0 and box[2] < WIDTH - _INSET:
+        for dx, dy in ((-width / 2, -gap - _NAME_HEIGHT), (gap, middle), (-gap - width, middle), (-width / 2, gap)):
+            box = Box(x + dx, y + dy, width, _NAME_HEIGHT)
+            if (
+                frame.box.left < box.left
+                and box.right < frame.box.right
+                and not any(_meet(box, each) for each in taken)
+            ):
                 taken.append(box)
-                at = (row.x + dx * metres_a_mm, row.y + (dy - middle) * metres_a_mm)
-                _haloed(axes, *at, name, fontsize=_NAME_POINTS, va="center")
+                drawing.text(box.left, box.bottom - 0.4, name, _NAME_POINTS, halo=True)
                 break
 
 
-def _haloed(axes: Axes, x: float, y: float, text: str, **style: Any) -> None:
-    """The halo is a shape, and the letters over it stay text that can be searched for."""
-    axes.text(x, y, literal(text), color="white", path_effects=[withStroke(linewidth=1.4, foreground="white")], **style)
-    axes.text(x, y, literal(text), color=INK, zorder=5, **style)
-
-
-def _draw_frame(axes: Axes) -> None:
-    for axis in (axes.xaxis, axes.yaxis):
-        low, high = axis.get_view_interval()
-        ticks = MaxNLocator(6, steps=[1, 2, 5, 10]).tick_values(low, high)
-        axis.set_ticks(ticks[np.abs(ticks - (low + high) / 2) < 0.46 * (high - low)])
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:.0f}"))
-    axes.tick_params(labelsize=6.5, length=2.5, pad=1.5, direction="in", top=True, right=True)
-    for label in axes.get_yticklabels():
-        label.set(rotation=90, va="center")
-
-
-def _draw_scale_bar(axes: Axes, origin: np.ndarray, metres_a_mm: float) -> None:
-    decade = 10.0 ** math.floor(math.log10(45 * metres_a_mm))
-    length = max(step * decade for step in (1, 2, 4, 8) if step * decade <= 45 * metres_a_mm)
-    x, y = origin + np.array([6, 4]) * metres_a_mm
-    for quarter in range(4):
-        look = {"facecolor": ("black", "white")[quarter % 2], "edgecolor": "black", "linewidth": 0.5}
-        axes.add_artist(Rectangle((x + quarter * length / 4, y), length / 4, 1.3 * metres_a_mm, **look))
-    unit, metres = ("km", 1000) if length >= 2000 else ("m", 1)
-    for share in (0, 0.5, 1):
-        text = f"{share * length / metres:g}" + (f" {unit}" if share == 1 else "")
-        axes.text(x + share * length, y + 2.1 * metres_a_mm, text, fontsize=7, ha="center")
-
-
-def _draw_north_arrow(axes: Axes, centre: np.ndarray, crs: str, at: np.ndarray, metres_a_mm: float) -> None:
-    """True north. A local grid that is tied to no place on Earth gets no arrow."""
-    if parsed(crs).geodetic_crs is None:
-        return
-    ahead = moved(moved(centre[None], crs, WGS84) + np.array([0, 1e-4]), WGS84, crs)[0] - centre
-    north = ahead / np.hypot(*ahead) * metres_a_mm
-    east = np.array([north[1], -north[0]])
-    shape = [at + 3 * north, at - 4 * north + 1.8 * east, at - 2.2 * north, at - 4 * north - 1.8 * east]
-    axes.fill(*np.transpose(shape), color="black", linewidth=0)
-    axes.text(*(at + 5 * north), "N", fontsize=8, fontweight="bold", ha="center", va="center")
+def _meet(one: Box, other: Box) -> bool:
+    return one.left < other.right and other.left < one.right and one.top < other.bottom and other.top < one.bottom
