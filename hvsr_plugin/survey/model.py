@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
+from datetime import datetime, timezone
 from typing import Any, NamedTuple
 
 from ..findings.finding import Finding
@@ -78,6 +80,13 @@ class StoredRecording:
     steps: tuple[Mapping[str, Any], ...] = ()
     selection: str | None = None
     notes: tuple[Finding, ...] = ()
+
+    @property
+    def posix_start(self) -> float | None:
+        with suppress(ValueError):
+            moment = datetime.fromisoformat((self.start or "").replace("Z", "+00:00"))
+            return moment.replace(tzinfo=moment.tzinfo or timezone.utc).timestamp()
+        return None
 
 
 @dataclass

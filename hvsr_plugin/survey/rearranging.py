@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import replace
-from functools import partial
 from itertools import count
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,13 @@ from typing import Any
 from ..errors import RecordingError, SurveyError
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike
-from .loading.job import load_stations
+from ..waveforms import archives
+from ..waveforms.folders import files_below
+from .loading.dropped import Dropped
+from .loading.job import Loading
 from .loading.tidying import clear_failure
 from .model import Report, StoredRecording
-from .placing import move_site
+from .placing import mark_shared_points, move_site
 from .recordings import digest_of
 from .storage import geopackage
 from .storage.ratio_results import mark_ratios_stale
@@ -31,30 +34,38 @@ def create_survey(path: PathLike) -> None:
         refresh_style(survey)
 
 
-def add_recordings(
-    path: PathLike,
-    places: Sequence[PathLike],
-    *,
-    settings: Mapping[str, Any] | None = None,
-    stations: PathLike | None = None,
-    crs: str | None = None,
-    site: int | None = None,
-    unassigned: bool = False,
-    feedback: Feedback | None = None,
-) -> Report:
-    """Load files or folders: into one `site`, as `unassigned` files, or else grouped as the settings say."""
-    load = partial(load_stations, path, places, stations=stations, crs=crs, feedback=feedback)
-    if site is None and not unassigned:
-        return load(settings=settings)
-    with open_survey(path) as survey:
+class Adding(Loading):
+    """Files or folders to load: into one `site`, as `unassigned` files, or else grouped as the settings say.
+
+    `bring_back` adds those that were dropped from the survey too.
+    """
+
+    def __init__(
+        self,
+        places: Sequence[PathLike],
+        feedback: Feedback,
+        *,
+        settings: Mapping[str, Any] | None = None,
+        stations: PathLike | None = None,
+        crs: str | None = None,
+        site: int | None = None,
+        unassigned: bool = False,
+        bring_back: bool = False,
+    ) -> None:
+        self._site, self._one_by_one = site, site is not None or unassigned
+        super().__init__(places, settings, stations, crs, feedback, one_by_one=self._one_by_one, bring_back=bring_back)
+
+    def add_to(self, survey: Survey) -> Report:
+        if not self._one_by_one:
+            return super().add_to(survey)
         earlier = {each.id for each in survey.recordings()}
-    report = load(settings={**(settings or {}), "group_by": "file"})
-    with open_survey(path, write=True) as survey, survey.transaction():
+        report = super().add_to(survey)
         for recording in [each for each in survey.recordings() if each.id not in earlier]:
             separate_recording(survey, recording.id, unassigned=True)
-            if site is not None:
-                move_recording(survey, recording.id, site)
-    return report
+            if self._site is not None:
+                move_recording(survey, recording.id, self._site)
+        mark_shared_points(survey, survey.sites())
+        return report
 
 
 def is_unassigned(recordings: Sequence[StoredRecording]) -> bool:
@@ -78,10 +89,14 @@ def rename_site(survey: Survey, site: int, name: str) -> None:
 def remove_sites(survey: Survey, sites: Iterable[int]) -> None:
     """Forget sites with their recordings, windows and results."""
     with survey.transaction():
+        gone = []
         for site in sites:
             for recording in survey.recordings(site):
+                gone.append(recording)
                 survey.remove_recording(recording.id)
             survey.remove_site(site)
+        if gone:
+            Dropped(survey).add(gone)
         for table in ("sites", "recordings"):
             geopackage.forget_extent(survey.db, table)
 
@@ -90,6 +105,7 @@ def remove_recording(survey: Survey, recording: int) -> None:
     stored = find_recording(survey, recording)
     with survey.transaction():
         survey.remove_recording(recording)
+        Dropped(survey).add([stored])
         _after_leaving(survey, stored)
 
 
@@ -125,15 +141,17 @@ def find_recording(survey: Survey, recording: int) -> StoredRecording:
 
 
 def is_lost(recording: StoredRecording) -> bool:
-    return not all(path.is_file() for path in recording.source.paths)
+    return not all(map(archives.exists, recording.source.paths))
 
 
 def relink(path: PathLike, folder: Path, feedback: Feedback | None = None) -> Report:
     """Find moved recordings below a folder, by their names and their content. Nothing new is added."""
     by_name: dict[str, list[Path]] = defaultdict(list)
-    for file in folder.rglob("*"):
+    for file in files_below(folder, lambda *_: None):
         stop_if_cancelled(feedback or Feedback())
-        by_name[file.name].append(file)
+        with suppress(RecordingError, OSError):
+            for each in archives.members(file) if archives.is_archive(file, b"") else [file]:
+                by_name[each.name].append(each)
     report = Report()
     with open_survey(path, write=True) as survey, survey.transaction():
         for lost in filter(is_lost, survey.recordings()):

@@ -10,8 +10,9 @@ from pathlib import Path
 from ..errors import RecordingError, SettingsError
 from ..feedback import Feedback, counted
 from ..signals.steps import Step, decode_steps
+from ..waveforms import archives
 from ..waveforms.reading import read_source
-from ..waveforms.recording import Header, Recording, Source
+from ..waveforms.recording import Header, Recording, Source, shown
 from .model import StoredRecording, Window
 
 _PROBES = 16
@@ -62,9 +63,11 @@ def windows_across_steps(
 
 def open_original(stored: StoredRecording) -> Recording:
     """A stored recording's samples, before any step."""
-    if lost := [path for path in stored.source.paths if not path.is_file()]:
+    if lost := [path for path in stored.source.paths if not archives.exists(path)]:
+        name = shown(lost[0], stored.source.folders)
         raise RecordingError(
-            f"{lost[0].name} is no longer in {lost[0].parent}. Put it back, or load the folder that it is in now."
+            f"{name} is no longer in {lost[0].parent}. Put it back, or load the folder that it is in now. To go on "
+            f'without it, drop it: hvsr drop SURVEY "{name}"; in QGIS, Remove in the workbench, or Drop, move or merge.'
         )
     if stored.digest and digest_of(stored.source) != stored.digest:
         raise RecordingError(
@@ -87,18 +90,11 @@ def digest_of(source: Source) -> str:
 
 def stamp_of(paths: tuple[Path, ...]) -> list[tuple[int, int] | None]:
     """Each file's size and time of change: if these are as they were, so is every byte."""
-    stamps: list[tuple[int, int] | None] = []
-    for path in paths:
-        try:
-            status = path.stat()
-            stamps.append((status.st_size, status.st_mtime_ns))
-        except OSError:
-            stamps.append(None)
-    return stamps
+    return [archives.stamp(path) for path in paths]
 
 
 def _probes(path: Path) -> bytes:
-    with path.open("rb", buffering=0) as stream:
+    with archives.open_file(path, buffering=0) as stream:
         size = stream.seek(0, os.SEEK_END)
         pieces = [str(size).encode()]
         for index in range(_PROBES):

@@ -12,10 +12,10 @@ from ..analysis.windows import fits
 from ..errors import RecordingError, SurveyError
 from ..waveforms.recording import Recording
 from .model import DELETED, IN_USE, MANUAL, REJECTED, Window
-from .placing import move_site
+from .placing import mark_shared_points, move_site
 from .rearranging import find_recording, rename_site
 from .storage.site_settings import set_pick
-from .storage.store import Survey
+from .storage.store import SAME_POINT, Survey
 
 # A window, after the id of its recording.
 OwnedWindow = tuple[int, Window]
@@ -46,10 +46,13 @@ class Placing(Edit):
     """Positions are longitude and latitude, or None for a site that is not on the map."""
 
     def apply(self, survey: Survey) -> None:
+        site = survey.site(self.site)
         if self.after is None:
-            survey.set_findings(self.site, survey.site(self.site).findings, geom=None)
+            survey.set_findings(self.site, site.findings, geom=None)
         else:
             move_site(survey, self.site, *self.after)
+        if SAME_POINT in site.flags:
+            mark_shared_points(survey, survey.sites())
 
 
 class Picking(Edit):

@@ -15,7 +15,8 @@ from ..feedback import Feedback, counted, stop_if_cancelled
 from ..files import PathLike, safe_file_name
 from ..outputs.ownership import may_replace
 from ..outputs.writing import all_or_none, announce
-from .reading import nothing_found, read_source, scan
+from .left_out import once_a_kind, skipped_findings
+from .reading import read_source, scan
 from .recording import Header
 from .saf_writer import write_saf
 from .settings import ReadSettings
@@ -45,8 +46,8 @@ def convert_to_saf(
     # The output may lie below the input, and hold what an earlier run wrote.
     headers = [header for header in found.headers if not _is_earlier_output(header, output)] or found.headers
     if not headers:
-        raise HvsrError("\n".join(found.problems)) if found.problems else nothing_found(places)
-    for note in found.notes:
+        raise found.nothing_found(places)
+    for note in (*found.notes, *skipped_findings(found.skipped)):
         feedback.info(note)
     inputs = {path.resolve() for header in headers for path in header.source.paths}
     conversion = Conversion(failures=found.problems)
@@ -60,7 +61,7 @@ def convert_to_saf(
         except HvsrError as error:
             conversion.failures.append(str(error))
         feedback.progress(done, len(headers), "Converting")
-    for failure in conversion.failures:
+    for failure in once_a_kind(conversion.failures):
         feedback.error(failure)
     announce(feedback, f"Wrote {counted(len(conversion.written), 'SAF file')} to {output}.")
     return conversion

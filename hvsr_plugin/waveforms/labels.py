@@ -27,6 +27,8 @@ _LAST_LETTERS = {**{each: each for each in "ZNE123XY"}, "V": "Z", "R": "1", "T":
 # A SEED code of a seismometer, an accelerometer or a geophone, or a short one such as GSE1's "SZ" or a table's "ax".
 _SEISMIC_CODE = re.compile(r"(?!CH\d)[A-Z?][HLNP][ZNE123XY]|[ABELSV][ZNEXY]")
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
+_BEARING = re.compile(r"([NS])(\d{1,3}(?:\.\d+)?)([EW])")
+_RUNS = re.compile(r"\d+|[^\W\d_]+")
 _NAME_PARTS = re.compile(r"[^\W_]+")
 
 
@@ -64,6 +66,29 @@ def tell_three_apart(roles: Iterable[str]) -> bool:
 def role_at(azimuth: float) -> str:
     """The role of a horizontal that is known only by its azimuth. The two of a pair never have the same."""
     return "1" if (azimuth + 45) % 180 < 90 else "2"
+
+
+def bearing_of(label: str) -> float | None:
+    """The azimuth in a surveyor's bearing.
+
+    >>> [bearing_of(each) for each in ("N00E", "N 135° E (mm/s)", "S45W", "N")]
+    [0.0, 135.0, 225.0, None]
+    """
+    found = _BEARING.fullmatch(re.sub(r"[\s°_]", "", _BRACKETS.sub("", label.upper())))
+    if not found:
+        return None
+    turn = float(found[2]) * (1 if found[1] + found[3] in ("NE", "SW") else -1)
+    return ((180 if found[1] == "S" else 0) + turn) % 360
+
+
+def is_in_name(code: str, name: str) -> bool:
+    """Whether a station code is a whole part of a file's or a folder's name.
+
+    >>> is_in_name("S1", "XX.s-01.mseed"), is_in_name("S1", "S1b.saf"), is_in_name("S1", "S12.saf")
+    (True, True, False)
+    """
+    own, whole = (" ".join(word.lstrip("0") or "0" for word in _RUNS.findall(each.upper())) for each in (code, name))
+    return bool(own) and f" {own} " in f" {whole} "
 
 
 def split_file_name(path: Path) -> tuple[str, str]:

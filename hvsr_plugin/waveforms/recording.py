@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import datetime, timezone
@@ -10,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from ..errors import RecordingError
+from ..findings.finding import Finding
 
 COMPONENTS = "ZNE"
 COMPONENT_NAMES = {"Z": "vertical (Z)", "N": "north (N)", "E": "east (E)"}
@@ -18,22 +20,42 @@ EPOCH = datetime(1970, 1, 1, tzinfo=timezone.utc)
 
 # Samples of each component that are worked on at a time, which bounds the memory of every pass.
 PIECE = 1 << 18
+_LOSSES = ("lost-bytes", "lost-traces", "wrong-count", "ends-early", "damaged-records", "bad-checksum")
+
+
+def shown(path: Path, folders: int) -> str:
+    """A file's name behind some of its folders'."""
+    return "/".join(path.parts[-1 - folders :]) if folders else path.name
 
 
 @dataclass(frozen=True)
 class Source:
-    """Enough to read a recording again. `selector` picks it out of files that hold several."""
+    """Enough to read a recording again. `selector` picks it out of files that hold several.
+
+    Where another file has the same name, messages show as many `folders` as tell the two apart.
+    """
 
     paths: tuple[Path, ...] = ()
     format: str = ""
     selector: str = ""
+    folders: int = field(default=0, compare=False)
 
     @property
     def name(self) -> str:
         """The recording, as messages call it."""
-        names = [path.name for path in self.paths] or ["The recording"]
-        files = ", ".join(names) if len(names) <= 3 else f"{names[0]} and {len(names) - 1} more files"
+        names = [shown(path, self.folders) for path in self.paths[:3]] or ["The recording"]
+        files = f"{names[0]} and {len(self.paths) - 1} more files" if self.paths[3:] else ", ".join(names)
         return f"{files} ({self.selector})" if self.selector else files
+
+    def worded(self, message: str) -> str:
+        """A reader's message, which begins with a file's bare name, with that file named as here."""
+        for path in self.paths if self.folders else ():
+            if isinstance(message, Finding):
+                if message.subject == path.name:
+                    return Finding(message.code, shown(path, self.folders), **message.values)
+            elif re.match(rf"{re.escape(path.name)}[ ,:]", message):
+                return shown(path, self.folders) + message[len(path.name) :]
+        return message
 
 
 @dataclass(frozen=True)
@@ -123,6 +145,25 @@ class Recording:
         """The bounds of consecutive blocks that cover the recording."""
         for start in range(0, self.n_samples, PIECE):
             yield start, min(start + PIECE, self.n_samples)
+
+
+def require_three_components(recording: Recording, need: str = "H/V") -> None:
+    """Refuse a recording that lacks a component, with whatever damage may be the cause."""
+    header = recording.header
+    if not (missing := [COMPONENT_NAMES[each] for each in COMPONENTS if each not in header.components]):
+        return
+    damage = [each for each in header.warnings if getattr(each, "code", "") in _LOSSES]
+    if damage:
+        advice = f"{' '.join(damage)} Copy it from the instrument again."
+    elif "?" not in header.components:
+        advice = "Give the files of the three components together."
+    elif any(channel.label != "?" for channel in header.channels):
+        advice = "Give the files together, and set channels (--channels) to the labels of the vertical, north and east."
+    else:
+        advice = "It does not say which it holds: end the three files' names in _Z, _N and _E, and give them together."
+    raise RecordingError(
+        f"{recording.name} has no {' or '.join(missing)} component, and {need} needs all three. {advice}"
+    )
 
 
 def turn_to_north(horizontals: np.ndarray, azimuth: float, second: float | None = None) -> None:

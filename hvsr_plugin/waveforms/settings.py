@@ -46,7 +46,7 @@ class ReadSettings(Options):
         None,
         "Channels",
         "The labels of the vertical, the first and the second horizontal, such as EHZ,EHN,EHE. For miniSEED, GSE, "
-        "SAC and UFF files that hold several sensors, or whose labels do not tell the direction.",
+        "SAC, SEG-2, KiK-net and UFF files that hold several sensors, or whose labels do not tell the direction.",
         kind=str,
         advanced=True,
     )

@@ -22,6 +22,18 @@ MOST_SAMPLES = 2 * 10**9
 
 Warn = Callable[[str], None]
 
+# The kinds of file that hold no recording. All but the last are the codes of findings.
+OTHER_FILES, SIDE_FILES, SELF_TESTS, CURVE_FILES = "skipped-files", "side-files", "self-tests", "curve-files"
+PACKED_FILES, NOT_CHOSEN, UNREADABLE = "packed-files", "not-chosen", "unreadable"
+
+
+class NotARecordingError(RecordingError):
+    """A file that gives no recording. In a folder it is skipped with the others of its `kind`, unless `UNREADABLE`."""
+
+    def __init__(self, text: str, kind: str = OTHER_FILES) -> None:
+        super().__init__(text)
+        self.kind = kind
+
 
 class NeedsObspyError(RecordingError):
     """A rare form of a known format. The text says which, and stops where the way out would begin."""
@@ -57,6 +69,7 @@ class Trace:
 
     `role` is a letter from `labels`. Traces belong together if they share `station`, `sensor` (such as the network
     and location) and `band` (such as "EH"); those of a file that is `self_contained` join no other file's.
+    `alias` is another name by which to choose it. A `second_choice` gives way to its station's other sensors.
     `start` is in POSIX seconds. `n_samples` may be an estimate. `calibration` turns samples into `calibrated_units`.
     `stated_gain` is one that some programs multiply by and others divide by, so it is only compared.
     `note` is said once for all the files that share it. `detail` is the format's own.
@@ -73,6 +86,8 @@ class Trace:
     sensor: str = ""
     band: str = ""
     self_contained: bool = False
+    alias: str = ""
+    second_choice: bool = False
     azimuth: float | None = None
     units: str = ""
     calibration: float = 1.0

@@ -16,7 +16,9 @@ from ..qgis_bridge.layers import is_temporary, lasting_survey, show_sites
 from ..survey import rearranging
 from ..survey.compute import compute_hv, select_windows
 from ..survey.default_paths import free_path
+from ..survey.loading.preview import Preview, preview
 from ..survey.model import Report
+from ..survey.placing import mark_shared_points
 from ..survey.storage.store import open_survey
 from .dialogs.loading import LoadingDialog
 from .dialogs.settings import SettingsDialog
@@ -70,7 +72,8 @@ class Commands:
             what += "\n" + tr("Each file is processed on its own.")
         elif node.site is not None:
             what += "\n" + tr("All go to site {}.").format(self._session.sites[node.site].name)
-        return LoadingDialog(tr("Adding: {}").format(what), partial(self._load, paths, node), self._parent, new).open()
+        load, foresee = partial(self._load, paths, node), partial(_foresee, paths, self._session.path, node)
+        return LoadingDialog(tr("Adding: {}").format(what), load, foresee, self._parent, new).open()
 
     def add_site(self) -> None:
         with self._session.guarded():
@@ -86,6 +89,7 @@ class Commands:
                     rearranging.separate_recording(survey, recording, unassigned=target.unassigned)
                 else:
                     rearranging.move_recording(survey, recording, target.site)
+            mark_shared_points(survey, survey.sites())
 
     def remove(self) -> None:
         nodes = self._tree.selected_nodes()
@@ -101,6 +105,7 @@ class Commands:
                 for recording in recordings:
                     rearranging.remove_recording(survey, recording)
                 rearranging.remove_sites(survey, sites)
+                mark_shared_points(survey, survey.sites())
 
     def relink(self) -> None:
         path, recordings = self._session.path, self._session.recordings.values()
@@ -162,12 +167,9 @@ class Commands:
         if new is not None:
             self._start(new)
         path = self._session.path or Path()
-        site = None if target.unassigned else target.site
 
         def job(feedback: Feedback) -> Report:
-            return rearranging.add_recordings(
-                path, paths, site=site, unassigned=target.unassigned, feedback=feedback, **how
-            )
+            return _adding(paths, target, feedback, **how).into(path)
 
         def go_on(report: Report) -> None:
             if report.failures or not (report.done and compute):
@@ -193,6 +195,17 @@ class Commands:
         answer = box.exec()
         box.deleteLater()
         return bool(answer == buttons.Yes)
+
+
+def _adding(paths: Sequence[Path], target: Node, feedback: Feedback, **how: Any) -> rearranging.Adding:
+    site = None if target.unassigned else target.site
+    return rearranging.Adding(paths, feedback, site=site, unassigned=target.unassigned, **how)
+
+
+def _foresee(
+    paths: Sequence[Path], current: Path | None, target: Node, new: Path | None, feedback: Feedback, **how: Any
+) -> Preview:
+    return preview(partial(_adding, paths, target, **how), new or current, feedback)
 
 
 def _surveys() -> str:

@@ -10,7 +10,7 @@ from ..stations import add_station_parameters
 
 
 class ImportGeopsy(AddingAlgorithm):
-    """Makes a site of each Geopsy .hv file in a folder, so that an old survey can be mapped without its waveforms.
+    """Makes a site of each Geopsy .hv file or Grilla H/V export in a folder, to map an old survey without waveforms.
 
     A station table or a layer of points places the sites, matched by file name or by a code in it. F0 is read from
     each curve, and can be picked or sought in a range as for any site. A SESAME test that needs what the files do
@@ -18,13 +18,13 @@ class ImportGeopsy(AddingAlgorithm):
     """
 
     ID = "importgeopsy"
-    TITLE = "Import Geopsy curves"
+    TITLE = "Import Geopsy or Grilla curves"
     GROUP = EXCHANGE
     ICON = "load"
 
     def define(self) -> None:
         folder = QgsProcessingParameterFile.Behavior.Folder
-        self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of .hv files", folder))
+        self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of curves", folder))
         self.add_survey()
         add_station_parameters(self, also="the files' own positions")
         add_options(self, ImportSettings)

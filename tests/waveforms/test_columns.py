@@ -87,9 +87,9 @@ def test_missing_rows_and_empty_cells_are_gaps(tmp_path):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        (rows(A), "--columns Z,N,E"),
-        (rows([SECONDS, *A], ","), "--columns T,Z,N,E"),
-        (table(A, "time,ch1,ch2,ch3"), "--columns T,Z,N,E"),
+        (rows(A), "(--columns)"),
+        (rows([SECONDS, *A], ","), "times are in column 1"),
+        (table(A, "time,ch1,ch2,ch3"), "(--columns)"),
         ("Z N E\n" + rows(A), "--sample-rate"),
         ("time Z N E\n" + rows([np.arange(600), *A]), "--sample-rate"),
         ("time Z N E\n" + rows([SECONDS / 60, *A]), "--sample-rate"),

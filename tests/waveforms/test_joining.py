@@ -114,7 +114,7 @@ def test_a_station_is_chosen_by_name_and_is_otherwise_the_first(tmp_path):
 
 def test_labels_that_do_not_tell_the_direction_are_asked_for(tmp_path):
     path = put(tmp_path / "a", three(miniseed, A, ("001", "002", "003")))
-    with pytest.raises(HvsrError, match="--channels 001,002,003"):
+    with pytest.raises(HvsrError, match=r"labels 001, 002, 003 .*--channels"):
         read(path)
     np.testing.assert_array_equal(read(path, channels="003,001,002").data, A[[2, 0, 1]])
 

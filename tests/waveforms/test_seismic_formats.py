@@ -156,7 +156,7 @@ def test_sac_gives_its_time_and_place_and_warns_of_unequal_scales(tmp_path):
 
 def test_uff_sets_with_no_direction_are_chosen_by_number(tmp_path):
     path = put(tmp_path / "a", b"    -1\n   151\nmodel\n    -1\n" + three(uff, A, (0, 0, 0)))
-    with pytest.raises(HvsrError, match="--channels 1,2,3"):
+    with pytest.raises(HvsrError, match=r"labels 1, 2, 3 .*--channels"):
         read(path)
     np.testing.assert_array_equal(read(path, channels="3,2,1").data, A[::-1])
 

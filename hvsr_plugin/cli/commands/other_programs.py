@@ -29,7 +29,13 @@ def register(commands: Commands) -> None:
 
     parser = add_command(commands, "import-geopsy", _import_geopsy)
     add_survey(parser)
-    parser.add_argument("paths", type=Path, nargs="+", metavar="PATH", help=".hv files, or folders of them.")
+    parser.add_argument(
+        "paths",
+        type=Path,
+        nargs="+",
+        metavar="PATH",
+        help="Geopsy's .hv files or Grilla's H/V exports, or folders of them.",
+    )
     add_station_arguments(parser, also="the files' own positions")
     add_options(parser, ImportSettings, "curves")
 
@@ -66,7 +72,7 @@ def _export_hvproc(arguments: Namespace, feedback: Feedback) -> list[str]:
 
 
 def _import_geopsy(arguments: Namespace, feedback: Feedback) -> list[str]:
-    """Make sites of Geopsy's .hv files, to map an old survey without its waveforms."""
+    """Make sites of Geopsy's or Grilla's curves, to map an old survey without its waveforms."""
     from ...exchange.geopsy.importing import import_geopsy
 
     given = {**station_arguments(arguments), **given_options(arguments, ImportSettings)}

@@ -34,12 +34,17 @@ _FEWEST_ROWS = 3
 
 @dataclass(frozen=True)
 class HvFile:
-    """`settings` are the `geopsy` preset, changed by what the log says. `xy` is the header's position, if any."""
+    """`settings` are the `geopsy` preset, changed by what the log says. `xy` is the header's position, if any.
+
+    Grilla's files also give a `position` in degrees, and the site's `code`.
+    """
 
     curve: Curve
     settings: Settings
     origin: Origin
     xy: tuple[float, float] | None
+    position: tuple[float, float] | None = None
+    code: str = ""
 
 
 def read_hv(path: Path) -> HvFile:
@@ -52,7 +57,7 @@ def read_hv(path: Path) -> HvFile:
                 keys[found[1]] = _numbers(found[2])
         elif line.strip(";,") and not line.startswith(("#", "freq")):
             rows.append(_row(line, len(rows[0]) if rows else None, f"{path.name}, line {number}"))
-    curve, notes = _curve(rows, path.name)
+    curve, notes = curve_of(rows, path.name)
     log = _read_log(path)
     expected = log.pop("n_frequencies", len(rows))
     if len(rows) < expected:
@@ -68,7 +73,7 @@ def read_hv(path: Path) -> HvFile:
         tuple(notes),
     )
     x, y, *_ = [*keys.get("position", []), 0.0, 0.0]
-    return HvFile(curve, _settings(log, curve), origin, (x, y) if x or y else None)
+    return HvFile(curve, settings_of(log, curve), origin, (x, y) if x or y else None)
 
 
 def write_hv(target: Path, result: Result, position: Sequence[float] = (0, 0, 0)) -> None:
@@ -122,12 +127,12 @@ def _row(line: str, width: int | None, where: str) -> list[float]:
     return row
 
 
-def _curve(rows: list[list[float]], name: str) -> tuple[Curve, list[str]]:
+def curve_of(rows: list[list[float]], name: str) -> tuple[Curve, list[str]]:
     table = np.array(rows).reshape(len(rows), -1) if rows else np.empty((0, 2))
     usable = table[(table[:, :2] > 0).all(axis=1)]
     frequency, first = np.unique(usable[:, 0], return_index=True)
     if len(frequency) < _FEWEST_ROWS:
-        raise HvsrError(f"{name} holds no H/V curve. Save it from Geopsy's H/V tool again.")
+        raise HvsrError(f"{name} holds no H/V curve. Save it from the H/V tool that made it again.")
     if len(frequency) < 0.9 * len(usable):
         raise HvsrError(f"{name} repeats its frequencies, so it holds several curves. Save one curve a file.")
     hv, unknown = usable[first, 1], np.full(len(first), np.nan)
@@ -190,7 +195,7 @@ def _read_log(path: Path) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value}
 
 
-def _settings(log: dict[str, Any], curve: Curve) -> Settings:
+def settings_of(log: dict[str, Any], curve: Curve) -> Settings:
     grid = {"f_min": curve.frequency[0], "f_max": curve.frequency[-1]}
     settings = Settings.preset("geopsy").changed({**grid, "flag_machinery": False})
     for name, value in {**log, "n_frequencies": len(curve.frequency)}.items():

@@ -1,4 +1,4 @@
-"""The job that maps an old survey from its .hv files, with no waveforms."""
+"""The job that maps an old survey from Geopsy's or Grilla's curves, with no waveforms."""
 
 from __future__ import annotations
 
@@ -9,10 +9,13 @@ from pathlib import Path
 from ...errors import HvsrError
 from ...feedback import Feedback, counted, stop_if_cancelled
 from ...files import PathLike
+from ...findings.finding import Finding
 from ...survey.imported import origin_of, save_imported
-from ...survey.loading.grouping import Grouping, Member
+from ...survey.loading.grouping import Grouping
+from ...survey.loading.occupations import Member, with_places
 from ...survey.loading.settings import LoadSettings
 from ...survey.model import Report
+from ...survey.placing import mark_shared_points
 from ...survey.stations.geodesy import Crs
 from ...survey.stations.loaded_values import Ledger
 from ...survey.stations.matching import Candidate, Matching, match_rows
@@ -20,7 +23,9 @@ from ...survey.stations.station_table import Stations, read_stations
 from ...survey.stations.strays import stray_warnings
 from ...survey.storage.store import Survey, open_survey
 from ...survey.storage.styles import fit_first_classes
+from ...waveforms.left_out import once_a_kind
 from ...waveforms.recording import Source
+from ..grilla import is_grilla_curve, read_grilla_curve
 from ..site_files import files_in
 from .hv_file import HvFile, read_hv
 from .settings import ImportSettings
@@ -35,17 +40,17 @@ def import_geopsy(
     window_length: float | None = None,
     feedback: Feedback | None = None,
 ) -> Report:
-    """Make a site of each .hv file in some folders, in a survey that is made if it does not exist.
+    """Make a site of each Geopsy .hv file and Grilla H/V export in some folders. The survey is made if need be.
 
-    `stations` places them. Where it does not, a file's own position does, if `crs` is given. `window_length`, in
-    seconds, serves for the files that have no log. Importing a file again replaces its site's curve.
+    `stations` places them. Where it does not, a file's own position does: Geopsy's needs `crs`. `window_length`, in
+    seconds, serves for the files that do not give theirs. Importing a file again replaces its site's curve.
     """
     feedback, report = feedback or Feedback(), Report()
     length = ImportSettings(window_length=window_length).window_length
     named_crs = Crs(str(crs)) if crs else None
     table = None if stations is None else read_stations(stations, named_crs, feedback)
-    curves = _read_all(files_in(paths, ".hv"), length, report, feedback)
-    candidates = [Candidate(path.name, [path]) for path in curves]
+    curves = _read_all(files_in(paths, ".hv", is_grilla_curve), length, report, feedback)
+    candidates = [Candidate(path.name, [path], each.code, position=each.position) for path, each in curves.items()]
     matching = match_rows(table, candidates, LoadSettings().site_radius, feedback) if table else None
 
     with open_survey(survey, create=True) as opened, opened.transaction():
@@ -56,7 +61,7 @@ def import_geopsy(
                 f"No position for {', '.join(unplaced)}. Import again with a station table (--stations) or, if the "
                 "files hold positions, with their CRS (--crs)."
             )
-        for warning in stray_warnings(opened.sites()):
+        for warning in (*stray_warnings(opened.sites()), *mark_shared_points(opened, opened.sites())):
             feedback.warning(warning)
         fit_first_classes(opened, feedback)
     if n_unknown := sum(each.origin.window_length is None for each in curves.values()):
@@ -73,9 +78,9 @@ def _read_all(files: list[Path], length: float | None, report: Report, feedback:
     for done, path in enumerate(files, 1):
         stop_if_cancelled(feedback)
         try:
-            file = read_hv(path)
+            file = read_grilla_curve(path) if is_grilla_curve(path) else read_hv(path)
         except HvsrError as error:
-            report.failures.append(str(error))
+            report.failures.append(Finding("failed", path.name, why=str(error)))
             continue
         if length and not file.origin.window_length:
             settings = file.settings.changed({"window_length": length})
@@ -85,8 +90,8 @@ def _read_all(files: list[Path], length: float | None, report: Report, feedback:
             feedback.warning(f"{path.name}: {note}")
         feedback.progress(done, len(files), "Reading curves")
     if not curves:
-        raise HvsrError("\n".join(report.failures) or "There is nothing to import. Give a folder of .hv files.")
-    for failure in report.failures:
+        raise HvsrError("\n".join(report.failures) or "There is nothing to import. Give a folder of curves.")
+    for failure in once_a_kind(report.failures):
         feedback.error(failure)
     return curves
 
@@ -95,13 +100,16 @@ def _store(
     survey: Survey, curves: Mapping[Path, HvFile], matching: Matching | None, crs: Crs | None, feedback: Feedback
 ) -> list[int]:
     ledger, earlier, rows, sites = Ledger(survey), _earlier_sites(survey, curves), {}, []
-    grouping = Grouping(survey, ledger, LoadSettings(), feedback)
-    for index, (path, file) in enumerate(curves.items()):
-        match = matching.matches[index] if matching else None
-        member = Member(Source((path,)), match.label if match else "", None)
+    grouping = Grouping(survey, ledger, LoadSettings())
+    matches = matching.matches if matching else [None] * len(curves)
+    members = [
+        Member(Source((path,)), match.label if match else "", None, listed=bool(match))
+        for path, match in zip(curves, matches)
+    ]
+    for (path, file), match, member in zip(curves.items(), matches, with_places(members, LoadSettings().site_radius)):
         site = earlier.get(path) or ledger.add_site(grouping.free_name(member), None, None)
         position = matching.stations.positions[match.row] if matching and match else None
-        if position := position or (crs.position(*file.xy) if crs and file.xy else None):
+        if position := position or file.position or (crs.position(*file.xy) if crs and file.xy else None):
             ledger.place(survey.site(site), position, feedback)
         save_imported(survey, site, file.curve, file.settings, replace(file.origin, file=survey.relative(path)))
         rows.update({site: match.row} if match else {})

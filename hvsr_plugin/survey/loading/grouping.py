@@ -2,128 +2,100 @@
 
 from __future__ import annotations
 
-import math
 from collections import defaultdict
 from collections.abc import Iterable
-from itertools import count, product
-from typing import NamedTuple
+from itertools import count
 
-from ...feedback import Feedback
+from ...findings.finding import Finding
 from ...waveforms.recording import Source
-from ..model import Site, StoredRecording
-from ..stations.geodesy import EARTH_RADIUS, Position
+from ..model import Site
 from ..stations.loaded_values import Ledger
 from ..storage.store import Survey
+from .nearby import Nearby
+from .occupations import Member
 from .settings import LoadSettings
-
-_Point = tuple[float, float, float]
-_NEIGHBOURS = list(product((-1, 0, 1), repeat=3))
-
-
-class Member(NamedTuple):
-    """What decides a recording's site. If it is `listed`, a station table gave its code."""
-
-    source: Source
-    code: str
-    position: Position | None
-    elevation: float | None = None
-    listed: bool = False
 
 
 class Grouping:
-    """Finds each recording its site, adding sites as they are needed.
+    """Finds each recording its site, adding sites as they are needed. `findings` are about those that it added.
 
     A site is known by the codes and positions of its recordings, so renaming or moving it changes nothing.
     """
 
-    def __init__(self, survey: Survey, ledger: Ledger, settings: LoadSettings, feedback: Feedback) -> None:
-        self._survey, self._ledger, self._settings, self._feedback = survey, ledger, settings, feedback
-        self._names = {site.name.casefold() for site in survey.sites()}
+    def __init__(self, survey: Survey, ledger: Ledger, settings: LoadSettings) -> None:
+        self._ledger, self._settings = ledger, settings
+        self._names = {name.casefold() for name in survey.site_names().values()}
         self._numbers: dict[str, count[int]] = defaultdict(lambda: count(2))
         self._by_code: dict[str, dict[int, None]] = defaultdict(dict)
         self._unplaced: dict[str, dict[int, None]] = defaultdict(dict)
+        self._by_place: dict[int, int] = {}
         self._placed: set[int] = set()
-        # Positions by the cube of space that they are in, whose side is the site radius.
-        self._cells: dict[tuple[int, ...], dict[_Point, list[int]]] = defaultdict(lambda: defaultdict(list))
+        self._nearby = Nearby(settings.site_radius)
+        self._apart: dict[str, dict[str, None]] = defaultdict(dict)
+        self._far: list[Finding] = []
 
-    def settle(self, sites: Iterable[Site], recordings: Iterable[StoredRecording]) -> None:
-        """Take note of sites that are there, and of the recordings that stay in them. None joins an unassigned file."""
-        alone = set()
-        for recording in recordings:
-            if recording.unassigned:
-                alone.add(recording.site)
-            elif recording.site is not None:
-                self.join(recording.site, self.member(recording))
+    @property
+    def findings(self) -> list[Finding]:
+        return [*(Finding("kept-apart", code, sites=names) for code, names in self._apart.items()), *self._far]
+
+    def settle(self, sites: Iterable[Site], members: Iterable[tuple[int, Member]]) -> None:
+        """Take note of sites that others may join, and of the recordings that stay in them."""
+        for site_id, member in members:
+            self.join(site_id, member)
         for site in sites:
-            if site.id not in alone:
-                self.join(site.id, Member(Source(), site.name, None))
-
-    def member(self, recording: StoredRecording) -> Member:
-        listing = self._ledger.listings.get(recording.id)
-        code = listing.label if listing else recording.station
-        return Member(recording.source, code, self._ledger.position(recording), listed=bool(listing))
+            self.join(site.id, Member(Source(), site.name, None))
 
     def site_for(self, member: Member) -> int:
         site = self.find(member)
         if site is None:
-            site = self._add_site(member)
+            site = self._ledger.add_site(self.free_name(member), member.position, member.elevation)
         self.join(site, member)
         return site
 
     def find(self, member: Member) -> int | None:
         by, code = self._settings.group_by, member.code.casefold()
         if by == "distance" and member.position:
-            return self._nearest(member.position)
+            return self._nearby.nearest(member.position)
         if by != "station" or not self._by_code.get(code):
             return None
         namesakes = self._by_code[code]
-        near = self._nearest(member.position, namesakes) if member.position else None
+        near = self._nearby.nearest(member.position, namesakes) if member.position else None
+        if member.place is not None:
+            return near or self._by_place.get(member.place)
         unplaced = next((each for each in self._unplaced[code] if each not in self._placed), None)
         return near or unplaced or (next(iter(namesakes)) if member.listed or not member.position else None)
 
     def join(self, site: int, member: Member) -> None:
         if member.position and site not in self._placed:
             self._placed.add(site)
-            point = self._point(member.position)
-            self._cells[tuple(map(math.floor, point))][point].append(site)
+            self._nearby.add(member.position, site)
+        if member.place is not None:
+            self._by_place.setdefault(member.place, site)
         if member.code:
             self._by_code[member.code.casefold()][site] = None
             if site not in self._placed:
                 self._unplaced[member.code.casefold()][site] = None
 
-    def free_name(self, member: Member) -> str:
+    def wanted_name(self, member: Member) -> str:
         stem = member.source.paths[0].stem
-        name = wanted = stem if self._settings.group_by == "file" and not member.listed else member.code or stem
+        return member.name or (stem if self._settings.group_by == "file" and not member.listed else member.code or stem)
+
+    def free_name(self, member: Member) -> str:
+        """The name for a site that this member is the first of."""
+        name = wanted = self.wanted_name(member)
+        if name.casefold() in self._names and member.name and member.code and member.code not in name:
+            name = wanted = f"{name}_{member.code}"  # Two recorders may each have had a 001.
         while name.casefold() in self._names:
             name = f"{wanted}_{next(self._numbers[wanted])}"
         self._names.add(name.casefold())
+        if self._settings.group_by != "station" or not member.code:
+            return name
+        if member.place is not None and not member.position:
+            self._apart[member.code][name] = None
+        elif member.place is None and self._by_code.get(member.code.casefold()) and not member.listed:
+            values = {"station": member.code, "radius": self._settings.site_radius, "site": name}
+            self._far.append(Finding("code-at-two-places", member.source.name, **values))
         return name
 
-    def _nearest(self, position: Position, among: dict[int, None] | None = None) -> int | None:
-        point = self._point(position)
-        x, y, z = map(math.floor, point)
-        near = [
-            (math.dist(point, other), site)
-            for dx, dy, dz in _NEIGHBOURS
-            for other, sites in self._cells.get((x + dx, y + dy, z + dz), {}).items()
-            for site in sites
-            if among is None or site in among
-        ]
-        distance, site = min(near, default=(math.inf, 0))
-        return site if distance <= 1 else None
-
-    def _point(self, position: Position) -> _Point:
-        """From the Earth's centre, in site radii."""
-        lon, lat = map(math.radians, position)
-        radius = EARTH_RADIUS / self._settings.site_radius
-        return radius * math.cos(lat) * math.cos(lon), radius * math.cos(lat) * math.sin(lon), radius * math.sin(lat)
-
-    def _add_site(self, member: Member) -> int:
-        name = self.free_name(member)
-        if self._settings.group_by == "station" and self._by_code.get(member.code.casefold()):
-            self._feedback.warning(
-                f"{member.source.name} has the station code {member.code}, but lies over "
-                f"{self._settings.site_radius:g} m from that site, so it becomes site {name}. Raise site_radius "
-                "to keep such recordings together."
-            )
-        return self._ledger.add_site(name, member.position, member.elevation)
+    def give_up(self, name: str) -> None:
+        self._names.discard(name.casefold())

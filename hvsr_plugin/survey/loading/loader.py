@@ -2,17 +2,20 @@
 
 from __future__ import annotations
 
-import filecmp
 import json
-from collections.abc import Sequence
-from dataclasses import replace
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
-from ...feedback import Feedback, counted
+from ...feedback import Feedback, first_few
 from ...findings.finding import Finding
-from ...waveforms.recording import Source
+from ...waveforms.left_out import once_a_kind
+from ...waveforms.trace import CURVE_FILES, SELF_TESTS, SIDE_FILES
 from ..model import FAILED, Report, StoredRecording
+from ..placing import mark_shared_points
 from ..stations.geodesy import Crs, Position, position_of
 from ..stations.loaded_values import Ledger, Listing
 from ..stations.matching import Candidate, Match, Matching, match_rows
@@ -21,29 +24,54 @@ from ..stations.strays import stray_warnings
 from ..storage import geopackage
 from ..storage.ratio_results import mark_ratios_stale
 from ..storage.store import Survey
-from .grouping import Grouping, Member
+from .grouping import Grouping
+from .occupations import Member, with_places
 from .regrouping import regroup
 from .rescan import Found, Rescan
 from .settings import LoadSettings
+from .sifting import Sifter
 from .tidying import clear_failure, forget_what_is_gone, remove_empty_sites
 
 
+@dataclass(frozen=True)
+class Wishes:
+    """`grouping` has those of `group_by` and `site_radius` that were given.
+
+    The first release did not note how it grouped, so its surveys are taken to have the default unless the user
+    `insists`. With `one_by_one`, each new recording gets a site to itself, and no known one is moved.
+    """
+
+    grouping: Mapping[str, Any]
+    insists: bool = False
+    one_by_one: bool = False
+    bring_back: bool = False
+
+
 class Loader:
-    def __init__(
-        self, survey: Survey, rescan: Rescan, settings: LoadSettings, crs: Crs | None, feedback: Feedback
-    ) -> None:
-        self._survey, self._rescan, self._settings, self._crs, self._feedback = survey, rescan, settings, crs, feedback
-        self._ledger = Ledger(survey)
+    def __init__(self, survey: Survey, rescan: Rescan, wishes: Wishes, crs: Crs | None, feedback: Feedback) -> None:
+        self._survey, self._rescan, self._wishes, self._crs, self._feedback = survey, rescan, wishes, crs, feedback
+        self._ledger, self._settings = Ledger(survey), LoadSettings()
+        self._sifter = Sifter(survey, rescan, self._ledger, feedback)
         # The sites whose results no longer hold, with the reason; and those whose position may have changed.
         self._changed: dict[int, str] = {}
         self._to_place: set[int] = set()
+        # The known recordings that were found again, and those of them whose site is to be chosen anew.
+        self._seen: set[int] = set()
+        self._loose: set[int] = set()
+        self._warnings: list[str] = []
+        self.n_added = 0
 
-    def load(self, found: Sequence[Found], stations: StationTable | None) -> Report:
+    def load(self, found: Sequence[Found], skipped: Mapping[Path, str], stations: StationTable | None) -> Report:
         survey = self._survey
-        self._changed.update(dict.fromkeys(forget_what_is_gone(survey, self._feedback), "A recording was removed."))
-        new = self._without_copies(self._update_known([self._with_position(each) for each in found]))
+        no_recordings = [path for path, kind in skipped.items() if kind in (SIDE_FILES, SELF_TESTS, CURVE_FILES)]
+        gone = forget_what_is_gone(survey, self._rescan.stand_ins_for(no_recordings), self._feedback)
+        self._changed.update(dict.fromkeys(gone, "A recording was removed."))
+        new = self._update_known([self._with_position(each) for each in found])
+        self._choose_grouping()
+        kept = self._sifted(new)
         self._remove_empty_sites()
-        self._add(new, stations)
+        self._add(kept, stations)
+        self._remove(twins := self._sifter.twins_in_one_site())
         self._remove_empty_sites()
         for site, why in self._changed.items():
             survey.count_recordings(site)
@@ -51,20 +79,57 @@ class Loader:
             mark_ratios_stale(survey, site, why)
         geopackage.forget_extent(survey.db, "recordings")
         self._ledger.save()
+        self.n_added = sum(each.header is not None for each in kept) - len(twins)
+        left_out = {each.source for each in new} - {each.source for each in kept}
+        return self._report([each.why for each in found if each.header is None and each.source not in left_out])
 
-        sites, n_added = survey.sites(), sum(each.header is not None for each in new)
-        self._feedback.info(f"Added {counted(n_added, 'recording')}. The survey has {counted(len(sites), 'site')}.")
-        unplaced = [site for site in sites if site.id in self._changed and site.lon is None and site.status != FAILED]
+    def _report(self, broken: list[str]) -> Report:
+        sites = self._survey.sites()
+        for warning in (
+            *once_a_kind([*self._warnings, *self._sifter.findings]),
+            *mark_shared_points(self._survey, sites),
+        ):
+            self._feedback.warning(warning)
+        unplaced = [
+            each.name for each in sites if each.id in self._changed and each.lon is None and each.status != FAILED
+        ]
         if unplaced:
-            others = f" The same holds for {', '.join(site.name for site in unplaced[1:])}." if unplaced[1:] else ""
-            self._feedback.warning(f"{unplaced[0].name}: {Finding('no-position')}{others}")
+            self._feedback.warning(Finding("not-placed", count=len(unplaced), sites=first_few(unplaced)))
         for warning in stray_warnings(sites) if self._changed or self._to_place else []:
             self._feedback.warning(warning)
         return Report(
             done=[site.name for site in sites if site.id in self._changed and site.status != FAILED],
             unchanged=[site.name for site in sites if site.id not in self._changed],
-            failures=[*self._rescan.refused, *(each.why for each in found if each.header is None)],
+            failures=[*self._rescan.refused, *broken],
         )
+
+    def _choose_grouping(self) -> None:
+        """A folder is grouped as it was before, but for what is given now. That sorts its recordings anew."""
+        grouped, wishes, usual = self._ledger.grouped, self._wishes, _rule(LoadSettings())
+        if wishes.one_by_one:
+            self._settings, self._loose = LoadSettings(group_by="file"), set()
+            return
+        earlier = next((grouped[each] for each in sorted(self._seen, reverse=True) if each in grouped), usual)
+        self._settings = LoadSettings(**{**earlier, **wishes.grouping})
+        for each in self._seen if wishes.grouping else ():
+            own = grouped.get(each, {} if wishes.insists else usual)
+            if {**own, **wishes.grouping} != own:
+                self._loose.add(each)
+
+    def _sifted(self, new: Sequence[Found]) -> list[Found]:
+        left = self._sifter.without_dropped(new, self._wishes.bring_back)
+        known = self._survey.recordings() if left or self._loose else []
+        self._loose -= {each.id for each in known if each.unassigned or not each.digest}
+        # Each file as a site of its own is a way to compare the forms of one recording.
+        keep = self._settings.group_by == "file" and not self._wishes.one_by_one
+        left, copies = self._sifter.without_copies(left, known, self._loose, keep)
+        self._remove(copies)
+        return left
+
+    def _remove(self, copies: Sequence[StoredRecording]) -> None:
+        for each in copies:
+            self._survey.remove_recording(each.id)
+            self._note_change(each, "A recording was removed.")
 
     def _with_position(self, found: Found) -> Found:
         header, crs = found.header, self._crs
@@ -117,10 +182,13 @@ class Loader:
             why = f"{name} is now read with other settings."
         else:
             why = ""
-        if why or moved:
+        self._seen.add(known.id)
+        if known.digest != row["digest"] and known.station.casefold() != row["station"].casefold():
+            self._loose.add(known.id)
+        if why or moved or (known.start, known.station) != (row["start"], row["station"]):
             geopackage.update(self._survey.db, "recordings", known.id, row)
             self._to_place |= {known.site} if known.site else set()
-            self._warn(found)
+            self._warnings += found.header.warnings if found.header else ()
         if why:
             self._feedback.info(why)
             self._note_change(known, why)
@@ -140,18 +208,6 @@ class Loader:
             clear_failure(self._survey, recording.site)
             self._changed[recording.site] = why
 
-    def _without_copies(self, found: Sequence[Found]) -> list[Found]:
-        originals = {(each.digest, each.station): each.source for each in self._survey.recordings()}
-        new = []
-        for each in found:
-            if each.header and self._settings.group_by != "file":
-                original = originals.setdefault((self._rescan.digest(each.source), each.header.station), each.source)
-                if original is not each.source and _same_bytes(original, each.source):
-                    self._feedback.warning(f"{each.source.paths[0]} is a copy of {original.name}, and is not added.")
-                    continue
-            new.append(each)
-        return new
-
     def _remove_empty_sites(self) -> None:
         for site in remove_empty_sites(self._survey, self._ledger, self._changed):
             del self._changed[site]
@@ -160,30 +216,59 @@ class Loader:
     def _add(self, new: Sequence[Found], stations: StationTable | None) -> None:
         survey, known = self._survey, sorted(self._survey.recordings(), key=lambda each: each.id)
         in_use = {each.site for each in known}
-        bare = [site for site in survey.sites() if site.id not in in_use]
-        matching = self._matching(stations, known, new, [site.name for site in bare]) if stations else None
+        bare = {site: name for site, name in survey.site_names().items() if site not in in_use}
+        matching = self._matching(stations, known, new, list(bare.values())) if stations else None
         matches = iter(matching.matches if matching else [])
         rows: dict[int, int] = {}
 
-        relabelled = set()
         for each in known:
             if matching and (match := next(matches)):
                 rows[each.id] = match.row
-                relabelled |= {each.id} if self._relabel(each, match, matching) else set()
-        grouping = Grouping(survey, self._ledger, self._settings, self._feedback)
-        regrouped = regroup(survey, grouping, self._ledger, known, relabelled, self._feedback)
-        self._changed.update(dict.fromkeys(regrouped, "Its recordings changed."))
-        for one in new:
-            match = next(matches, None)
-            listing = Listing(match.label, matching.stations.positions[match.row]) if match and matching else None
-            recording = self._insert(one, listing, grouping)
-            rows.update({recording: match.row} if match else {})
-        self._place(matching, rows, {site.id: match.row for site, match in zip(bare, matches) if match})
+                self._loose |= {each.id} if self._relabel(each, match, matching) else set()
+        arrivals = [next(matches, None) for _ in new]
+        positions = matching.stations.positions if matching else []
+        listings = [Listing(each.label, positions[each.row]) if each else None for each in arrivals]
+        members = [*map(self._member, known), *map(_member, new, listings)]
+        members = with_places(members, self._settings.site_radius, self._settings.group_by == "file")
+        grouping = self._regrouped(list(zip(known, members)))
+        for one, member, match, listing in zip(new, members[len(known) :], arrivals, listings):
+            recording = self._insert(one, member, grouping)
+            if match and listing:
+                rows[recording], self._ledger.listings[recording] = match.row, listing
+        self._warnings += grouping.findings
+        self._place(matching, rows, {site: match.row for site, match in zip(bare, matches) if match})
+
+    def _member(self, recording: StoredRecording) -> Member:
+        listing, position = self._ledger.listings.get(recording.id), self._ledger.position(recording)
+        code, start = listing.label if listing else recording.station, recording.posix_start
+        return Member(recording.source, code, position, None, bool(listing), start, recording.duration or 0)
+
+    def _regrouped(self, known: Sequence[tuple[StoredRecording, Member]]) -> Grouping:
+        grouping = Grouping(self._survey, self._ledger, self._settings)
+        for site in regroup(self._survey, grouping, self._ledger, known, self._loose, self._feedback):
+            clear_failure(self._survey, site)
+            self._changed[site] = "Its recordings changed."
+            self._to_place.add(site)
+        self._ledger.grouped.update(dict.fromkeys(self._loose, _rule(self._settings)))
+        places: dict[int | None, dict[int, str]] = defaultdict(dict)
+        for each, member in known:
+            if (
+                member.place is not None
+                and member.code
+                and each.id in self._seen
+                and each.id not in self._ledger.grouped
+            ):
+                places[each.site].setdefault(member.place, each.source.name)
+        for site_id, own in places.items():
+            if site_id and len(own) > 1 and self._settings.group_by == "station":
+                name = self._survey.site(site_id).name
+                self._warnings.append(Finding("kept-together", name, recordings=first_few(list(own.values()))))
+        return grouping
 
     def _matching(
         self, stations: StationTable, known: Sequence[StoredRecording], new: Sequence[Found], bare: Sequence[str]
     ) -> Matching:
-        names = {site.id: site.name for site in self._survey.sites()}
+        names = self._survey.site_names()
         candidates = [
             Candidate(each.source.name, each.source.paths, each.station, names[each.site or 0], position_of(each))
             for each in known
@@ -200,29 +285,24 @@ class Loader:
         was_placed = self._ledger.position(recording) is not None
         position = matching.stations.positions[match.row] or earlier.position
         self._ledger.listings[recording.id] = Listing(match.label, position)
-        if self._settings.group_by == "file" or not recording.digest:
+        if self._settings.group_by == "file" or not recording.digest or recording.unassigned:
             return False
         newly_placed = self._settings.group_by == "distance" and position is not None and not was_placed
         return newly_placed or match.label.casefold() != earlier.label.casefold()
 
-    def _insert(self, found: Found, listing: Listing | None, grouping: Grouping) -> int:
-        header, position = found.header, listing and listing.position
-        if header is None:
+    def _insert(self, found: Found, member: Member, grouping: Grouping) -> int:
+        if found.header is None:
             # A recording that cannot be read is a failed site of its own, so that it is not forgotten.
-            site = self._ledger.add_site(grouping.free_name(Member(found.source, "", None)), position, None)
-            self._survey.set_findings(
-                site, [Finding("failed", found.source.name, why=found.why)], status=FAILED, n_recs=1
-            )
+            site = self._ledger.add_site(grouping.free_name(member), member.position, None)
+            failure = Finding("failed", found.source.name, why=str(found.why))
+            self._survey.set_findings(site, [failure], status=FAILED, n_recs=1)
         else:
-            self._warn(found)
-            code = listing.label if listing else header.station
-            member = Member(found.source, code, position or position_of(header), header.elevation, bool(listing))
+            self._warnings += found.header.warnings
             site = grouping.site_for(member)
             self._changed[site] = "A recording was added."
             self._to_place.add(site)
         recording = geopackage.insert(self._survey.db, "recordings", {"site": site, **self._row(found)})
-        if listing:
-            self._ledger.listings[recording] = listing
+        self._ledger.grouped[recording] = _rule(LoadSettings() if self._wishes.one_by_one else self._settings)
         return recording
 
     def _place(self, matching: Matching | None, rows: dict[int, int], site_rows: dict[int, int]) -> None:
@@ -242,10 +322,6 @@ class Loader:
                 self._ledger.place(self._survey.site(site), position, self._feedback)
         if matching:
             self._ledger.copy_columns(matching, site_rows, self._feedback)
-
-    def _warn(self, found: Found) -> None:
-        for warning in found.header.warnings if found.header else ():
-            self._feedback.warning(warning)
 
     def _row(self, found: Found) -> dict[str, Any]:
         source, header = found.source, found.header
@@ -268,9 +344,14 @@ class Loader:
         }
 
 
-def _same_bytes(one: Source, other: Source) -> bool:
-    """A digest only samples a file, so it is not reason enough to leave one out."""
-    try:
-        return all(filecmp.cmp(*pair, shallow=False) for pair in zip(one.paths, other.paths))
-    except OSError:
-        return False
+def _rule(settings: LoadSettings) -> dict[str, Any]:
+    return {"group_by": settings.group_by, "site_radius": settings.site_radius}
+
+
+def _member(found: Found, listing: Listing | None) -> Member:
+    header, listed_at = found.header, listing.position if listing else None
+    if header is None:
+        return Member(found.source, "", listed_at)
+    code, start = listing.label if listing else header.station, header.start.timestamp() if header.start else None
+    position = listed_at or position_of(header)
+    return Member(found.source, code, position, header.elevation, bool(listing), start, header.duration)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
@@ -13,6 +12,8 @@ from typing import Any
 
 from ...errors import RecordingError
 from ...feedback import Feedback
+from ...findings.finding import as_finding
+from ...waveforms import archives
 from ...waveforms.reading import Scan, scan
 from ...waveforms.recording import Header, Source
 from ...waveforms.settings import ReadSettings
@@ -57,16 +58,32 @@ class Rescan:
         for source in sources:
             for known in self._sharing_files(source)[:1]:
                 if (own := known.reading.changed(self._changes)) != reading:
-                    files[own].update((self._key(path), None) for path in source.paths if path.is_file())
+                    files[own].update((self._key(path), None) for path in source.paths if archives.exists(path))
         for own, paths in files.items():
             found = self._replaced(found, paths, _found(again := scan(paths, own), own))
-            names = [re.escape(path.name) for path in paths]
-            self.refused = [why for why in self.refused if not re.match("|".join(names), why)] + again.refused
+            names = {path.name for path in paths}
+            self.refused = [why for why in self.refused if Path(as_finding(why).subject).name not in names]
+            self.refused += again.refused
         return found
 
     def known(self, found: Found) -> list[StoredRecording]:
         """The survey's recordings that are this one, or part of it."""
         return [each for each in self._sharing_files(found.source) if _is_same(each, found)]
+
+    def stand_ins_for(self, paths: Iterable[Path]) -> set[int]:
+        """The survey's recordings that are these files, and could never be read."""
+        return {
+            each.id
+            for path in paths
+            if self._by_path
+            for each in self._by_path.get(self._key(path), ())
+            if not each.digest
+        }
+
+    def was_given_only(self, sources: Iterable[Source]) -> bool:
+        """Whether nothing was named but files of these."""
+        files = {each for source in sources for path in source.paths for each in (path, archives.holder(path))}
+        return self._places <= set(map(self._key, files))
 
     def same_files(self, one: Source, other: Source) -> bool:
         return list(map(self._key, one.paths)) == list(map(self._key, other.paths))
@@ -88,7 +105,7 @@ class Rescan:
         return any(not self._places.isdisjoint((key, *key.parents)) for key in map(self._key, source.paths))
 
     def _relink(self, found: Sequence[Found]) -> bool:
-        lost = {each.digest: each for path, own in self._by_path.items() if not path.is_file() for each in own}
+        lost = {each.digest: each for path, own in self._by_path.items() if not archives.exists(path) for each in own}
         n_lost = len(lost)
         for each in found if lost.keys() - {""} else []:
             with suppress(RecordingError):
@@ -103,7 +120,7 @@ class Rescan:
         folders = {place.parent for place in self._places if not place.is_dir()}
         beside = [path for path in self._by_path if path.parent in folders]
         beside += [path for each in found for known in self.known(each) for path in known.source.paths]
-        earlier = [path for path in beside if not self._was_scanned(Source((path,))) and path.is_file()]
+        earlier = [path for path in beside if not self._was_scanned(Source((path,))) and archives.exists(path)]
         if not earlier:
             return found
         paths = {self._key(path): None for each in found for path in each.source.paths}
@@ -119,7 +136,7 @@ def without_file(found: Scan, path: Path) -> Scan:
     return replace(
         found,
         broken=[each for each in found.broken if [file.resolve() for file in each[0].paths] != [path.resolve()]],
-        skipped=[each for each in found.skipped if each.name != path.name],
+        skipped={each: kind for each, kind in found.skipped.items() if each.name != path.name},
     )
 
 

@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 
 from ...feedback import Feedback
+from ...waveforms import archives
 from ..model import FAILED
 from ..stations.loaded_values import Ledger
 from ..storage.results import stored_inputs
 from ..storage.store import Survey
 
 
-def forget_what_is_gone(survey: Survey, feedback: Feedback) -> set[int]:
+def forget_what_is_gone(survey: Survey, no_recordings: Collection[int], feedback: Feedback) -> set[int]:
     """Remove the recordings of deleted sites, and deleted files that never could be used. Returns the latter's sites.
 
+    `no_recordings` go too: they stood for files that are now known to be something else.
     A file whose whole folder is missing may be on a disk that is not plugged in, and stays unless it was unreadable.
     """
     sites, changed = {site.id: site for site in survey.sites()}, set()
@@ -21,7 +23,11 @@ def forget_what_is_gone(survey: Survey, feedback: Feedback) -> set[int]:
         site = None if each.site is None else sites.get(each.site)
         if site is None:
             survey.remove_recording(each.id)
-        elif (not each.digest or site.status == FAILED) and not any(path.exists() for path in each.source.paths):
+        elif each.id in no_recordings:
+            survey.remove_recording(each.id)
+            clear_failure(survey, site.id)
+            changed.add(site.id)
+        elif (not each.digest or site.status == FAILED) and not any(map(archives.exists, each.source.paths)):
             used = each.id in [one["id"] for one in stored_inputs(survey, site.id).get("recordings", [])]
             if not each.digest or (each.source.paths[0].parent.is_dir() and not used and not survey.windows(each.id)):
                 survey.remove_recording(each.id)

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from ...feedback import Feedback
 from ...text.table import Value
+from ...waveforms.assembling.trace_group import split_by
 from ..model import Site, StoredRecording
 from ..placing import move_site
 from ..storage import geopackage
@@ -45,9 +46,15 @@ class Ledger:
         }
         self._written: dict[int, dict[str, Any]] = defaultdict(dict)
         self._written.update({int(site): values for site, values in stored.get("sites", {}).items()})
+        # The rule by which each recording was grouped; and the digest of each copy's original, by the copy's own.
+        self.grouped = {each: rule for rule, own in stored.get("grouped", ()) for each in own}
+        self.copies: dict[str, str] = stored.get("copies", {})
 
     def save(self) -> None:
-        self._survey.set_fact(_FACT, json.dumps({"recordings": self.listings, "sites": self._written}))
+        alike = split_by(self.grouped, lambda each: tuple(self.grouped[each].values()))
+        grouped = [(self.grouped[own[0]], own) for own in alike]
+        stored = {"recordings": self.listings, "sites": self._written, "grouped": grouped, "copies": self.copies}
+        self._survey.set_fact(_FACT, json.dumps(stored))
 
     def add_site(self, name: str, position: Position | None, elevation: float | None) -> int:
         site = self._survey.add_site(name, *(position or (None, None)), elevation=elevation)
@@ -80,6 +87,9 @@ class Ledger:
         if any(site.fields[name] != value for name, value in changes.items()):
             self._survey.update_site(site.id, **changes)
         return kept
+
+    def is_named_by_loading(self, site: Site) -> bool:
+        return site.name == self._written[site.id].get("name")
 
     def is_untouched(self, site: Site) -> bool:
         """Whether nothing of the user's would be lost with this site."""

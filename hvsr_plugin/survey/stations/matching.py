@@ -5,8 +5,9 @@ from __future__ import annotations
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
@@ -140,9 +141,10 @@ def _best_column(
 
     def tried(column: str | None) -> tuple[str | None, list[list[int]]]:
         index = _Index(table.texts(column) if column else [])
-        exact = [rows or _rows_of(each, index, False) for each, rows in zip(candidates, listed)]
-        taken = {row for rows in exact for row in rows}
-        loose = [[] if rows else _rows_of(each, index, True) for each, rows in zip(candidates, exact)]
+        exact = [rows or own for rows, own in zip(listed, _rows_by_name(candidates, index, False))]
+        if all(exact):
+            return column, exact
+        taken, loose = {row for rows in exact for row in rows}, _rows_by_name(candidates, index, True)
         return column, [rows or [row for row in more if row not in taken] for rows, more in zip(exact, loose)]
 
     def n_rows_matched(trial: tuple[str | None, list[list[int]]]) -> int:
@@ -155,15 +157,64 @@ def _best_column(
     return best
 
 
-def _rows_of(candidate: Candidate, index: _Index, loosely: bool) -> list[int]:
-    found = (index.by_code(code, loosely) for code in _codes_of(candidate))
-    return index.by_file(candidate.paths) or next(filter(None, found), [])
+def _rows_by_name(candidates: Sequence[Candidate], index: _Index, loosely: bool) -> list[list[int]]:
+    """By the station code, else the file's name, else a folder's.
+
+    A code or a name that several share is the instrument's, if their own names or folders are different rows.
+    """
+
+    def first(codes: Iterable[str]) -> list[int]:
+        return next(filter(None, (index.by_code(code, loosely) for code in codes)), [])
+
+    named = [
+        index.by_file(each.paths) or first([each.code] if _begins_file_name(each) else _codes_in_name(each))
+        for each in candidates
+    ]
+    found = [
+        index.by_file(each.paths) or first((each.code, each.site, *(path.stem for path in each.paths))) or own
+        for each, own in zip(candidates, named)
+    ]
+    for clues in (named, _rows_by_folder(candidates, found, first)):
+        others: dict[tuple[int, ...], set[tuple[int, ...]]] = defaultdict(set)
+        for rows, clue in zip(found, clues):
+            others[tuple(rows)] |= {tuple(clue)} if clue else set()
+        found = [
+            clue if clue and (not rows or len(others[tuple(rows)]) > 1) else rows for rows, clue in zip(found, clues)
+        ]
+    return found
 
 
-def _codes_of(candidate: Candidate) -> Iterator[str]:
-    """What a recording may be called in a table, the surest first."""
-    yield from (candidate.code, candidate.site, *(path.stem for path in candidate.paths))
-    if candidate.paths and not _begins_file_name(candidate):
+def _rows_by_folder(
+    candidates: Sequence[Candidate], found: Sequence[list[int]], first: Callable[[Iterable[str]], list[int]]
+) -> list[list[int]]:
+    """Those of the nearest folder that the table names, unless that folder holds several sites."""
+
+    @cache
+    def named_above(folder: Path) -> list[tuple[Path, list[int]]]:
+        rows = first([folder.name, re.sub(r"(?i)\.zip$", "", folder.name)])
+        return [(folder, rows)] * bool(rows) + (named_above(folder.parent) if folder.name else [])
+
+    folders = [named_above(each.paths[0].parent) if each.paths else [] for each in candidates]
+    held: dict[Path, set[tuple[int, ...]]] = defaultdict(set)
+    codes: dict[Path, set[str]] = defaultdict(set)
+    for each, rows, own in zip(candidates, found, folders):
+        for folder, its_rows in own:
+            held[folder] |= {tuple(rows or own[0][1])} - {tuple(its_rows)}
+            codes[folder].add(each.code)
+
+    def rows_of(candidate: Candidate, rows: list[int], folder: Path, its_rows: list[int]) -> list[int]:
+        is_another_site = (
+            _begins_file_name(candidate) and len(codes[folder]) > 1 and any(first([each]) for each in codes[folder])
+        )
+        return [] if is_another_site or held[folder] - {tuple(rows)} else its_rows
+
+    return [rows_of(each, rows, *own[0]) if own else [] for each, rows, own in zip(candidates, found, folders)]
+
+
+def _codes_in_name(candidate: Candidate) -> Iterator[str]:
+    """What a recording's file may call its site, the surest first."""
+    yield from (path.stem for path in candidate.paths)
+    if candidate.paths:
         # What follows the recording's own code is a location, a channel or a date.
         own = rf"(?<![^\W_]){re.escape(_key(candidate.code) or '/')}(?![^\W_])"
         stem = re.split(own, _key(candidate.paths[0].stem))[0]
@@ -172,11 +223,10 @@ def _codes_of(candidate: Candidate) -> Iterator[str]:
             # A number further on is more likely a date or a count than a code.
             runs = (stem[word.start() : last.end()] for last in reversed(words[first:]))
             yield from (run for run in runs if not first or re.search(r"[^\W\d_]", run))
-        yield candidate.paths[0].parent.name
 
 
 def _begins_file_name(candidate: Candidate) -> bool:
-    """Then the code is the site's own, and no other part of the name can be."""
+    """Then no other part of the name can be the site's code."""
     own = _loose(_key(candidate.code))
     return bool(candidate.code and candidate.paths and _loose(_key(candidate.paths[0].name))[: len(own)] == own)
 

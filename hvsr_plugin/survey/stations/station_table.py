@@ -68,5 +68,5 @@ def _elevations(table: Table, feedback: Feedback) -> tuple[str | None, list[floa
         try:
             return column, table.numbers(column, "m", feedback.warning)
         except HvsrError:
-            feedback.warning(Finding("no-elevation", table.name, column=column))
+            feedback.warning(Finding("bad-elevations", table.name, column=column))
     return None, [None] * len(table)

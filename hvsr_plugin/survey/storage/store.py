@@ -11,12 +11,14 @@ import sqlite3
 import sys
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
+from functools import lru_cache
 from pathlib import Path
 from typing import Any, Optional, Union
 
 from ...errors import SurveyError
 from ...files import PathLike
 from ...findings.finding import Finding, as_finding
+from ...waveforms.folders import folders_to_show
 from ...waveforms.recording import Source
 from ...waveforms.settings import ReadSettings
 from ..model import NEW, NO_PEAK_FOUND, OK, STALE, Site, StoredRecording, Window
@@ -26,6 +28,7 @@ from .lock import only_writer
 
 # Sites by name or by id. None is all of them.
 SiteChoice = Optional[Iterable[Union[str, int]]]
+SAME_POINT = "same-point"
 _OF_A_SITE = ("hvsr_site_settings", "hvsr_findings", "sites")
 
 
@@ -33,11 +36,9 @@ _OF_A_SITE = ("hvsr_site_settings", "hvsr_findings", "sites")
 def open_survey(path: PathLike, *, write: bool = False, create: bool = False) -> Iterator[Survey]:
     """Open a survey. With `write` or `create`, no other run can write to it until the block ends."""
     file = Path(path).absolute()
-    if create:
-        _prepare_new(file)
-    elif not file.is_file():
+    if not create and not file.is_file():
         raise SurveyError(f"There is no survey at {file}. Check the path, or make one by loading recordings.")
-    with only_writer(file) if write or create else nullcontext(), connected(file) as db:
+    with reserved(file) if create else only_writer(file) if write else nullcontext(), connected(file) as db:
         if create and not schema.is_survey(db):
             with transaction(db):
                 schema.create_schema(db, file)
@@ -47,19 +48,40 @@ def open_survey(path: PathLike, *, write: bool = False, create: bool = False) ->
             yield Survey(file, current)
 
 
-def reserved(path: PathLike) -> AbstractContextManager[None]:
-    """Keep other runs out through all the steps of a job that may make the survey."""
-    _prepare_new(Path(path).absolute())
-    return only_writer(Path(path).absolute())
+@contextmanager
+def draft_survey(path: PathLike | None) -> Iterator[Survey]:
+    """A copy in memory of the survey at `path`, or a new one if there is none. Its changes are not kept."""
+    file = Path(path or "survey.gpkg").absolute()
+    with connected(Path(":memory:")) as db:
+        if path and file.is_file():
+            with open_survey(file) as stored:
+                stored.db.backup(db)
+        else:
+            schema.create_schema(db, file)
+        yield Survey(file, db)
 
 
-def _prepare_new(file: Path) -> None:
+@contextmanager
+def reserved(path: PathLike) -> Iterator[None]:
+    """Keep other runs out through all the steps of a job that may make the survey.
+
+    The folders that are made for it go again if they stay empty.
+    """
+    file = Path(path).absolute()
     if file.suffix.lower() != ".gpkg" or file.is_dir():
         raise SurveyError(f"{file} cannot be a survey. Give the name of a file that ends in .gpkg.")
     try:
+        made = [folder for folder in file.parents if not folder.exists()]
         file.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise SurveyError(f"{file.parent} cannot be made: {error.strerror}. Choose another folder.") from error
+    try:
+        with only_writer(file):
+            yield
+    finally:
+        with suppress(OSError):
+            for folder in made:
+                folder.rmdir()
 
 
 class Survey:
@@ -69,6 +91,8 @@ class Survey:
         self.path = path
         self.db = db
         self._folder = path.parent.resolve()
+        self._absolute: dict[str, Path] = {}
+        self._relative_folders: dict[Path, str] = {}
 
     def transaction(self) -> AbstractContextManager[None]:
         return transaction(self.db)
@@ -85,6 +109,9 @@ class Survey:
                 f"{', '.join(site.name for site in sites[:8])}."
             )
         return [site for site in sites if site.id in wanted or site.name in wanted]
+
+    def site_names(self) -> dict[int, str]:
+        return {fid: name or f"Site {fid}" for fid, name in self.db.execute("SELECT fid, name FROM sites ORDER BY fid")}
 
     def site(self, name_or_id: str | int) -> Site:
         row = self.db.execute("SELECT * FROM sites WHERE fid = ?", (name_or_id,)).fetchone()
@@ -127,11 +154,20 @@ class Survey:
             self.db.execute(" ".join(["DELETE FROM", table, "WHERE", key, "= ?"]), (site,))
 
     def set_findings(self, site: int, findings: Iterable[Finding], **fields: Any) -> None:
-        """Change some `fields`, and say what was found. The site's message, flags and review follow."""
+        """Change some `fields`, and say what was found. The site's message, flags and review follow.
+
+        That other sites are on its point has nothing to do with its result, and is said until it is moved.
+        """
+        earlier = () if "geom" in fields else site_findings.load(self.db, site)
         with self.transaction():
             if fields:
                 self.update_site(site, **fields)
-            self.update_site(site, **site_findings.save(self.db, site, findings))
+            self.set_shared_point(site, findings, [each for each in earlier if each.code == SAME_POINT])
+
+    def set_shared_point(self, site: int, findings: Iterable[Finding], shared: Sequence[Finding]) -> None:
+        """Store a site's findings, with `shared` in place of what they say of other sites on its point."""
+        found = [*(each for each in findings if each.code != SAME_POINT), *shared]
+        self.update_site(site, **site_findings.save(self.db, site, found))
 
     def mark_checked(self, site: int, checked: bool = True) -> None:
         """Settle a site's review for as long as its result stays the same."""
@@ -147,7 +183,9 @@ class Survey:
             rows = self.db.execute("SELECT * FROM recordings ORDER BY start, fid")
         else:
             rows = self.db.execute("SELECT * FROM recordings WHERE site = ? ORDER BY start, fid", (site,))
-        return [self._recording(row) for row in rows if _paths_in(row)]
+        found = [(row, paths) for row in rows if (paths := tuple(map(self.absolute, _paths_in(row))))]
+        depths = folders_to_show(paths[0] for _, paths in found)
+        return [_recording(row, paths, depths.get(paths[0], 0)) for row, paths in found]
 
     def rows_without_files(self) -> list[int]:
         """Points that were added to `recordings` by hand."""
@@ -166,13 +204,18 @@ class Survey:
         return json.dumps([self.relative(path) for path in source.paths], ensure_ascii=False)
 
     def relative(self, path: Path) -> str:
-        try:
-            return Path(os.path.relpath(path.parent.resolve() / path.name, self._folder)).as_posix()
-        except ValueError:  # Another drive, on Windows.
-            return path.as_posix()
+        folder = path.parent
+        if folder not in self._relative_folders:
+            try:
+                self._relative_folders[folder] = Path(os.path.relpath(folder.resolve(), self._folder)).as_posix()
+            except ValueError:  # Another drive, on Windows.
+                self._relative_folders[folder] = folder.as_posix().rstrip("/")
+        return f"{self._relative_folders[folder]}/{path.name}".removeprefix("./")
 
     def absolute(self, stored: str) -> Path:
-        return Path(os.path.normpath(self._folder / stored))
+        if stored not in self._absolute:
+            self._absolute[stored] = Path(os.path.normpath(self._folder / stored))
+        return self._absolute[stored]
 
     def windows(self, recording: int) -> list[Window]:
         rows = self.db.execute(
@@ -203,27 +246,6 @@ class Survey:
     def set_fact(self, key: str, value: str) -> None:
         self.db.execute("INSERT OR REPLACE INTO hvsr_survey VALUES (?, ?)", (key, value))
 
-    def _recording(self, row: sqlite3.Row) -> StoredRecording:
-        lon, lat = geopackage.point_of(row["geom"]) or (None, None)
-        paths = tuple(self.absolute(path) for path in _paths_in(row))
-        return StoredRecording(
-            id=row["fid"],
-            site=row["site"],
-            source=Source(paths, row["format"], row["selector"] or ""),
-            station=row["station"] or "",
-            start=row["start"],
-            rate=row["rate"],
-            duration=row["duration"],
-            lon=lon,
-            lat=lat,
-            unassigned=bool(row["unassigned"]),
-            digest=row["digest"] or "",
-            reading=ReadSettings(**json.loads(row["reading"] or "{}")),
-            steps=tuple(json.loads(row["steps"] or "[]")),
-            selection=row["selection"],
-            notes=tuple(map(as_finding, json.loads(row["notes"] or "[]"))),
-        )
-
     def _site(self, row: sqlite3.Row, copies: Collection[int]) -> Site:
         fields = dict(row)
         fid, point = fields.pop("fid"), geopackage.point_of(fields.pop("geom"))
@@ -231,6 +253,9 @@ class Survey:
         if fid in copies:
             fields.update(schema.NO_RESULT, status=NEW, n_recs=0)
         name, status, found = row["name"] or f"Site {fid}", fields["status"] or NEW, site_findings.load(self.db, fid)
+        if lon is None and all(each.code != "no-position" for each in found):  # Its point was spoilt in QGIS.
+            found += (Finding("no-position"),)
+            fields.update(message=" ".join(found), flags=",".join(dict.fromkeys(each.code for each in found)))
         return Site(fid, name, lon, lat, status, fields["message"] or "", fields["f0"], fields["a0"], fields, found)
 
 
@@ -239,3 +264,29 @@ def _paths_in(row: sqlite3.Row) -> list[str]:
         if isinstance(paths := json.loads(row["paths"]), list):
             return [str(each) for each in paths]
     return []
+
+
+def _recording(row: sqlite3.Row, paths: tuple[Path, ...], folders: int) -> StoredRecording:
+    lon, lat = geopackage.point_of(row["geom"]) or (None, None)
+    return StoredRecording(
+        id=row["fid"],
+        site=row["site"],
+        source=Source(paths, row["format"], row["selector"] or "", folders),
+        station=row["station"] or "",
+        start=row["start"],
+        rate=row["rate"],
+        duration=row["duration"],
+        lon=lon,
+        lat=lat,
+        unassigned=bool(row["unassigned"]),
+        digest=row["digest"] or "",
+        reading=_reading(row["reading"] or "{}"),
+        steps=tuple(json.loads(row["steps"] or "[]")),
+        selection=row["selection"],
+        notes=tuple(map(as_finding, json.loads(row["notes"] or "[]"))),
+    )
+
+
+@lru_cache(maxsize=32)
+def _reading(text: str) -> ReadSettings:
+    return ReadSettings(**json.loads(text))

@@ -71,8 +71,16 @@ class Dialect:
         plain = plain.rstrip(self.separator + b" \t\r\n")
         return [cell.strip() for cell in plain.split(self.separator)] if plain else []
 
-    def is_damaged_row(self, line: bytes, width: int) -> bool:
-        """Whether a line is a row but for one cell."""
-        cells = self.cells(line)
+    def is_damaged_row(self, line: bytes, above: bytes, width: int) -> bool:
+        """Whether a line is a row but for one cell, or has numbers in it and stands where the first row should."""
+        cells, labels = self.cells(line), self.cells(above)
+        if re.search(rb"^\s*[#%]|[:=]", self.plain(line)):
+            return False
         n_numbers = sum(1 for cell in cells if _NUMBER.fullmatch(cell))
-        return len(cells) == width > 2 and n_numbers >= width - 1 and not re.search(rb"^\s*[#%]|[:=]", self.plain(line))
+        if len(cells) == width > 2 and n_numbers >= width - 1:
+            return True
+        below_labels = (
+            len(labels) == width and not any(map(_NUMBER.fullmatch, labels)) and not re.search(rb"[:=]", above)
+        )
+        mostly_digits = len(re.findall(rb"\d", line)) > len(re.findall(rb"[A-Za-z]", line))
+        return mostly_digits and (below_labels or above.startswith(b"####"))

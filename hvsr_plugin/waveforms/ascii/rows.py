@@ -65,7 +65,7 @@ def split_text(path: Path, *, ragged: bool = False) -> tuple[list[str], Rows]:
         widths = {index: len(dialect.cells(row)[: 3 if ragged else None]) for index, row in rows.items()}
         width = Counter(widths.values()).most_common(1)[0][0]
         first = _first_row(lines, widths, width)
-        while first and dialect.is_damaged_row(lines[first - 1].encode(), width):
+        while first and dialect.is_damaged_row(lines[first - 1].encode(), lines[max(first - 2, 0)].encode(), width):
             first -= 1
         stream.seek(positions[first])
         sample = [row for index, row in rows.items() if index >= first]

@@ -15,6 +15,7 @@ import numpy as np
 
 from ...errors import RecordingError
 from ...text.decoding import decode
+from ..archives import open_file
 
 # The first block is small, for those who only look at the beginning. The rest are large, so that threads seldom
 # wait for each other to hand back the interpreter between array operations.
@@ -30,7 +31,7 @@ _RUN_TOGETHER = re.compile(rb"(?<=[\d.])-")
 @contextmanager
 def open_text(path: Path) -> Iterator[IO[bytes]]:
     """UTF-16, UTF-32 and lines that end in a bare carriage return go through a temporary copy."""
-    with path.open("rb") as stream:
+    with open_file(path) as stream:
         head = stream.read(4096)
         wide = _wide_encoding(head)
         stream.seek(0)

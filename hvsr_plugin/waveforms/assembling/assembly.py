@@ -78,7 +78,9 @@ def assemble(traces: Sequence[Trace], source: Source, settings: ReadSettings) ->
         recorded = Recording(header, block_of(rows, 0, header.n_samples))
 
     faults = find_faults(recorded)
-    header = replace(header, warnings=tuple(dict.fromkeys([*header.warnings, *warnings, *faults.warnings])))
+    header = replace(
+        header, warnings=tuple(dict.fromkeys([*header.warnings, *map(source.worded, warnings), *faults.warnings]))
+    )
     # A dead horizontal is left where it is, to be named: turning would fill it with its neighbour's samples.
     turn = None if any(faults.dead[1:]) else layout.orientation.turn
     if store.on_disk:

@@ -10,6 +10,7 @@ from pathlib import Path
 
 from ..labels import split_file_name
 from ..trace import Trace
+from .siblings import with_roles_from_siblings
 from .spare_channels import spare_groups
 from .trace_group import Group, split_by
 
@@ -28,7 +29,7 @@ def same_rate(one: float, other: float) -> bool:
 
 def join(traces: Sequence[Trace]) -> tuple[list[Group], list[Group]]:
     """The recordings, in the order of their first traces, and what lay beside them and is not used."""
-    groups = []
+    groups, traces = [], with_roles_from_siblings(traces)
     for same_sensor in split_by(traces, _sensor_of):
         parts = [part for in_file in split_by(same_sensor, lambda trace: trace.path) for part in _parts(in_file)]
         found = [each for near in split_by(parts, lambda part: part.first.path.parent) for each in _in_one_folder(near)]

@@ -70,8 +70,9 @@ def _as_recorded(channels: list[Trace], name: str) -> Orientation:
     if len(channels) >= len(COMPONENTS):
         labels = [trace.label for trace in channels]
         raise RecordingError(
-            f"{name}: the labels {', '.join(labels)} do not tell a vertical and two horizontals apart. Set channels "
-            f"to the vertical, north and east ones, in that order: --channels {','.join(labels[:3])} for example."
+            f"{name}: the labels {', '.join(labels)} do not tell a vertical and two horizontals apart. See in the "
+            "instrument's manual which is the vertical, since a wrong one gives a false F0. Then set channels "
+            "(--channels) to the labels of the vertical, north and east, in that order, with commas between."
         )
     letters: dict[str, Trace] = {}
     for trace in sorted(channels, key=lambda trace: trace.role):

@@ -17,6 +17,7 @@ _SHARE_OF_A_STRAY_PIECE = 0.05
 class _Rank(NamedTuple):
     seismic: bool
     complete: bool
+    first_choice: bool
     fast: bool
     instrument: int
     rate: float
@@ -29,8 +30,8 @@ def spare_groups(groups: list[Group]) -> list[Group]:
 
 
 def _outranked(groups: list[Group]) -> list[Group]:
-    """A station's state-of-health channels, and its lower rates and accelerometers while its best sensor ran."""
-    if len({group.first.band for group in groups}) == 1:
+    """A station's health channels, and its lower rates, accelerometers and borehole while its best sensor ran."""
+    if len(set(map(_kind, groups))) == 1:
         return []
     ranks = {group: _rank(group) for group in groups}
     complete = [group for group in groups if group.is_complete]
@@ -38,14 +39,20 @@ def _outranked(groups: list[Group]) -> list[Group]:
     def beats(best: Group, group: Group) -> bool:
         together = best.begin <= group.end and group.begin <= best.end
         is_health = ranks[best].seismic and not (ranks[group].seismic or ranks[group].fast)
-        return best.first.band != group.first.band and ranks[best] > ranks[group] and (together or is_health)
+        return _kind(best) != _kind(group) and ranks[best] > ranks[group] and (together or is_health)
 
     return [group for group in groups if any(beats(best, group) for best in complete)]
 
 
+def _kind(group: Group) -> tuple[str, bool]:
+    return group.first.band, group.first.second_choice
+
+
 def _rank(group: Group) -> _Rank:
     instrument, rate = _INSTRUMENT_RANKS.get(group.first.band[1:], 0), group.first.rate
-    return _Rank(instrument > 0, group.is_complete, rate >= _LOWEST_USEFUL_RATE, instrument, rate)
+    return _Rank(
+        instrument > 0, group.is_complete, not group.first.second_choice, rate >= _LOWEST_USEFUL_RATE, instrument, rate
+    )
 
 
 def _stray_pieces(groups: list[Group]) -> list[Group]:

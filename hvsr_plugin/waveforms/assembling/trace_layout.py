@@ -51,7 +51,7 @@ def lay_out(traces: Sequence[Trace], source: Source, settings: ReadSettings) -> 
     n_samples = min(max(slots[trace].offset + trace.n_samples for trace in row) for row in rows)
     _check_length(n_samples, source)
 
-    warnings = [*(text for trace in used for text in trace.warnings), *orientation.warnings]
+    warnings = [*(source.worded(text) for trace in used for text in trace.warnings), *orientation.warnings]
     whole = max(trace.end for trace in used) - min(trace.begin for trace in used)
     if n_samples / rate < whole * (1 - _TRIMMING_WORTH_A_WARNING):
         warnings.append(Finding("partly-shared", source.name, shared=n_samples / rate, whole=whole))

@@ -60,11 +60,13 @@ def describe_shark(path: Path, settings: ReadSettings, name: str, note: str = ""
 
 def _roles(rows: Rows, settings: ReadSettings, warnings: list[str]) -> list[str]:
     columns.require_three_columns(rows)
-    name, roles = rows.path.name, columns.chosen_roles(rows, settings)
-    if roles and not set(roles) >= set("ZNE"):
-        raise RecordingError(f"{name}: columns ({settings.columns}) must name Z, N and E. Change it.")
+    name, roles = rows.path.name, settings.column_roles
+    if roles and not (set(roles) >= set("ZNE") and len(roles) <= rows.width):
+        raise RecordingError(
+            f"{name}: columns ({settings.columns}) must name Z, N and E among its {rows.width}. Change it."
+        )
     if roles and roles.index("Z") % 3:
         warnings.append(Finding("vertical-overruled", name, columns=settings.columns))
     if not roles and rows.width > 3:
-        warnings.append(Finding("first-sensor", name, count=rows.width))
-    return roles or [*"ZNE", *[UNUSED] * (rows.width - 3)]
+        warnings.append(Finding("first-sensor" if rows.width >= 6 else "extra-columns", name, count=rows.width))
+    return [*(roles or "ZNE"), *[UNUSED] * rows.width][: rows.width]

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator, Sequence
 
-from ..labels import UNKNOWN, role_of
+from ..labels import UNKNOWN, bearing_of, role_at, role_of
 from ..settings import TIME
 
 _TIME = re.compile(r"\W*(T|UTC|SEC(OND)?S?|MS|(\w+[ _])?(DATE)?(TIME|TEMPO|TEMPS|TIEMPO|ZEIT)\w*)(?![A-Z]).*")
@@ -34,7 +34,7 @@ def column_labels(lines: Sequence[str], width: int) -> list[str]:
 
 def roles_of(labels: Sequence[str]) -> list[str]:
     """T is the time, unless it follows a radial or longitudinal column."""
-    roles = [role_of(label) for label in labels]
+    roles = [role_of(label) if (azimuth := bearing_of(label)) is None else role_at(azimuth) for label in labels]
     timed = [index for index, label in enumerate(labels) if _TIME.fullmatch(label.upper())]
     for order, index in enumerate(timed):
         if roles[index] != "2" or "1" not in roles[:index]:

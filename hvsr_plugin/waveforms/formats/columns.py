@@ -19,25 +19,19 @@ from ...findings.finding import Finding
 from ..ascii import column_traces
 from ..ascii.dialect import STAMP, is_row
 from ..ascii.header_values import count, keys_of, number, place_in, plausible_start, sample_rate, start_time, value_of
-from ..ascii.rows import Rows, count_rows, read_rows, split_text
-from ..labels import UNKNOWN, role_of, split_file_name, tell_three_apart
+from ..ascii.rows import Rows, read_rows, split_text
+from ..labels import UNKNOWN, bearing_of, role_of, split_file_name, tell_three_apart
 from ..settings import TIME, UNUSED, ReadSettings
-from ..trace import Head, Piece, Trace, Warn, check_count
+from ..trace import SIDE_FILES, Head, NotARecordingError, Piece, Trace, Warn, check_count
+from . import side_files
 from .column_labels import column_labels, roles_of, time_unit, units_of
 from .time_column import Pace, Timeline, pace_of
 
 NAME = "columns"
 _FEWEST_ROWS = 8
-_FEWEST_ROWS_OF_A_RECORDING = 500
 _RATE_KEYS = r"(SAMPL(E|ING)|SAMP)[ _.-]*(RATE|FREQ)|(FS|SPS|RATE|FREQUENZA DI CAMP\w+|SAMPLES PER SECOND)\b"
 _STEP_KEYS = r"(SAMPL(E|ING)[ _-]*(INTERVAL|PERIOD)|TIME[ _-]*STEP|DT|DELTA)\b"
 _RATE_IN_WORDS = re.compile(r"SAMPL(?:E|ED|ING)(?: RATE| FREQUENCY)?(?: AT| OF)? ([\d.,]+ ?(?:K?HZ|SPS))")
-# Curves, spectra and tables of places are columns of numbers too.
-_OTHER_TABLES = re.compile(
-    r"GEOPSY output|^[^\w\n]*(freq(uency|uenza)?|period)\s*([(\[]\w+[)\]])?[\s;,\"]+[^\W\d]"
-    r"|[;,\t\"](f0|h/?v|lon|longitude|easting)[;,\t\r\n\"]",
-    re.IGNORECASE | re.MULTILINE,
-)
 
 
 class _Timed(NamedTuple):
@@ -55,21 +49,16 @@ def recognises(head: Head) -> bool:
     return sum(1 for _ in islice((line for line in lines if is_row(line.encode())), _FEWEST_ROWS)) == _FEWEST_ROWS
 
 
-def is_another_table(path: Path, head: Head) -> bool:
-    """Whether a file that could not be read as a recording was ever meant to be one."""
-    try:
-        return bool(_OTHER_TABLES.search(head.text)) or count_rows(split_text(path)[1]) < _FEWEST_ROWS_OF_A_RECORDING
-    except RecordingError:
-        return False
-
-
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     lines, rows = split_text(path)
     keys, labels = keys_of(lines), column_labels(lines, rows.width)
-    if _OTHER_TABLES.search("\n".join(lines) + "\n") and not tell_three_apart(roles_of(labels)):
-        raise RecordingError(f"{path.name} holds a curve or a table of places, not a recording. Check the path.")
+    kind = "" if tell_three_apart(roles_of(labels)) else side_files.kind_by_header(path, "\n".join(lines) + "\n")
+    if kind:
+        raise NotARecordingError(side_files.refusal(path), kind)
     warnings: list[str] = []
     roles = _roles(rows, labels, settings, warnings)
+    if UNKNOWN in roles and side_files.is_smooth(rows):
+        raise NotARecordingError(side_files.refusal(path), SIDE_FILES)
     if UNUSED in roles:
         rows = replace(rows, used=tuple(index for index, role in enumerate(roles) if role != UNUSED))
     start = start_time(_stated_start(keys), path, warnings)
@@ -99,6 +88,7 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
         replace(
             trace,
             units=units_of(labels[trace.detail.number] if labels else "") or value_of(keys, "UNITS?$"),
+            azimuth=bearing_of(labels[trace.detail.number]) if labels and trace.role in "12" else None,
             detail=_Timed(trace.detail, roles.index(TIME), pace) if pace else trace.detail,
         )
         for trace in traces
@@ -140,12 +130,13 @@ def _roles(rows: Rows, labels: list[str], settings: ReadSettings, warnings: list
         return [TIME] * (rows.width - 3) + list("ZEN")
     if len(named) == len(set(named)) > 1 and (len(others) == 2 or tell_three_apart(named)):
         return [UNUSED if role == UNKNOWN else role for role in own]
-    example = [TIME] * (TIME in own) + list("ZNE")
+    timed = f" The times are in column {own.index(TIME) + 1}." if TIME in own else ""
     raise RecordingError(
         f"{name} has {counted(rows.width, 'column')}{' (' + ', '.join(labels) + ')' if labels else ''}, and does not "
-        "say which is the vertical, north and east one. Set columns to their order, such as "
-        f"--columns {','.join([*example, *'_' * rows.width][: rows.width])}"
-        f"{'' if TIME in own or settings.sample_rate else ', and sample_rate if its header gives none'}."
+        "say which is the vertical, north and east one. See in the instrument's manual, since a wrong vertical gives "
+        "a false F0. Then set columns (--columns) to a letter for each column, in their order and with commas between: "
+        f"Z for the vertical, N and E for the horizontals, T for the time, and _ for any other.{timed}"
+        f"{'' if settings.sample_rate else ' Set sample_rate (--sample-rate) too, if the file does not give it.'}"
     )
 
 

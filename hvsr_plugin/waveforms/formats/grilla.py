@@ -6,14 +6,13 @@ import re
 from dataclasses import replace
 from pathlib import Path
 
-from ...errors import RecordingError
 from ...findings.finding import Finding
 from ..ascii import column_traces as columns
 from ..ascii.header_values import keys_of, place_in, sample_rate, start_time, value_of
 from ..ascii.rows import split_text
 from ..labels import role_of
 from ..settings import ReadSettings
-from ..trace import Head, Trace
+from ..trace import CURVE_FILES, Head, NotARecordingError, Trace
 
 NAME = "Grilla"
 _SIGNS = [
@@ -21,6 +20,10 @@ _SIGNS = [
     for key in ("(Site ID|Instrument)", "(Start recording|Trace length)")
 ]
 _LENGTH = re.compile(r"(\d{1,4}) ?h ?(\d\d?)\D{1,2}(\d\d?)")
+_START = re.compile(r"\s*Start recording\s*:(.*)", re.IGNORECASE)
+_UTC_CLOCK = re.compile(r"UTC.*?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
+_DAY = 86400
+RESULT_HEADING = re.compile(r"\W*freq\w*\.?[\s;,\"]*([\[(]Hz[\])])?[\s;,\"]*H/V\b", re.IGNORECASE)
 
 samples = columns.samples
 
@@ -32,13 +35,14 @@ def recognises(head: Head) -> bool:
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     lines, rows = split_text(path, ragged=True)  # Time marks or further sensors may follow.
     keys = keys_of(lines)
-    if any(re.search(r"\bH/V\b.*\t|^\s*freq(uency|\.)?\s*[\[(]?Hz", line, re.IGNORECASE) for line in lines[-3:]):
-        raise RecordingError(f"{path.name} holds Grilla's results, not a recording. Export the trace itself as ASCII.")
+    if any(map(RESULT_HEADING.match, lines)):
+        why = f"{path.name} holds Grilla's H/V curve, not a recording. Import it as a curve, with 'hvsr import-geopsy'."
+        raise NotARecordingError(why, CURVE_FILES)
     warnings: list[str] = []
     rate = sample_rate(value_of(keys, "SAMPLING (RATE|FREQ)"), path, settings, "Sampling rate: <Hz>", warnings)
     columns.require_three_columns(rows)
-    start = start_time(value_of(keys, "START RECORDING"), path, warnings, day_first=True)
     place = place_in(keys, path, warnings)
+    start = _start(lines, place.lon, path, warnings)
     units = re.search(r"\[(.*?)\]", " ".join(lines[-4:]))
     traces = columns.column_traces(
         rows,
@@ -46,8 +50,7 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
         format=NAME,
         rate=rate,
         start=start,
-        # Grilla writes the survey's name, a comma, and the trace's.
-        station=value_of(keys, "SITE ID").rpartition(",")[2].strip(),
+        station=trace_name(lines),
         units=units[1] if units else "",
         place=place,
         keys=keys,
@@ -59,6 +62,25 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
         short = Finding("short-trace", path.name, declared=seconds, found=traces[0].n_samples / rate)
         return [replace(trace, warnings=(*trace.warnings, short)) for trace in traces]
     return traces
+
+
+def trace_name(lines: list[str]) -> str:
+    """Grilla writes the survey's name, a comma, and the trace's, which may be blank."""
+    site = next((line for line in lines if re.match(r"\s*Site ID\s*:", line, re.IGNORECASE)), "")
+    return site.partition(":")[2].rstrip(";\t").rpartition(",")[2].strip(' \t"')
+
+
+def _start(lines: list[str], lon: float | None, path: Path, warnings: list[str]) -> float | None:
+    """The instrument's own clock gives the date. With a GPS, a second line gives the time of day in UTC."""
+    texts = [found[1] for found in map(_START.match, lines) if found]
+    own = next((text for text in texts if "UTC time" not in text), "")
+    local = start_time(own.strip(' \t;,"'), path, warnings, day_first=True)
+    clock = next(filter(None, (_UTC_CLOCK.search(text) for text in texts if text != own)), None)
+    if local is None or clock is None:
+        return local
+    of_day = int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))
+    expected = local - (lon or 0) / 360 * _DAY
+    return of_day + _DAY * round((expected - of_day) / _DAY)
 
 
 def _roles(lines: list[str]) -> list[str]:

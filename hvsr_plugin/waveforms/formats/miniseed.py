@@ -10,6 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ...errors import RecordingError
 from ...findings.finding import Finding
+from ..archives import open_file
 from ..labels import UNKNOWN, split_code
 from ..settings import ReadSettings
 from ..trace import Head, NeedsObspyError, Piece, Trace, Warn
@@ -65,7 +66,7 @@ def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
     batches = (records["payload"] // _BATCH_BYTES * 256 + records["encoding"]) * 2 + records["big"]
     order = np.argsort(batches, kind="stable")
     n_damaged = n_unverified = 0
-    with path.open("rb") as stream:
+    with open_file(path) as stream:
         for rows in np.split(order, np.flatnonzero(np.diff(batches[order])) + 1):
             batch = records[rows]
             first = stream.seek(batch["payload"].min())

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from ..archives import open_file
 from .crc32c import crc32c
 
 # `payload` is a position in the file. `start` is in POSIX seconds.
@@ -93,10 +95,10 @@ def holds_records(raw: bytes) -> bool:
 
 def index_of(path: Path) -> Index:
     """Records are found by their look and not by walking from one to the next, so damage costs only its own."""
-    size, tables = path.stat().st_size, [np.zeros(0, RECORD)]
+    tables = [np.zeros(0, RECORD)]
     channels: dict[Channel, int] = {}
-    with path.open("rb") as stream, np.errstate(all="ignore"):
-        version_3 = stream.read(3) == b"MS\3"
+    with open_file(path) as stream, np.errstate(all="ignore"):
+        version_3, size = stream.read(3) == b"MS\3", stream.seek(0, os.SEEK_END)
         for at in range(0, size, _WINDOW):
             stream.seek(at)
             data = np.zeros(min(size - at, _WINDOW) + _OVERHANG, np.uint8)

@@ -9,7 +9,7 @@ from pathlib import Path
 from ...errors import RecordingError
 from ..ascii.header_values import number
 from ..ascii.textfile import bytes_left, open_text, read_line, read_values
-from ..labels import UNKNOWN, role_at, split_code
+from ..labels import UNKNOWN, bearing_of, role_at, split_code
 from ..settings import ReadSettings
 from ..trace import Head, Piece, Trace, Warn, check_count
 
@@ -18,7 +18,6 @@ _STEP = r"([\d.,]*\d(?:E[+-]?\d+)?)"
 # The NGA databases name each number; the earlier one names them afterwards.
 _SIZES = re.compile(rf"NPTS\s*=\s*(\d+)[\s,;]+DT\s*=\s*{_STEP}|^ *(\d+) +{_STEP} +NPTS\s*,\s*DT", re.I | re.M)
 _QUANTITY = re.compile(r"(ACCELERATION|VELOCITY|DISPLACEMENT).*UNITS OF\s+([\w/^*]+)", re.IGNORECASE)
-_BEARING = re.compile(r"([NS])(\d\d?)([EW])")
 _POINTS = {"S": 180.0, "W": 270.0}
 _LONGEST_HEADER = 12
 
@@ -83,9 +82,7 @@ def _title_parts(title: str) -> tuple[str, str, str]:
 def _direction(label: str) -> tuple[str, float | None]:
     """The role and azimuth in a label such as UP, 090, N45W or HNE."""
     azimuth = float(label) if re.fullmatch(r"[0-9]{1,3}", label) else _POINTS.get(label.upper())
-    if bearing := _BEARING.fullmatch(label.upper()):
-        clockwise = bearing[1] + bearing[3] in ("NE", "SW")
-        azimuth = (180.0 if bearing[1] == "S" else 0.0) + int(bearing[2]) * (1 if clockwise else -1)
+    azimuth = bearing_of(label) if azimuth is None else azimuth
     if azimuth is None:
         return split_code(label)[1], None
     return role_at(azimuth), azimuth % 360

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...errors import RecordingError
+from ..archives import open_file
 from ..ascii.header_values import day_of_year, place_at, plausible_start
 from ..ascii.textfile import bytes_left, open_text, read_line, read_values
 from ..labels import UNKNOWN, role_at, split_code, split_file_name
@@ -85,7 +86,7 @@ def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
 
 
 def _values(path: Path, data: _Data) -> Iterator[np.ndarray]:
-    with path.open("rb") if data.dtype else open_text(path) as stream:
+    with open_file(path) if data.dtype else open_text(path) as stream:
         stream.seek(data.position)
         if not data.dtype:
             yield from read_values(stream, path)
@@ -119,7 +120,7 @@ def _text_numbers(lines: list[str]) -> tuple[list[float], list[int]] | None:
 
 def _header(path: Path) -> tuple[list[float], list[int], str, _Data, int]:
     """The header's three parts, where the samples are, and how many the file has room for."""
-    with path.open("rb") as binary:
+    with open_file(path) as binary:
         raw = binary.read(_HEADER_BYTES)
         if order := _byte_order(raw):
             # The shortest decimals that give each single-precision number.

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import RecordingError
+from ..archives import on_disk
 from ..ascii.header_values import plausible_start
 from ..labels import UNKNOWN, split_code
 from ..recording import PIECE
@@ -49,9 +50,10 @@ def format_of(path: Path) -> str:
         from obspy.core.util.misc import buffered_load_entry_point
     except Exception:  # One that does not suit this numpy or setuptools fails in many ways.
         return ""
-    for name, entry in ENTRY_POINTS["waveform"].items():
-        if name not in _NEVER and _says_yes(buffered_load_entry_point, entry.dist.name, name, path):
-            return name
+    with on_disk(path) as file:
+        for name, entry in ENTRY_POINTS["waveform"].items():
+            if name not in _NEVER and _says_yes(buffered_load_entry_point, entry.dist.name, name, file):
+                return name
     return ""
 
 
@@ -112,8 +114,8 @@ def _read(path: Path, kind: str, headonly: bool = False) -> Any:
     import obspy
 
     try:
-        with _ONE_AT_A_TIME, warnings.catch_warnings():
+        with on_disk(path) as file, _ONE_AT_A_TIME, warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return obspy.read(glob.escape(str(path)), kind, headonly=headonly, check_compression=False)
+            return obspy.read(glob.escape(str(file)), kind, headonly=headonly, check_compression=False)
     except Exception as error:
         raise RecordingError(f"ObsPy cannot read {path.name} as {kind}: {error}. Copy or export it again.") from error

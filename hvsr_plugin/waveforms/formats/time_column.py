@@ -46,7 +46,12 @@ def steps_between(times: np.ndarray, is_clock: bool) -> np.ndarray:
 
 def pace_of(times: np.ndarray, is_clock: bool) -> Pace | None:
     """None if the values do not rise as times do. They may be rounded more coarsely than their step."""
-    steps = steps_between(times[np.abs(times) < 1e30], is_clock)
+    times = times[np.abs(times) < 1e30]
+    steps = steps_between(times, is_clock)
+    if not is_clock and (steps > 0).any():
+        # The rate is best told before a clock of few digits turns coarse.
+        coarse = np.flatnonzero(_ticks(times, steps) > 2 * np.median(steps[steps > 0][:_STRETCH]))
+        steps = steps[: max(coarse[0], _STRETCH)] if len(coarse) else steps
     rising = steps[steps > 0]
     if len(rising) < 2 or np.count_nonzero(steps < 0) > len(steps) / 100:
         return None
@@ -64,20 +69,37 @@ def pace_of(times: np.ndarray, is_clock: bool) -> Pace | None:
     return Pace(step, min(error, 0.005), longest, bool(n_kinds > 4 and counted.std() > 0.1 * step))
 
 
+def _ticks(times: np.ndarray, steps: np.ndarray) -> np.ndarray:
+    """For each step, by how much the clock moves when it does, or 0 where it moves at every row.
+
+    A clock that is written with a fixed number of digits gets ten times coarser at each power of ten.
+    """
+    ticks = np.zeros(len(steps))
+    if (steps == 0).any():
+        decades = np.floor(np.log10(np.maximum(np.abs(times[:-1]), 1e-9)))
+        for decade in np.unique(decades[steps == 0]):
+            own = steps[decades == decade]
+            if (own > 0).any() and np.count_nonzero(own == 0) > len(own) / 10:
+                ticks[decades == decade] = np.median(own[own > 0])
+    return ticks
+
+
 class Timeline:
     """Gives each row its place among evenly spaced samples, block after block."""
 
     def __init__(self, path: Path, pace: Pace, is_clock: bool) -> None:
         self._path, self._pace, self._is_clock = path, pace, is_clock
         self._last: float | None = None
-        self._next, self._two_rates = 0, False
+        self._next, self._two_rates, self._longest = 0, False, pace.longest
         self._n_steps, self._elapsed, self._n_back = 0, 0.0, 0
 
     def runs(self, times: np.ndarray) -> list[tuple[int, int, int]]:
         """The first and the stopping row of each run without a gap, and the offset of its first sample."""
-        steps = steps_between(np.append(times[0] if self._last is None else self._last, times), self._is_clock)
-        self._last = float(times[-1])
-        broken = (steps < 0) | (steps > self._pace.longest)
+        joined = np.append(times[0] if self._last is None else self._last, times)
+        steps, self._last = steps_between(joined, self._is_clock), float(times[-1])
+        longest = np.maximum(self._longest, 1.25 * _ticks(joined, steps) * (not self._is_clock))
+        self._longest = float(longest[-1])
+        broken = (steps < 0) | (steps > longest)
         self._n_back += np.count_nonzero(steps < 0)
         self._n_steps += np.count_nonzero(~broken)
         self._elapsed += steps[~broken].sum()
@@ -97,11 +119,11 @@ class Timeline:
         """The pace may itself be a mean of two rates, which the whole file's time would then bear out."""
         spans = steps[: len(steps) // _STRETCH * _STRETCH].reshape(-1, _STRETCH).sum(axis=1)
         expected = _STRETCH * self._pace.step
-        self._two_rates |= bool((np.abs(spans - expected) > 0.05 * expected + 2 * self._pace.longest).any())
+        self._two_rates |= bool((np.abs(spans - expected) > 0.05 * expected + 2 * self._longest).any())
 
     def finish(self, warn: Warn) -> None:
         name, expected = self._path.name, self._n_steps * self._pace.step
-        if self._two_rates or abs(self._elapsed - expected) > 0.01 * expected + 2 * self._pace.longest:
+        if self._two_rates or abs(self._elapsed - expected) > 0.01 * expected + 2 * self._longest:
             raise RecordingError(f"{name}: its times show more than one sample rate. Cut it into a file for each.")
         if self._n_back:
             warn(Finding("times-go-back", name, count=self._n_back))

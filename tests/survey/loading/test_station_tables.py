@@ -163,6 +163,8 @@ def test_files_with_one_instrument_code_become_the_tables_sites(field, table, ex
         field.add(name, "UNIT7")
     if loaded_before:
         field.load()
+        # The site that a file had to itself keeps its name.
+        expected = {"r3" if name == "UNIT7" else name: count for name, count in expected.items()}
     field.load(table)
     assert field.counts == expected
     assert field.places[next(iter(expected))] == (15, 42)
