@@ -39,6 +39,7 @@ _HOMES = {
     "make_surface": "mapping.surfaces",
     "interpolate_at": "mapping.point_estimates",
     "make_zones": "mapping.zones",
+    "keep_zones": "mapping.own_zones",
     "check_resonance": "mapping.buildings",
     "propose_sites": "mapping.proposals",
     "ParameterSettings": "zonation.settings",

@@ -19,14 +19,14 @@ from support import COMMAND, hvsr, query
 # As Linux computes them, with Debian's packages.
 F0S = {
     "BWDS1": 4.2446333,
-    "BWDS2": 3.5127593,
+    "BWDS2": 3.5766478,
     "BWDS3": 3.0685978,
     "BWDS4": 3.1244082,
     "EGG01": 2.8809964,
     "EGG02": 2.6327145,
-    "EGG04R": 3.3278598,
-    "EGG04": 3.4190599,
-    "EGG05": 2.9333947,
+    "EGG04R": 3.2980036,
+    "EGG04": 3.3579863,
+    "EGG05": 2.8809964,
     "GOL05": 2.9333947,
 }
 
@@ -35,7 +35,7 @@ def test_the_real_survey_goes_to_the_export_and_the_report_with_the_same_f0s(rea
     assert {site.name: site.f0 for site in read_sites(real_survey)} == pytest.approx(F0S, rel=1e-6)
     for _ in range(2):
         export = export_survey(real_survey, tmp_path / "town.gpkg", crs="EPSG:32616")
-    assert len(geopandas.read_file(export, layer="zones")) == 4
+    assert len(geopandas.read_file(export, layer="zones")) == 1
     sites = geopandas.read_file(export, layer="sites")
     assert dict(zip(sites["name"], sites["f0"])) == pytest.approx(F0S, rel=1e-6)
     assert (tmp_path / "town_f0.tif").is_file()

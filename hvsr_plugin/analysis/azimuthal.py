@@ -59,7 +59,7 @@ def _mean_ratios(transforms: Transforms, used: np.ndarray, azimuths: np.ndarray,
             continue
         block = None if only is None else batch.smooth.column(only)
         smooth = block.apply if block else batch.smooth
-        z, n, e = batch.values[:, kept, block.bins] if block else batch.values[:, kept]
+        z, n, e = batch.values[:, kept, block.bins if block else slice(None)].astype(complex, copy=False)
         products = np.array([(n * n.conj()).real, (e * e.conj()).real, (n * e.conj()).real]).reshape(3, -1)
         vertical = smooth(np.abs(z))
         step = max(1, _VALUES_AT_A_TIME // z.size)

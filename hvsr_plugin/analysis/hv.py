@@ -12,16 +12,19 @@ from ..findings.finding import Finding
 from ..waveforms.recording import Recording
 from .averages import average, mean_curve
 from .azimuthal import AzimuthalCurves, azimuthal_curves, azimuths_every, polarisation_at
+from .leakage import drift_in
+from .lengthening import select_site_windows
+from .long_periods import site_relief
 from .machinery import flag_machinery
 from .outliers import without_outliers
 from .peaks import CYCLES_A_WINDOW, band_near, choose_f0, find_peaks, window_peaks, window_statistics
 from .plausibility import sensor_faults
+from .relief import Relief
 from .result import Result, WindowStatistics
 from .settings import Settings
-from .spectra import WindowSpectra, window_spectra
-from .transforms import Transforms
-from .verdict import candidate_frequencies, f0_index, judged
-from .windows import choose_windows, require_windows
+from .spectra import WindowSpectra, spectra_of
+from .verdict import candidate_frequencies, credible, f0_index, judged
+from .windows import require_windows, warnings_that_count
 
 _RECORDINGS_AGREE_WITHIN = 1.25
 _FEWEST_TO_COMPARE = 3
@@ -70,13 +73,17 @@ def site_spectra(
     recordings = [recordings] if isinstance(recordings, Recording) else list(recordings)
     if not recordings or (windows is not None and len(windows) != len(recordings)):
         raise RecordingError("Give at least one recording and, if you give windows, one array for each.")
-    notes = [warning for recording in recordings for warning in recording.header.warnings]
+    notes: list[str] = []
     if windows is None:
-        windows, selection_notes = choose_windows(recordings, settings)
-        require_windows(windows, list(selection_notes.values()))
-        notes += selection_notes.values()
+        (windows, of_each), earlier = select_site_windows(recordings, settings, earlier)
+        require_windows(windows, said := [note for own in of_each for note in own])
+        notes += said
     rows = [np.asarray(each, dtype=float).reshape(-1, 2) for each in windows]
-    return window_spectra(Transforms(recordings, rows, settings, earlier.transforms if earlier else None)), notes
+    if settings.select_on == "auto":
+        notes = [note for each, own in zip(recordings, rows) for note in warnings_that_count(each, own)] + notes
+    else:
+        notes = [warning for recording in recordings for warning in recording.header.warnings] + notes
+    return spectra_of(recordings, rows, settings, earlier), notes
 
 
 def summarise(
@@ -85,22 +92,25 @@ def summarise(
     """Average the windows `in_use` and read F0. `pick` is the user's F0 in Hz, or `NO_PEAK`."""
     used = spectra.valid if in_use is None else spectra.valid & in_use
     require_windows([np.flatnonzero(used)], [])
-    result, notes = _averaged(spectra, settings, used), list(spectra.notes)
+    (result, relief), notes = _averaged(spectra, settings, used), list(spectra.notes)
     if settings.reject_outliers and f0_index(spectra.frequency, result.peaks, pick) is not None:
         kept = _without_outliers(spectra, result, used)
         if n_outliers := np.count_nonzero(used & ~kept):
             notes.append(Finding("outliers", count=n_outliers, total=result.n_windows))
-            used, result = kept, _averaged(spectra, settings, kept)
+            used, (result, relief) = kept, _averaged(spectra, settings, kept)
     if result.n_windows < settings.min_windows:
         notes.append(Finding("few-windows", count=result.n_windows, wanted=settings.min_windows))
     notes += [*sensor_faults(result.curve), *_disagreement(spectra, result, used)]
+    if settings.offset != "auto":
+        notes += drift_in(spectra, used, settings.f0_min or 0.0)
 
     result = replace(result, notes=(*notes, *result.notes))
     index = f0_index(spectra.frequency, result.peaks, pick)
     if index is None:
-        return judged(result, pick, WindowStatistics())
+        return judged(result, pick, WindowStatistics(), relief)
     statistics = window_statistics(peaks_of_windows(spectra, spectra.frequency[index])[used])
-    return replace(judged(result, pick, statistics), polarisation=polarisation_at(spectra.transforms, used, index))
+    result = replace(result, polarisation=polarisation_at(spectra.transforms, used, index))
+    return judged(result, pick, statistics, relief)
 
 
 def peaks_of_windows(spectra: WindowSpectra, f0: float) -> np.ndarray:
@@ -119,12 +129,14 @@ def _window_rows(spectra: WindowSpectra) -> np.ndarray:
     return np.column_stack([spectra.transforms.recording_of, spectra.transforms.windows])
 
 
-def _averaged(spectra: WindowSpectra, settings: Settings, used: np.ndarray) -> Result:
+def _averaged(spectra: WindowSpectra, settings: Settings, used: np.ndarray) -> tuple[Result, Relief]:
     curve, windows = mean_curve(spectra, used), _window_rows(spectra)[used]
     length = float(np.mean(windows[:, 2] - windows[:, 1]).round(6))
     peaks = find_peaks(curve.frequency, curve.hv, length, settings)
     peaks, notes = flag_machinery(spectra, used, peaks) if settings.flag_machinery else (peaks, [])
-    return Result(curve, settings, len(windows), length, windows, tuple(peaks), notes=tuple(notes))
+    relief = site_relief(spectra, curve.hv, curve.hv_sd, curve.z, len(windows))
+    peaks = credible(peaks, relief, settings)
+    return Result(curve, settings, len(windows), length, windows, tuple(peaks), notes=tuple(notes)), relief
 
 
 def _without_outliers(spectra: WindowSpectra, result: Result, used: np.ndarray) -> np.ndarray:

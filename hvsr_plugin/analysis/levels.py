@@ -9,7 +9,9 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..errors import RecordingError
+from ..findings.finding import as_finding
 from ..waveforms.allocator import reuse_freed_memory
+from ..waveforms.assembling.faults import find_faults
 from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording
 
 # A live component nearly always moves within this many samples, which saves looking at the rest.
@@ -38,6 +40,17 @@ def largest_swing(recording: Recording) -> np.ndarray:
     """How far each component gets from its mean."""
     mean, (lowest, highest) = levels_of(recording).mean.ravel(), _extremes(recording, recording.pieces())
     return np.maximum(highest - mean, mean - lowest)
+
+
+def clipping_levels(recording: Recording) -> list[list[float]]:
+    """For each component, the limits at which its samples pile up. Turning a sensor to north hides them."""
+    header = recording.header
+    said = map(as_finding, header.warnings if header.source.paths else find_faults(recording).warnings)
+    if not any(each.code == "clipped" for each in said):
+        return [[] for _ in header.components]
+    limits = np.column_stack(_extremes(recording, recording.pieces()))
+    counts = sum((recording.block(*span)[:, None] == limits[..., None]).sum(axis=2) for span in recording.pieces())
+    return [own[reached].tolist() for own, reached in zip(limits, np.greater(counts, 2))]
 
 
 def require_three_live_components(recording: Recording) -> None:

@@ -16,7 +16,7 @@ from ..findings.finding import Finding
 from .averages import average
 from .peaks import LOWEST_PEAK, choose_f0, local_maxima
 from .result import Peak
-from .spectra import WindowSpectra, smoothed_spectra
+from .spectra import WindowSpectra, smoothed_spectra, with_hann_taper
 
 # A line is compared with its flanks, which start this far away: some bins, or a share of its frequency.
 _FLANK_BINS = 3
@@ -72,7 +72,7 @@ def _curve_without_tones(spectra: WindowSpectra, used: np.ndarray, peaks: Sequen
     for batch in spectra.transforms:
         kept = used[batch.rows]
         if batch.recording in gains and kept.any():
-            values = _with_hann_taper(batch.values[:, kept]) * gains[batch.recording][:, None, :]
+            values = with_hann_taper(batch.values[:, kept]) * gains[batch.recording][:, None, :]
             z, _, _, h = smoothed_spectra(replace(batch, values=values), spectra.transforms.settings)
             ratios[batch.rows[kept]] = h / z
     return average(ratios[used], spectra.transforms.settings.average)[0]
@@ -86,7 +86,7 @@ def _gains_by_recording(spectra: WindowSpectra, used: np.ndarray, low: float, hi
         n_bins = batch.values.shape[2]
         first = max(int(low / batch.bin_width) - 3 * _FLANK_BINS, 1)
         band = slice(first, min(int(high / batch.bin_width) + 3 * _FLANK_BINS, n_bins))
-        values = _with_hann_taper(batch.values[:, used[batch.rows], band])
+        values = with_hann_taper(batch.values[:, used[batch.rows], band])
         power = np.square(np.abs(values))
         # Each window counts equally, so that one loud window makes no line.
         shares = np.einsum("cwb,w->cb", power, 1 / power.sum(axis=(0, 2)))
@@ -104,15 +104,6 @@ def _gains_by_recording(spectra: WindowSpectra, used: np.ndarray, low: float, hi
                 level = np.exp(np.interp(bins, bins[~in_tone], np.log(spectrum[~in_tone])))
                 gains[recording][row, band] = np.sqrt(np.minimum(level / spectrum, 1))
     return gains
-
-
-def _with_hann_taper(values: np.ndarray) -> np.ndarray:
-    """A strong tone leaks far through the usual short taper. In the spectrum, Hann's is this three-point sum."""
-    tapered = np.zeros(values.shape, dtype=complex)
-    np.add(values[..., :-2], values[..., 2:], out=tapered[..., 1:-1])
-    tapered.view(float)[:] *= -0.5
-    tapered += values
-    return tapered
 
 
 def _tones(power: np.ndarray, bins: np.ndarray, n_windows: int) -> np.ndarray:

@@ -44,7 +44,7 @@ def find_peaks(frequency: np.ndarray, hv: np.ndarray, window_length: float, sett
     for index in np.flatnonzero(local_maxima(hv) & (hv > LOWEST_PEAK) & in_search_range(frequency, settings)):
         resolved = frequency[index] > CYCLES_A_WINDOW / window_length
         well_formed = bool(resolved and max(troughs_beside(frequency, hv, index)) < hv[index] / 2)
-        peaks.append(Peak(float(frequency[index]), float(hv[index]), _prominence(hv, index), well_formed))
+        peaks.append(Peak(float(frequency[index]), float(hv[index]), prominence_of(hv, index), well_formed))
     return peaks
 
 
@@ -85,7 +85,7 @@ def window_statistics(peaks: np.ndarray) -> WindowStatistics:
     return WindowStatistics(float(peaks.mean()), sd, float(np.exp(logs.mean())), ln_sd, len(peaks))
 
 
-def _prominence(hv: np.ndarray, index: int) -> float:
+def prominence_of(hv: np.ndarray, index: int) -> float:
     """The height above the higher of the two lowest points that separate a maximum from higher ground."""
     higher = np.flatnonzero(hv > hv[index])
     first = higher[higher < index].max(initial=0)

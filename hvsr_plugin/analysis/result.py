@@ -106,6 +106,12 @@ class Result:
         return [as_finding(note) for note in self.notes]
 
     @property
+    def settings_as_used(self) -> Settings:
+        """With the length of the windows, where they were lengthened."""
+        longer = self.settings.lengthen and self.window_length > 1.5 * self.settings.window_length
+        return self.settings.changed({"window_length": round(self.window_length)}) if longer else self.settings
+
+    @property
     def review(self) -> bool:
         """Whether a person must look. One who picked F0 has."""
         return not self.manual and any(each.review for each in self.findings)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -12,11 +13,21 @@ from ..options import Options, option
 _rare = partial(option, advanced=True)
 _hertz = partial(option, kind=float, unit="Hz", above=0)
 _percent = partial(option, kind=float, unit="%", above=0, high=100, advanced=True)
-_of_rejection = partial(_rare, when=("reject", True))
+_J_SESAME = ("raw", "filtered", "common", "first-file")
+_of_rejection = partial(_rare, when=("select_on", *_J_SESAME))
 _response = partial(_rare, kind=Path, when=("instrument_correction", True))
 
 _USUAL_OVERLAP = 20.0
-PRESETS: dict[str, dict[str, Any]] = {"sesame": {}, "geopsy": {"offset": "window", "merge_order": "before-smoothing"}}
+# What `auto` decides for itself, and how J-SESAME has it. Settings that were stored without these mean the latter.
+AS_J_SESAME = {"lengthen": False, "select_on": "raw", "offset": "record", "peak_rule": "sesame"}
+PRESETS: dict[str, dict[str, Any]] = {
+    "sesame": AS_J_SESAME,
+    "geopsy": {**AS_J_SESAME, "offset": "window", "merge_order": "before-smoothing"},
+    "auto": {},
+}
+# Among changes to settings, this turns off all that `auto` decides, as a parameter file of HVPROC's does.
+NOT_AUTO = {"auto": False}
+_OF_THE_ANTI_TRIGGER = ("sta", "lta", "ratio_", "saturation_", "noisy_")
 
 
 class WindowSettings(Options):
@@ -25,10 +36,15 @@ class WindowSettings(Options):
     window_length: float = option(
         30.0, "Window length", "A window should hold ten periods of F0 or more.", unit="s", above=0, high=86400
     )
+    lengthen: bool = option(
+        True,
+        "Lengthen where needed",
+        "Use longer windows at a site whose peak is too low for these. Setting a window length turns this off.",
+    )
     overlap: float | None = option(
         None,
         "Overlap",
-        "How much of a window the next may share. Unless set, 20 %, or 0 % where transients are not rejected.",
+        "How much of a window the next may share. Unless set, 20 % under the STA/LTA test, and else 0 %.",
         kind=float,
         unit="%",
         low=0,
@@ -37,8 +53,16 @@ class WindowSettings(Options):
     reject: bool = option(
         True,
         "Reject transients",
-        "Apply the STA/LTA, saturation and noisy-window tests. Without them, windows run back to back from "
-        "the first sample.",
+        "Leave out what is disturbed. Otherwise windows run back to back from the first sample.",
+    )
+    select_on: str = _rare(
+        "auto",
+        "Select windows on",
+        "The level in the curve's band. Or, by the STA/LTA, saturation and noisy-window tests: the raw traces; the "
+        "filtered traces; what is quiet in both; or each site's first recording, whose windows then serve for its "
+        "others. Setting one of those tests chooses the filtered traces.",
+        choices=(*_J_SESAME, "auto"),
+        when=("reject", True),
     )
     sta: float = _of_rejection(1.0, "STA length", "The span of the short-term average.", unit="s", above=0, high=86400)
     lta: float = _of_rejection(30.0, "LTA length", "The span of the long-term average.", unit="s", above=0, high=86400)
@@ -51,13 +75,6 @@ class WindowSettings(Options):
     noisy_test: bool = _of_rejection(False, "Noisy-window test", "Leave out long transients, where the LTA is high.")
     noisy_level: float = _percent(
         80.0, "Noisy-window level", "Of each component's largest LTA.", when=("noisy_test", True)
-    )
-    select_on: str = _rare(
-        "raw",
-        "Select windows on",
-        "The raw traces; the filtered traces; what is quiet in both; or each site's first recording, whose "
-        "windows then serve for its others. H/V always uses the unfiltered traces.",
-        choices=("raw", "filtered", "common", "first-file"),
     )
     filter_type: str = _rare(
         "band-pass",
@@ -91,7 +108,7 @@ class WindowSettings(Options):
     )
 
     def in_force(self) -> dict[str, Any]:
-        usual = _USUAL_OVERLAP if self.reject else 0.0
+        usual = _USUAL_OVERLAP if self.reject and self.select_on != "auto" else 0.0
         return {**super().in_force(), "overlap": usual if self.overlap is None else self.overlap}
 
     def _check(self) -> None:
@@ -117,10 +134,11 @@ class CurveSettings(Options):
         512, "Frequencies", "For linear and log spacing.", low=2, high=100000, when=("spacing", "linear", "log")
     )
     offset: str = _rare(
-        "record",
+        "auto",
         "Offset removal",
-        "Subtract nothing, the mean of the record or the mean of each window; or filter the whole record.",
-        choices=("none", "record", "window", "high-pass", "band-pass"),
+        "Subtract nothing, the mean of the record or the mean of each window; filter the whole record; subtract "
+        "each window's straight line; or take out all that is slower than the lowest frequency.",
+        choices=("none", "record", "window", "high-pass", "band-pass", "linear", "auto"),
     )
     offset_low: float = _hertz(
         0.05,
@@ -199,6 +217,12 @@ class PeakSettings(Options):
 
     f0_min: float | None = _hertz(None, "Seek F0 from", "Unless set, the curve's lowest frequency.")
     f0_max: float | None = _hertz(None, "Seek F0 up to", "Unless set, the curve's highest frequency.")
+    peak_rule: str = _rare(
+        "auto",
+        "What counts as a peak",
+        "One that is still above 2, and stands out, once the ripples are smoothed away; or any maximum above 2.",
+        choices=("auto", "sesame"),
+    )
     reject_outliers: bool = option(
         False, "Reject outlying windows", "Leave out windows whose own peak is far off (Cox et al. 2020)."
     )
@@ -213,14 +237,41 @@ class PeakSettings(Options):
 
 
 class Settings(PeakSettings, CurveSettings, WindowSettings):
-    """All the settings of an H/V computation. The defaults are the `sesame` preset.
+    """All the settings of an H/V computation. The defaults are the `auto` preset.
+
+    A value that is given is kept: what `auto` would decide in its place is turned off, unless that is given too.
 
     >>> Settings.preset("geopsy").changed({"window_length": 60}).window_length
     60.0
+    >>> Settings().lengthen, Settings(window_length=30).lengthen
+    (True, False)
     """
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**_kept(values, "auto", "auto"))
+
+    def changed(self, values: Mapping[str, Any]) -> Settings:
+        return super().changed(self.with_consequences(values))
+
+    def with_consequences(self, values: Mapping[str, Any]) -> dict[str, Any]:
+        """Changes to these settings, with those that make them count."""
+        return _kept(values, self.select_on, self.offset)
 
     @classmethod
     def preset(cls, name: str) -> Settings:
         if name not in PRESETS:
-            raise SettingsError(f"There is no preset called {name!r}. Choose {' or '.join(PRESETS)}.")
+            raise SettingsError(f"There is no preset called {name!r}. Choose one of {', '.join(PRESETS)}.")
         return cls(**PRESETS[name])
+
+
+def _kept(values: Mapping[str, Any], select_on: str, offset: str) -> dict[str, Any]:
+    implied: dict[str, Any] = {"lengthen": False} if "window_length" in values else {}
+    if values.get("auto") is False:
+        now = {"select_on": select_on, "offset": offset}
+        undone = {name: value for name, value in AS_J_SESAME.items() if now.get(name, "auto") == "auto"}
+        return {**undone, **{name: value for name, value in values.items() if name != "auto"}}
+    if select_on == "auto" and any(name.startswith((*_OF_THE_ANTI_TRIGGER, "filter_")) for name in values):
+        implied["select_on"] = "filtered"
+    if offset == "auto" and ("offset_low" in values or "offset_high" in values):
+        implied["offset"] = "band-pass" if "offset_high" in values else "high-pass"
+    return {**implied, **values}

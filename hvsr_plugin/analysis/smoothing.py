@@ -10,17 +10,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .products import product
 from .settings import CurveSettings
 
 _ROUNDING = 1e-9
 # A Parzen window of bandwidth w in Hz is sinc⁴(π·u·Δf / 2), with u = 280 / (151·w) seconds.
 _PARZEN = 280 / 151
+_VARIANCE_OF_A_BIN = 0.45
 _FREQUENCIES_A_BLOCK = 16
 # A larger matrix is not kept: its blocks are made as they are applied.
 _MOST_KEPT_WEIGHTS = 1 << 22
-# OpenBLAS does products up to this size on the calling thread. Sites run side by side, so its own threads would
-# only contend, and would make the last digits depend on their number.
-_LARGEST_PRODUCT = 1 << 18
 
 
 class Block(NamedTuple):
@@ -32,14 +31,7 @@ class Block(NamedTuple):
 
     def apply(self, amplitudes: np.ndarray, out: np.ndarray | None = None) -> np.ndarray:
         """Smooth rows that hold this block's bins only."""
-        if out is None:
-            out = np.empty((len(amplitudes), self.weights.shape[1]))
-        if self.weights.shape[1] == 1:  # BLAS would start its threads for a far smaller product with a vector.
-            return np.einsum("rb,bf->rf", amplitudes, self.weights, out=out)
-        step = max(1, _LARGEST_PRODUCT // self.weights.size)
-        for first in range(0, len(amplitudes), step):
-            np.matmul(amplitudes[first : first + step], self.weights, out=out[first : first + step])
-        return out
+        return product(amplitudes, self.weights, out)
 
 
 class Smoother:
@@ -94,12 +86,22 @@ class Smoother:
 
 def smoother(settings: CurveSettings, frequencies: np.ndarray, n_samples: int, sample_rate: float) -> Smoother:
     """The smoothing of the real FFT of `n_samples`."""
-    kind = settings.smoothing
-    width = settings.smoothing_percent if kind.startswith("log") else settings.smoothing_width
-    if kind == "konno-ohmachi":
-        width = settings.bandwidth
     centres = np.asarray(frequencies, dtype=float).tobytes()
-    return _cached(kind, width, centres, sample_rate / n_samples, n_samples // 2)
+    return _cached(settings.smoothing, _width(settings), centres, sample_rate / n_samples, n_samples // 2)
+
+
+def variance_by_chance(settings: CurveSettings, frequencies: np.ndarray, duration: float, count: int) -> np.ndarray:
+    """The most that steady noise is likely to give, as the variance of ln H/V over `count` windows of `duration` s."""
+    low, high = _support(settings.smoothing, _width(settings), frequencies)
+    share = {"box": 1.0, "triangle": 0.75}.get(settings.smoothing.partition("-")[2], 1 / 3)
+    bins = np.maximum((high - low) * duration * share, 0.7)
+    return _VARIANCE_OF_A_BIN / bins * (1 + 2 * np.sqrt(2 / count))
+
+
+def _width(settings: CurveSettings) -> float:
+    if settings.smoothing == "konno-ohmachi":
+        return settings.bandwidth
+    return settings.smoothing_percent if settings.smoothing.startswith("log") else settings.smoothing_width
 
 
 @lru_cache(maxsize=8)

@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from ..errors import RecordingError
 from ..findings.finding import Finding
+from ..waveforms.recording import Recording
 from .settings import CurveSettings
 from .transforms import Batch, Transforms
 
@@ -45,7 +46,19 @@ class WindowSpectra:
         return self.h / self.z
 
 
-def window_spectra(transforms: Transforms) -> WindowSpectra:
+def spectra_of(
+    recordings: Sequence[Recording],
+    windows: Sequence[np.ndarray],
+    settings: CurveSettings,
+    earlier: WindowSpectra | None = None,
+) -> WindowSpectra:
+    """`earlier` spectra save work where they have the same windows, and never change the outcome."""
+    if earlier and earlier.transforms.is_of(recordings, windows, settings):
+        return earlier
+    return _window_spectra(Transforms(recordings, windows, settings, earlier.transforms if earlier else None))
+
+
+def _window_spectra(transforms: Transforms) -> WindowSpectra:
     spectra = np.empty((4, len(transforms.windows), len(transforms.frequencies)))
     valid = np.zeros(len(transforms.windows), dtype=bool)
     notes = []
@@ -87,3 +100,12 @@ def smoothed_spectra(batch: Batch, settings: CurveSettings) -> np.ndarray:
         smoothed = batch.smooth(amplitudes[:3])
         return np.concatenate([smoothed, merge(smoothed[1], smoothed[2])[None]])
     return batch.smooth(amplitudes)
+
+
+def with_hann_taper(values: np.ndarray) -> np.ndarray:
+    """A strong tone leaks far through the usual short taper. In the spectrum, Hann's is this three-point sum."""
+    tapered = np.zeros(values.shape, dtype=values.dtype)
+    np.add(values[..., :-2], values[..., 2:], out=tapered[..., 1:-1])
+    tapered.view(values.real.dtype)[:] *= -0.5
+    tapered += values
+    return tapered

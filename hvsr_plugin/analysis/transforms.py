@@ -12,6 +12,7 @@ import numpy as np
 
 from ..findings.finding import Finding
 from ..waveforms.recording import PIECE, Recording
+from .drift import without_drift
 from .filtering import filtered
 from .frequencies import output_frequencies
 from .instrument import instrument_response
@@ -88,6 +89,13 @@ class Transforms:
         if size <= _KEPT_BYTES:
             self._kept = kept
 
+    def is_of(self, recordings: Sequence[Recording], windows: Sequence[np.ndarray], settings: CurveSettings) -> bool:
+        return (
+            (list(recordings), settings) == (list(self.recordings), self.settings)
+            and not settings.instrument_correction
+            and all(np.array_equal(own, self.windows[self.recording_of == index]) for index, own in enumerate(windows))
+        )
+
     def _is_made_like(self, other: Transforms) -> bool:
         """A response file may have been edited since, so corrected transforms never are."""
         alike = (self.settings, self.duration) == (other.settings, other.duration)
@@ -126,10 +134,12 @@ class Transforms:
         response, notes = instrument_response(recording, settings, bins)
         self.notes += [note for note in notes if note not in self.notes]
 
-        means = levels_of(recording).mean.ravel() * (settings.offset == "record")
-        if settings.offset.endswith("pass"):
+        raw, means = recording, levels_of(recording).mean.ravel() * (settings.offset == "record")
+        if settings.offset == "auto":
+            recording = without_drift(raw, settings.f_min)
+        elif settings.offset.endswith("pass"):
             high = settings.offset_high if settings.offset == "band-pass" else None
-            recording = filtered(recording, settings.offset_low, high)
+            raw = recording = filtered(raw, settings.offset_low, high)
         starts, lengths = sample_spans(recording, self.windows[rows])
         for length in np.unique(lengths):
             alike = np.flatnonzero(lengths == length)
@@ -138,24 +148,37 @@ class Transforms:
                 if keys and all(key in self._known for key in keys):
                     values = np.stack([self._known[key] for key in keys], axis=1)
                 else:
-                    values = _transformed(_cut(recording, starts[part], length), means, settings, n_fft, smooth.n_bins)
+                    values = _transformed(recording, starts[part], length, means, settings, n_fft, smooth.n_bins)
+                    values[_flat(raw, starts[part], length)] = 0
                 if response is not None:
                     values[:, :, 1:] /= np.maximum(response, response.max() * 1e-12)[:, None, :]
                 yield Batch(index, rows[part], values, rate, rate / n_fft, smooth)
 
 
-def _transformed(raw: np.ndarray, means: np.ndarray, settings: CurveSettings, n_fft: int, n_bins: int) -> np.ndarray:
+def _transformed(
+    recording: Recording,
+    starts: np.ndarray,
+    length: int,
+    means: np.ndarray,
+    settings: CurveSettings,
+    n_fft: int,
+    n_bins: int,
+) -> np.ndarray:
     """All the windows of a component go in one FFT call. One component at a time stays in the processor's cache."""
-    values = np.empty((*raw.shape[:2], n_bins), dtype=complex)
-    samples, spectra = np.empty(raw.shape[1:]), np.empty((raw.shape[1], n_fft // 2 + 1), dtype=complex)
-    for windows, mean, out in zip(raw, means, values):
-        if settings.offset == "window":
-            mean = np.einsum("ws->w", windows, dtype=float)[:, None] / windows.shape[1]
-        np.subtract(windows, mean, out=samples)
+    real: Any = np.float32 if settings.offset == "auto" else np.float64
+    kind = np.result_type(real, np.complex64)
+    values = np.empty((len(means), len(starts), n_bins), dtype=kind)
+    samples, spectra = np.empty((len(starts), length), real), np.empty((len(starts), n_fft // 2 + 1), kind)
+    for trace, mean, out in zip(recording.block(starts[0], starts[-1] + length), means, values):
+        windows = _cut(trace, starts - starts[0], length)
+        if settings.offset in ("window", "linear"):
+            mean = np.einsum("ws->w", windows, dtype=float)[:, None] / length
+        np.subtract(windows, real(mean), out=samples)
+        if settings.offset == "linear":
+            line = np.linspace(-1, 1, length)
+            samples -= np.einsum("ws,s->w", samples, line / np.square(line).sum())[:, None] * line
         _apply_taper(samples, settings)
         out[:] = _real_fft(samples, n_fft, spectra)[:, :n_bins]
-    if _may_be_flat(raw):
-        values[(raw == raw[:, :, :1]).all(axis=2)] = 0
     return values
 
 
@@ -163,22 +186,23 @@ def _real_fft(samples: np.ndarray, n_fft: int, scratch: np.ndarray) -> np.ndarra
     return fft.rfft(samples, n_fft, **({"out": scratch} if fft is np.fft else {}))
 
 
-def _cut(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
-    """The windows' samples, by component, window and time. Evenly spaced windows need no copy."""
-    block = recording.block(starts[0], starts[-1] + length)
+def _cut(trace: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
+    """The windows' samples, a row each. Evenly spaced windows need no copy."""
     steps = np.diff(starts)
     if (steps == length).all():
-        return block.reshape(len(block), len(starts), length)
-    every_window = np.lib.stride_tricks.sliding_window_view(block, length, axis=1)
-    if 0 < steps.min() == steps.max():
-        return every_window[:, :: steps[0]]
-    return every_window[:, starts - starts[0]]
+        return trace.reshape(len(starts), length)
+    every_window = np.lib.stride_tricks.sliding_window_view(trace, length)
+    return every_window[:: steps[0]] if 0 < steps.min() == steps.max() else every_window[starts]
 
 
-def _may_be_flat(samples: np.ndarray) -> bool:
-    """A quick look at a few samples of each window, for a component that is stuck at one value."""
-    few = samples[:, :, :: max(1, samples.shape[2] // 8)]
-    return bool((few == few[:, :, :1]).all(axis=2).any())
+def _flat(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
+    """By component and window, whether it is stuck at one value. A look at a few samples rules most out."""
+    block, starts = recording.block(starts[0], starts[-1] + length), starts - starts[0]
+    few = block[:, starts[:, None] + np.arange(0, length, max(1, length // 8))]
+    flat = (few == few[:, :, :1]).all(axis=2)
+    for row, window in np.argwhere(flat):
+        flat[row, window] = (block[row, starts[window] : starts[window] + length] == few[row, window, 0]).all()
+    return flat
 
 
 def _apply_taper(samples: np.ndarray, settings: CurveSettings) -> None:

@@ -8,13 +8,30 @@ from dataclasses import replace
 import numpy as np
 
 from ..findings.finding import Finding
+from .doubts import doubts_about
 from .peaks import choose_f0, in_search_range, stands_alone
-from .result import Criterion, Peak, Result, WindowStatistics
+from .relief import Relief, relief_of, standard_error
+from .result import Criterion, Curve, Peak, Result, WindowStatistics
 from .sesame import is_clear, is_reliable, sesame_criteria
+from .settings import PeakSettings
 
 # As a manual pick: the user declares that the site has no peak.
 NO_PEAK = 0.0
 _MACHINERY_WITHIN = 1.15
+_TROUGH_WITHIN = 1.15
+
+
+def relief_of_curve(curve: Curve, n_windows: int) -> Relief:
+    """For a curve whose samples are not at hand."""
+    return relief_of(curve.frequency, curve.hv, standard_error(curve.hv_sd, n_windows), curve.z)
+
+
+def credible(peaks: Sequence[Peak], relief: Relief, settings: PeakSettings) -> list[Peak]:
+    """The maxima that count under the settings' rule. A machine's stay, since they are reported."""
+    if settings.peak_rule != "auto":
+        return list(peaks)
+    hills = [each for each in relief.hills if each.is_peak()]
+    return [peak for peak in peaks if peak.machinery or any(each.holds(peak.frequency) for each in hills)]
 
 
 def f0_index(frequency: np.ndarray, peaks: Sequence[Peak], pick: float | None) -> int | None:
@@ -39,8 +56,21 @@ def candidate_frequencies(result: Result) -> np.ndarray:
     return allowed
 
 
-def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> Result:
-    """A result that has its curve and all its peaks, with F0, the verdicts and their notes added."""
+def judged(result: Result, pick: float | None, statistics: WindowStatistics, relief: Relief | None = None) -> Result:
+    """A result that has its curve and all its peaks, with F0, the verdicts and the doubts added."""
+    earlier, result = len(result.notes), _with_verdicts(result, pick, statistics)
+    relief = relief or relief_of_curve(result.curve, result.n_windows)
+    doubts = doubts_about(result, relief)
+    none = [_why_no_peak(result, bool(doubts))] if result.f0 is None and not result.manual else []
+    notes = [*result.findings[:earlier], *none, *doubts, *result.findings[earlier:]]
+    only_unclear = result.settings.peak_rule == "auto" and [each.code for each in notes if each.review] == ["not-clear"]
+    # With that sign of a resonance, and nothing else against it, a broad peak needs no one's time.
+    if only_unclear and relief.trough_near(result.f0 or 0.0, _TROUGH_WITHIN):
+        notes = [Finding("broad-peak", **each.values) if each.review else each for each in notes]
+    return replace(result, notes=tuple(notes))
+
+
+def _with_verdicts(result: Result, pick: float | None, statistics: WindowStatistics) -> Result:
     curve, notes = result.curve, list(result.notes)
     manual = pick is not None and (pick == NO_PEAK or _on_curve(curve.frequency, pick))
     if pick is not None and not manual:
@@ -50,7 +80,7 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> 
     ]
     index = f0_index(curve.frequency, result.peaks, pick)
     if index is None:
-        notes.append(Finding("declared-no-peak") if manual else _why_no_peak(result))
+        notes += [Finding("declared-no-peak")] if manual else []
         return replace(result, peaks=tuple(filter(stands_alone, result.peaks)), manual=manual, notes=tuple(notes))
 
     f0 = float(curve.frequency[index])
@@ -60,10 +90,6 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics) -> 
     well_formed = manual or any(peak.well_formed for peak in peaks if peak.frequency == f0)
     reliable, clear = is_reliable(criteria), is_clear(criteria) and well_formed
     notes += failed_verdicts(criteria, reliable, clear)
-    lower = [peak.frequency for peak in peaks if peak.frequency < f0 and peak.well_formed and not peak.machinery]
-    if lower and not manual:
-        where = " or ".join(f"{frequency:.3g}" for frequency in lower)
-        notes.append(Finding("lower-peak", frequencies=where))
     return replace(
         result,
         peaks=peaks,
@@ -83,7 +109,7 @@ def failed_verdicts(criteria: Sequence[Criterion], reliable: bool | None, clear:
     for code, holds, letter in (("not-reliable", reliable, "R"), ("not-clear", clear, "C")):
         failed = [each.code for each in criteria if not each.passed and each.code[0] == letter]
         if holds is not None and not holds:
-            found.append(Finding(code, tests=failed, why=f"fails {', '.join(failed)}" if failed else "too few cycles"))
+            found.append(Finding(code, tests=failed) if failed else Finding("few-cycles"))
     return found
 
 
@@ -91,12 +117,13 @@ def _on_curve(frequency: np.ndarray, pick: float) -> bool:
     return bool(frequency[0] <= pick <= frequency[-1])
 
 
-def _why_no_peak(result: Result) -> Finding:
+def _why_no_peak(result: Result, doubted: bool) -> Finding:
     searched = in_search_range(result.curve.frequency, result.settings)
     if not searched.any():
         return Finding("not-searched")
     frequency, hv = result.curve.frequency[searched], result.curve.hv[searched]
-    band = {"other": "other " if result.peaks else "", "low": frequency[0], "high": frequency[-1]}
-    if hv.argmax() in (0, len(hv) - 1) and hv.max() > 2:
+    band = {"low": frequency[0], "high": frequency[-1]}
+    cut_at = [end % len(hv) for end in (0, -1) if not searched[end]]  # The curve's own ends are among the doubts.
+    if not doubted and hv.argmax() in cut_at and hv.max() > 2:
         return Finding("peak-beyond", height=hv.max(), frequency=frequency[hv.argmax()], **band)
-    return Finding("no-peak", **band)
+    return Finding("no-other-peak" if result.peaks else "no-peak", **band)

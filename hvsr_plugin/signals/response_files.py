@@ -25,7 +25,10 @@ def read_response(path: Path, frequency: np.ndarray) -> tuple[np.ndarray, list[s
     table = read_table(path)
     columns = [table.require("frequency", "freq", "f"), table.require("amplitude", "amp", "gain")]
     phase = table.find("phase")
-    rows = np.array([table.numbers(name) for name in [*columns, *([phase] if phase else [])]], dtype=float).T
+    rows = np.array(
+        [table.numbers(name, "Hz" if name == columns[0] else "") for name in [*columns, *([phase] if phase else [])]],
+        dtype=float,
+    ).T
     if holes := np.flatnonzero(np.isnan(rows).any(axis=1) | (rows[:, :2] < 0).any(axis=1)).tolist():
         raise HvsrError(f"{table.where(holes[0])} has an empty cell, or a negative frequency or amplitude. Mend it.")
     if len(rows) < 2 or "db" in columns[1].lower():

@@ -15,6 +15,7 @@ from ..files import PathLike
 from ..findings.finding import Finding
 from .imported import origin_of, rejudge
 from .model import FAILED, NEW, Report, Site
+from .neighbours import compare_with_neighbours
 from .parallel import in_parallel
 from .site_task import SiteOutcome, SiteTask, spans_in_use, work_on_site
 from .storage import geopackage
@@ -85,12 +86,14 @@ def process_sites(
         for task, future in finished:
             outcome = _outcome_of(task, future)
             with survey.transaction():
-                save_outcome(survey, sites[task.site], outcome)
+                _save(survey, sites[task.site], outcome)
             _tell(sites[task.site], outcome, told, report, feedback)
             n_failed += bool(outcome.errors)
             if (done := len(report.done) + len(report.unchanged) + n_failed) < len(sites):
                 feedback.progress(done, len(sites), stage)
     feedback.progress(len(sites), len(sites), stage)
+    for name, finding in compare_with_neighbours(survey):
+        feedback.warning(f"{name}: {finding}")
     place = {site.name: index for index, site in enumerate(sites.values())}
     report.done.sort(key=place.__getitem__)
     if any(site.status in (NEW, FAILED) for site in sites.values()):
@@ -107,6 +110,12 @@ def task_of(survey: Survey, site: Site, common: Settings | None = None) -> SiteT
 
 
 def save_outcome(survey: Survey, site: Site, outcome: SiteOutcome) -> None:
+    """Of a site that was worked on alone."""
+    _save(survey, site, outcome)
+    compare_with_neighbours(survey, site.id)
+
+
+def _save(survey: Survey, site: Site, outcome: SiteOutcome) -> None:
     """A failure never replaces an earlier result: the site keeps it, and says that it failed."""
     task = outcome.task
     has_earlier = stored_state_key(survey, site.id) is not None

@@ -12,11 +12,12 @@ from typing import Any
 import numpy as np
 
 from ..analysis.hv import site_spectra, summarise
+from ..analysis.lengthening import select_site_windows
 from ..analysis.levels import require_three_live_components
 from ..analysis.result import Result
 from ..analysis.settings import Settings, WindowSettings
 from ..analysis.spectra import WindowSpectra
-from ..analysis.windows import choose_windows, require_windows
+from ..analysis.windows import WHY_NO_WINDOW, require_windows
 from ..errors import HvsrError, RecordingError
 from ..findings.finding import Finding
 from ..options import values_of
@@ -42,9 +43,13 @@ class SiteTask:
 
     def selection_key(self, recording: StoredRecording) -> str:
         """Identifies all that a recording's automatic windows depend on."""
-        jointly = self.settings.same_count or self.settings.select_on == "first-file"
-        inputs = [_content(each) for each in (self.recordings if jointly else [recording])]
-        return _key(values_of(self.settings, WindowSettings), inputs)
+        settings, values = self.settings, values_of(self.settings, WindowSettings)
+        jointly = settings.same_count or settings.select_on in ("first-file", "auto") or settings.lengthen
+        if settings.select_on == "auto" or settings.lengthen:
+            values.update({name: getattr(settings, name) for name in ("f_min", "f_max", "f0_min", "f0_max")})
+        else:
+            del values["lengthen"]  # The keys in the first release's surveys lack it.
+        return _key(values, [_content(each) for each in (self.recordings if jointly else [recording])])
 
     def needs_selection(self, recording: StoredRecording) -> bool:
         if recording.selection is None:
@@ -97,8 +102,7 @@ def work_on_site(
             outcome.read.append(stored)
     if recordings:
         try:
-            _select(outcome, recordings)
-            _compute(outcome, recordings, earlier)
+            _compute(outcome, recordings, _select(outcome, recordings, earlier))
         except HvsrError as error:
             outcome.errors.append(Finding("failed", task.name, why=str(error)))
     # A file that changed while it was being read leaves the result looking outdated, as it is.
@@ -127,17 +131,21 @@ def with_edits_kept(spans: np.ndarray, earlier: Sequence[Window]) -> list[Window
     return sorted(edits + [new for new in fresh if new in untouched or not any(clashes(new, e) for e in edits)])
 
 
-def _select(outcome: SiteOutcome, recordings: Sequence[Recording]) -> None:
+def _select(
+    outcome: SiteOutcome, recordings: Sequence[Recording], earlier: WindowSpectra | None
+) -> WindowSpectra | None:
+    """Returns the latest spectra."""
     task = outcome.task
     if not any(task.needs_selection(stored) for stored in outcome.read):
-        return
-    chosen, notes = choose_windows(recordings, task.settings)
+        return earlier
+    (chosen, notes), earlier = select_site_windows(recordings, task.settings, earlier)
     windows = dict(task.windows)
     for index, (stored, spans) in enumerate(zip(outcome.read, chosen)):
         if task.needs_selection(stored):
             windows[stored.id] = with_edits_kept(spans, windows[stored.id] if task.keep_edits else [])
-            outcome.selected[stored.id] = [notes[index]] if index in notes else []
+            outcome.selected[stored.id] = notes[index]
     outcome.task = replace(task, windows=windows)
+    return earlier
 
 
 def _compute(outcome: SiteOutcome, recordings: Sequence[Recording], earlier: WindowSpectra | None) -> None:
@@ -147,7 +155,7 @@ def _compute(outcome: SiteOutcome, recordings: Sequence[Recording], earlier: Win
         note
         for stored, own in zip(outcome.read, spans)
         for note in outcome.selected.get(stored.id, stored.notes)
-        if not len(own)
+        if not (len(own) and note.code in WHY_NO_WINDOW)
     ]
     require_windows(spans, notes)
     if task.compute:

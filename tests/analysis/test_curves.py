@@ -11,7 +11,7 @@ from hvsr_microzonation.hvsr_plugin.analysis import transforms
 from hvsr_microzonation.hvsr_plugin.analysis.hv import site_spectra
 from hvsr_microzonation.hvsr_plugin.analysis.smoothing import smoother
 from hvsr_microzonation.hvsr_plugin.options import options_of
-from support import RATE, noise, recording
+from support import RATE, noise, recording, sesame
 
 CHOICES = {each.name: each.choices for each in options_of(Settings)}
 SAMPLES = noise(2.0, seconds=60) + np.array([[300], [-2000], [50]])
@@ -56,7 +56,7 @@ def geometric_mean(values):
 
 
 def curve(windows=WINDOWS, **settings):
-    return compute_curve(recording(SAMPLES), Settings(**{**GRID, **settings}), windows=[windows]).curve
+    return compute_curve(recording(SAMPLES), sesame(**{**GRID, **settings}), windows=[windows]).curve
 
 
 @pytest.mark.parametrize("kind", CHOICES["smoothing"])
@@ -98,7 +98,7 @@ def test_merges_of_time_series(merge):
 
 
 def test_with_no_merge_the_curve_is_the_higher_component():
-    result = compute_curve(recording(noise(2.0) * [[1], [1], [2]]), Settings(merge="none"))
+    result = compute_curve(recording(noise(2.0) * [[1], [1], [2]]), sesame(merge="none"))
     assert result.curve.hv == pytest.approx(result.curve.hv_ew)
     assert "E/Z" in result.notes[0]
 
@@ -160,7 +160,7 @@ def test_frequency_spacing(settings, expected):
 
 
 def test_limits_that_have_to_move_are_reported():
-    result = compute_curve(recording(SAMPLES), Settings(f_min=0.01, f_max=40), windows=[WINDOWS])
+    result = compute_curve(recording(SAMPLES), sesame(f_min=0.01, f_max=40), windows=[WINDOWS])
     assert result.curve.frequency[[0, -1]] == pytest.approx([0.05, 25])
     assert "raised from 0.01" in result.notes[0]
     assert "lowered from 40" in result.notes[1]
@@ -170,7 +170,7 @@ def test_limits_that_have_to_move_are_reported():
 
 def test_recordings_at_different_rates_make_one_curve():
     slow, fast = recording(noise(3.0, rate=32, seed=1), 32), recording(noise(3.0, rate=128, seed=2), 128)
-    settings = Settings(reject=False, f_max=16)
+    settings = sesame(reject=False, f_max=16)
     both, alone = compute_curve([slow, fast], settings), [compute_curve(each, settings) for each in (slow, fast)]
     assert both.n_windows == 26
     below_the_edge = both.curve.frequency < 13
@@ -187,7 +187,7 @@ def test_recordings_of_different_places_are_pointed_out():
 def test_a_dead_component_is_named_and_a_dead_stretch_is_left_out():
     samples = noise(2.0)
     samples[0, : int(65 * RATE)] = 7
-    result = compute_curve(recording(samples), Settings(reject=False))
+    result = compute_curve(recording(samples), sesame(reject=False))
     assert result.windows[0, 1] == 60
     assert "2 windows in which a component is dead" in result.notes[0]
     samples[2] = 0
@@ -197,7 +197,7 @@ def test_a_dead_component_is_named_and_a_dead_stretch_is_left_out():
 
 @pytest.mark.parametrize("settings", [{}, {"offset": "high-pass", "select_on": "common", "noisy_test": True}])
 def test_working_in_small_pieces_changes_nothing(monkeypatch, settings):
-    samples, settings = noise(2.0, seconds=900), Settings(noisy_level=99.5, **settings)
+    samples, settings = noise(2.0, seconds=900), sesame(noisy_level=99.5, **settings)
     samples[1, 20000:20100] = np.nan
     whole = compute_curve(recording(samples), settings)
     monkeypatch.setattr("hvsr_microzonation.hvsr_plugin.waveforms.recording.PIECE", 4000)
@@ -217,7 +217,7 @@ def test_working_in_small_pieces_changes_nothing(monkeypatch, settings):
     st.integers(50, 3000),
 )
 def test_a_flat_spectrum_stays_flat(kind, bandwidth, width, percent, n_samples):
-    settings = Settings(smoothing=kind, bandwidth=bandwidth, smoothing_width=width, smoothing_percent=percent)
+    settings = sesame(smoothing=kind, bandwidth=bandwidth, smoothing_width=width, smoothing_percent=percent)
     smooth = smoother(settings, np.geomspace(RATE / n_samples, RATE / 2, 60), n_samples, RATE)
     assert smooth(np.r_[1e9, np.full(smooth.n_bins - 1, 3.0)]) == pytest.approx(3.0)
     assert smooth.block(slice(None)).weights.min() >= 0
@@ -235,7 +235,7 @@ def test_a_flat_spectrum_stays_flat(kind, bandwidth, width, percent, n_samples):
     ids=["fewer", "new", "padded-less", "settings", "samples"],
 )
 def test_earlier_spectra_save_transforms_and_change_nothing(monkeypatch, windows, changes, other_samples, reused):
-    site, settings = recording(SAMPLES), Settings(**GRID)
+    site, settings = recording(SAMPLES), sesame(**GRID)
     earlier, _ = site_spectra(site, settings, [[*WINDOWS, [15, 25]]])
     site, settings = recording(SAMPLES[::-1]) if other_samples else site, settings.changed(changes)
     afresh, _ = site_spectra(site, settings, [windows])
@@ -248,14 +248,14 @@ def test_earlier_spectra_save_transforms_and_change_nothing(monkeypatch, windows
 
 def test_every_bin_of_a_long_window_is_smoothed_without_keeping_the_matrix():
     site, window = recording(noise(2.0, seconds=300)), [[[0, 300]]]
-    every_bin = compute_curve(site, Settings(spacing="fft"), windows=window).curve
-    few = compute_curve(site, Settings(spacing="linear", f_min=1, f_max=20, n_frequencies=20), windows=window).curve
+    every_bin = compute_curve(site, sesame(spacing="fft"), windows=window).curve
+    few = compute_curve(site, sesame(spacing="linear", f_min=1, f_max=20, n_frequencies=20), windows=window).curve
     assert every_bin.hv[299:6000:300] == pytest.approx(few.hv, rel=1e-9)
 
 
 @given(st.integers(-30, 30), st.sampled_from([1, -1]), st.sampled_from(CHOICES["merge"]), st.integers(0, 99))
 def test_scaling_all_components_changes_nothing(exponent, sign, merge, seed):
-    samples, settings = noise(3.0, seconds=200, seed=seed), Settings(merge=merge)
+    samples, settings = noise(3.0, seconds=200, seed=seed), sesame(merge=merge)
     plain, scaled = (compute_curve(recording(samples * by), settings) for by in (1, sign * 10.0**exponent))
     assert scaled.curve.hv == pytest.approx(plain.curve.hv, rel=1e-9)
     assert (scaled.f0, scaled.n_windows, scaled.clear) == (plain.f0, plain.n_windows, plain.clear)

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 from scipy import signal
 
-from hvsr_microzonation import HvsrError, Settings, compute_curve, read_recordings
-from support import RATE, noise, recording, write_saf
+from hvsr_microzonation import HvsrError, compute_curve, read_recordings
+from support import RATE, noise, recording, sesame, write_saf
 
 GROUND = noise(3.0, seconds=300)
 PLAIN = {"reject": False, "f_min": 0.7, "taper_percent": 50}
@@ -31,11 +31,11 @@ def write_response(path, sensor):
 def test_each_component_is_corrected_by_its_own_file(tmp_path):
     sensors = {"z": geophone(4.5, 30), "n": geophone(1, 100), "e": geophone(2, 400)}
     files = {f"response_{name}": write_response(tmp_path / name, sensor) for name, sensor in sensors.items()}
-    recorded, truth = recording(through(GROUND, *sensors.values())), compute_curve(recording(GROUND), Settings(**PLAIN))
-    corrected = compute_curve(recorded, Settings(**PLAIN, **files, instrument_correction=True))
+    recorded, truth = recording(through(GROUND, *sensors.values())), compute_curve(recording(GROUND), sesame(**PLAIN))
+    corrected = compute_curve(recorded, sesame(**PLAIN, **files, instrument_correction=True))
     assert corrected.curve.hv == pytest.approx(truth.curve.hv, rel=0.02)
 
-    uncorrected = compute_curve(recorded, Settings(**PLAIN, **files))
+    uncorrected = compute_curve(recorded, sesame(**PLAIN, **files))
     assert uncorrected.a0 > 5 * truth.a0
     assert "instrument_correction is off" in uncorrected.notes[0]
 
@@ -64,17 +64,17 @@ def test_a_faulty_channel_is_pointed_out(samples, said):
 def test_the_header_and_the_gain_give_the_grounds_spectra(tmp_path, keys):
     write_response(tmp_path / "sensor.pz", geophone(2, 400))
     path = write_saf(tmp_path / "a.saf", 8 * through(GROUND, *[geophone(2, 400)] * 3), GAIN=8, **keys)
-    corrected = compute_curve(read_recordings(path), Settings(**PLAIN, instrument_correction=True))
-    assert corrected.curve.z == pytest.approx(compute_curve(recording(GROUND), Settings(**PLAIN)).curve.z, rel=0.02)
+    corrected = compute_curve(read_recordings(path), sesame(**PLAIN, instrument_correction=True))
+    assert corrected.curve.z == pytest.approx(compute_curve(recording(GROUND), sesame(**PLAIN)).curve.z, rel=0.02)
 
 
 def test_a_recording_that_names_no_sensor_says_so():
-    result = compute_curve(recording(GROUND), Settings(instrument_correction=True))
+    result = compute_curve(recording(GROUND), sesame(instrument_correction=True))
     assert "does not describe its sensor" in result.notes[0]
 
 
 def test_correcting_only_some_components_is_refused(tmp_path):
-    settings = Settings(instrument_correction=True, response_z=write_response(tmp_path / "z", geophone(1, 1)))
+    settings = sesame(instrument_correction=True, response_z=write_response(tmp_path / "z", geophone(1, 1)))
     with pytest.raises(HvsrError, match="only some components"):
         compute_curve(recording(GROUND), settings)
 
@@ -94,4 +94,4 @@ def test_a_bad_response_file_is_named(tmp_path, text, said):
     (tmp_path / "bad.pz").write_text(text)
     files = dict.fromkeys(["response_z", "response_n", "response_e"], tmp_path / "bad.pz")
     with pytest.raises(HvsrError, match=said):
-        compute_curve(recording(GROUND), Settings(instrument_correction=True, **files))
+        compute_curve(recording(GROUND), sesame(instrument_correction=True, **files))

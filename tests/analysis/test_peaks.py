@@ -10,7 +10,7 @@ from hvsr_microzonation.hvsr_plugin.analysis.peaks import find_peaks, local_maxi
 from hvsr_microzonation.hvsr_plugin.analysis.result import Curve, Result, WindowStatistics
 from hvsr_microzonation.hvsr_plugin.analysis.sesame import stability_limits
 from hvsr_microzonation.hvsr_plugin.analysis.verdict import NO_PEAK, judged
-from support import RATE, noise, recording
+from support import RATE, noise, recording, sesame
 
 FREQUENCY = 2.0 ** (np.arange(-100, 201) / 50)
 
@@ -21,7 +21,7 @@ def bump(at, height, width=0.2):
 
 def read(hv, sd=1.2, pick=None, f0_sd=0.05, n_windows=20, **settings):
     settings = Settings(**settings)
-    curve = Curve(FREQUENCY, hv, sd * np.ones_like(hv), *[hv] * 10)
+    curve = Curve(FREQUENCY, hv, sd * np.ones_like(hv), *[hv, sd * np.ones_like(hv)] * 2, *[np.ones_like(hv)] * 6)
     result = Result(curve, settings, n_windows, 30.0, np.empty((0, 3)), tuple(find_peaks(FREQUENCY, hv, 30, settings)))
     return judged(result, pick, WindowStatistics(sd=f0_sd))
 
@@ -34,7 +34,7 @@ def test_the_highest_well_formed_peak_is_f0_and_a_lower_one_is_pointed_out():
     result = read(1 + bump(1, 3) + bump(8, 5))
     assert [peak.frequency for peak in result.peaks] == pytest.approx([1, 8])
     assert (result.f0, result.a0) == pytest.approx((8, 6))
-    assert result.notes == ("A lower peak at 1 Hz is also well formed, and may be the fundamental.",)
+    assert [(each.code, each.values["frequency"]) for each in result.findings] == [("rival-peak", pytest.approx(1))]
 
 
 def test_with_no_well_formed_peak_the_most_prominent_is_taken_and_is_not_clear():
@@ -120,7 +120,7 @@ def windows_peaking_at(frequencies):
 
 def test_normal_and_lognormal_statistics_of_f0():
     own = np.array([2.6, 2.8, 3.0, 3.0, 3.2, 3.6])
-    spread = compute_curve(windows_peaking_at(own), Settings(reject=False, flag_machinery=False)).f0_windows
+    spread = compute_curve(windows_peaking_at(own), sesame(reject=False, flag_machinery=False)).f0_windows
     assert (spread.mean, spread.median) == pytest.approx((own.mean(), own.prod() ** (1 / 6)), rel=0.01)
     assert (spread.sd, spread.ln_sd) == pytest.approx((own.std(ddof=1), np.log(own).std(ddof=1)), rel=0.05)
 

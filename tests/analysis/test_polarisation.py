@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from hvsr_microzonation import Settings, compute_curve
+from hvsr_microzonation import compute_curve
 from hvsr_microzonation.hvsr_plugin.analysis.azimuthal import azimuthal_curves
 from hvsr_microzonation.hvsr_plugin.analysis.hv import site_spectra
-from support import noise, recording
+from support import noise, recording, sesame
 
 
 def polarised(azimuth, seed=0):
@@ -31,7 +31,7 @@ def test_isotropic_noise_is_weakly_polarised():
 @pytest.mark.parametrize("average", ["log", "linear"])
 def test_each_azimuth_equals_the_curve_of_a_sensor_turned_that_way(average):
     z, n, e = samples = polarised(40)
-    settings = Settings(reject=False, average=average)
+    settings = sesame(reject=False, average=average)
     spectra, _ = site_spectra(recording(samples), settings)
     azimuths = np.array([0, 25, 110.0])
     curves = azimuthal_curves(spectra.transforms, spectra.valid, azimuths)

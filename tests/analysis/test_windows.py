@@ -5,15 +5,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from hvsr_microzonation import HvsrError, Settings, compute_curve
+from hvsr_microzonation import HvsrError, compute_curve
 from hvsr_microzonation.hvsr_plugin.analysis.windows import choose_windows
-from support import RATE, noise, recording
+from support import RATE, noise, recording, sesame
 
 TIME = np.arange(400 * RATE) / RATE
 
 
 def chosen(*samples, **settings):
-    windows = [each.tolist() for each in choose_windows([recording(each) for each in samples], Settings(**settings))[0]]
+    windows = [each.tolist() for each in choose_windows([recording(each) for each in samples], sesame(**settings))[0]]
     return windows if len(windows) > 1 else windows[0]
 
 
@@ -66,7 +66,7 @@ def test_each_test_selects_what_the_rules_say(settings):
     samples = with_burst(noise(), 70, 8, 9000) * np.where(abs(TIME - 300) < 40, 1.7, 1) + 5000
     samples[1, abs(TIME - 150) < 1] = samples[1].mean()
     settings = {"overlap": 20, **settings}
-    expected = by_the_book(samples, Settings(**settings))
+    expected = by_the_book(samples, sesame(**settings))
     assert len(expected) > 2
     assert chosen(samples, **settings) == expected
 
@@ -102,7 +102,7 @@ def test_each_filter_lets_its_band_through(filter_type, seen):
 
 def test_hv_uses_the_unfiltered_traces():
     site = recording(noise(2.0))
-    result = compute_curve(site, Settings(select_on="filtered", filter_low=8, filter_high=12))
+    result = compute_curve(site, sesame(select_on="filtered", filter_low=8, filter_high=12))
     assert result.curve.z == pytest.approx(compute_curve(site, windows=[result.windows[:, 1:]]).curve.z)
 
 
@@ -126,13 +126,11 @@ def test_the_minimum_and_the_same_number_of_windows():
 
 
 def test_too_few_windows_give_a_message_and_none_an_error():
-    assert (
-        "Only 3 windows of the 10 wanted." in compute_curve(recording(noise(seconds=90)), Settings(reject=False)).notes
-    )
+    assert "Only 3 windows of the 10 wanted." in compute_curve(recording(noise(seconds=90)), sesame(reject=False)).notes
     with pytest.raises(HvsrError, match="lasts 20 s, less than one window of 30 s"):
         compute_curve(recording(noise(seconds=20)))
     with pytest.raises(HvsrError, match="--no-reject"):
-        compute_curve(recording(noise()), Settings(ratio_max=1.01))
+        compute_curve(recording(noise()), sesame(ratio_max=1.01))
 
 
 @given(st.lists(st.floats(0, 399), min_size=1, max_size=4), st.integers(0, 2), st.floats(3, 20), st.integers(0, 90))
@@ -149,7 +147,7 @@ def test_no_selected_window_holds_a_transient(moments, component, hertz, overlap
 def test_no_window_spans_a_gap(first, length, reject, missing):
     samples = noise(2.0)
     samples[2, first : first + length] = missing
-    result = compute_curve(recording(samples), Settings(reject=reject))
+    result = compute_curve(recording(samples), sesame(reject=reject))
     assert np.isfinite(result.curve.hv).all()
     for _, start, end in result.windows:
         assert np.isfinite(samples[:, round(start * RATE) : round(end * RATE)]).all()

@@ -28,7 +28,7 @@ def test_the_stations_of_one_file_are_never_averaged(data, tmp_path):
     refused = hvsr("curve", tmp_path / "two.gse")
     assert refused.status == 1
     assert "GOL05, OTHER" in refused.err
-    assert hvsr("curve", tmp_path / "two.gse", "--json", "--station", "OTHER").json["n_windows"] == 2
+    assert hvsr("curve", tmp_path / "two.gse", "--json", "--station", "OTHER").json["n_windows"] == 3
 
 
 def test_no_peak_is_null(folder):
@@ -43,7 +43,7 @@ def test_options_go_over_the_parameter_file_which_goes_over_the_preset(folder, t
     parfile = tmp_path / "par"
     parfile.write_text("### section processing\noffset_rem:no\nsmooth:konno-ohmachi:20\n### end processing\n")
     run = hvsr("curve", folder / "A.saf", "--json", "--bandwidth", 30, "--parfile", parfile, "--preset", "geopsy")
-    assert Settings(**run.json["settings"]) == Settings(merge_order="before-smoothing", offset="none", bandwidth=30)
+    assert Settings(**run.json["settings"]) == Settings.preset("geopsy").changed({"offset": "none", "bandwidth": 30})
 
 
 @pytest.mark.parametrize(

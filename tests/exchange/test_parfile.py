@@ -87,7 +87,7 @@ def test_any_settings_survive_a_parameter_file_whatever_the_preset(tmp_path_fact
 
 
 def test_hvproc_sees_only_words_that_it_knows(tmp_path):
-    lines = parfile_lines(Settings(smoothing="parzen", merge="none", f_min=0.25), tmp_path)
+    lines = parfile_lines(Settings(smoothing="parzen", merge="none", f_min=0.25, offset="record"), tmp_path)
     assert [line for line in lines[: lines.index("### end processing")] if not line.startswith("#")] == [
         "freq_spacing:log:0.25:20:512", "offset_rem:r_mean:all", "taper:cos:5", "instrument_resp:no",
         "average_type:log", "single_component:yes", "single_win_out:no", "average_spectra_out:no",

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from hvsr_microzonation import Feedback, Recording
+from hvsr_microzonation import Feedback, Recording, Settings
 from hvsr_microzonation.hvsr_plugin.cli.main import main
 
 RATE = 50.0
@@ -31,6 +31,11 @@ def noise(f0=None, *, seconds=400, rate=RATE, seed=0, a0=5.0, damping=0.08):
         resonance = 2 * damping * ratio / np.hypot(1 - ratio**2, 2 * damping * ratio)
         samples[1:] = np.fft.irfft(np.fft.rfft(samples[1:]) * np.hypot(1, np.sqrt(a0**2 - 1) * resonance))
     return samples * 1000
+
+
+def sesame(**values):
+    """J-SESAME's way, which a plain formula can be compared with to the last digit."""
+    return Settings.preset("sesame").changed(values)
 
 
 def recording(samples, rate=RATE):

@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...analysis.settings import Settings
+from ...analysis.settings import NOT_AUTO, Settings
 from ...errors import HvsrError, SettingsError
 from ...options import Options, option, options_of
 from ...text.decoding import read_lines
@@ -106,13 +106,18 @@ class ParameterFile:
     def over_hvproc_defaults(self) -> dict[str, Any]:
         """The values, with HVPROC's own wherever the file is silent."""
         defaults = {name: value for line in _DEFAULT_LINES for name, value in _option(line).items()}
-        return {**defaults, "merge_order": "after-smoothing", **self.values}
+        return {**NOT_AUTO, **defaults, "merge_order": "after-smoothing", **self.values}
 
 
 def chosen_settings(preset: str | None, parfile: Path | None, values: Mapping[str, Any]) -> dict[str, Any]:
-    """What a front's inputs change: a preset resets all, a parameter file goes over it, single values over both."""
-    from_file = read_parfile(parfile).values if parfile else {}
-    return {**(Settings.preset(preset).to_dict() if preset else {}), **from_file, **values}
+    """What a front's inputs change: a preset resets all, a parameter file goes over it, single values over both.
+
+    With no preset, a parameter file also stands for HVPROC's way wherever it is silent and `auto` would choose.
+    """
+    changes = {**(read_parfile(parfile).values if parfile else {}), **values}
+    if preset:
+        return Settings.preset(preset).changed(changes).to_dict()
+    return {**NOT_AUTO, **changes} if parfile else changes
 
 
 def read_parfile(path: Path) -> ParameterFile:

@@ -90,7 +90,7 @@ def _header(result: Result, windows: Sequence[tuple[ListedWindow, str]], outputs
 
 def _parameter_lines(settings: Settings, outputs: Outputs, folder: Path) -> list[str]:
     """HVPROC's options, and those of our own settings that were changed. None of them chose the windows."""
-    usual = {line for line in parfile_lines(Settings(), folder) if " = " in line}
+    usual = {line for line in parfile_lines(Settings.preset("sesame"), folder) if " = " in line}
     idle = {each.name for each in options_of(WindowSettings)}
     idle |= {"f_min", "f_max", "n_frequencies"} if settings.spacing == "fft" else set()
     lines = [line for line in parfile_lines(settings, folder, outputs) if line and not line.startswith("#")]

@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from ...analysis.result import Criterion, Curve, Peak, Polarisation, Result, WindowStatistics
-from ...analysis.settings import Settings
 from ...errors import SurveyError
 from ...files import PathLike
 from ...findings.finding import as_finding
 from ...version import VERSION
 from ..model import NO_PEAK_FOUND, OK, Site
 from .site_findings import set_checked
-from .site_settings import decode_settings, encode_settings
+from .site_settings import encode_settings, stored_settings
 from .store import Survey, open_survey
 
 _CURVE_ARRAYS = [each.name for each in fields(Curve)]
@@ -87,7 +86,7 @@ def load_result(survey: Survey, site: int) -> Result | None:
     )
     return Result(
         curve=Curve(**dict(zip(summary["arrays"], arrays.copy()))),
-        settings=Settings(**decode_settings(survey, row["settings"])),
+        settings=stored_settings(survey, row["settings"]),
         windows=np.frombuffer(row["windows"], "<f8").reshape(-1, 3).copy(),
         peaks=tuple(Peak(hz, height, rise, bool(formed), bool(tone)) for hz, height, rise, formed, tone in peaks),
         criteria=tuple(Criterion(code, test, value, limit, bool(ok)) for code, test, value, limit, ok in criteria),

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 import errno
+import json
 import os
 import sqlite3
 from collections.abc import Collection
 from pathlib import Path
 
+from ...analysis.settings import Settings
 from ...errors import SurveyError
 from ...version import VERSION
 from .connection import connected
@@ -138,7 +140,7 @@ def create_schema(db: sqlite3.Connection, path: Path) -> None:
         create_table(db, table, columns, description)
     for statement in _PRIVATE_TABLES_AND_INDEXES:
         db.execute(statement)
-    facts = {"format_version": FORMAT_VERSION, "created_by": VERSION}
+    facts = {"format_version": FORMAT_VERSION, "created_by": VERSION, "settings": json.dumps(Settings().to_dict())}
     db.executemany("INSERT INTO hvsr_survey VALUES (?, ?)", facts.items())
 
 

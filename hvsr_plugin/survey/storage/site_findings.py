@@ -12,6 +12,7 @@ import numpy as np
 
 from ...findings.finding import Finding, as_finding
 from ..model import NO_PEAK_FOUND, OK
+from .geopackage import point_of
 
 
 def load(db: sqlite3.Connection, site: int) -> tuple[Finding, ...]:
@@ -21,7 +22,8 @@ def load(db: sqlite3.Connection, site: int) -> tuple[Finding, ...]:
 
 def save(db: sqlite3.Connection, site: int, findings: Iterable[Finding]) -> dict[str, Any]:
     """Returns the fields of `sites` that follow from them."""
-    placed, status = db.execute("SELECT geom IS NOT NULL, status FROM sites WHERE fid = ?", (site,)).fetchone()
+    geom, status = db.execute("SELECT geom, status FROM sites WHERE fid = ?", (site,)).fetchone()
+    placed = (point := point_of(geom)) and abs(point[0]) <= 360 and abs(point[1]) <= 90
     found = [each for each in findings if each.code != "no-position"] + ([] if placed else [Finding("no-position")])
     (checked,) = db.execute("SELECT max(checked) FROM hvsr_findings WHERE site = ?", (site,)).fetchone()
     db.execute(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Union
 
-from ...analysis.settings import Settings
+from ...analysis.settings import AS_J_SESAME, Settings
 from ...errors import SettingsError
 from ...options import options_of
 from .store import Survey
@@ -19,12 +19,17 @@ _FILE_SETTINGS = [each.name for each in options_of(Settings) if each.kind is Pat
 
 
 def survey_settings(survey: Survey) -> Settings:
-    return Settings(**decode_settings(survey, survey.fact("settings")))
+    return stored_settings(survey, survey.fact("settings"))
+
+
+def stored_settings(survey: Survey, text: str | None) -> Settings:
+    """What a survey does not state is as J-SESAME has it, so that one from before `auto` keeps its curves."""
+    return Settings(**{**AS_J_SESAME, **decode_settings(survey, text)})
 
 
 def settings_of(survey: Survey, site: int, common: Settings | None = None) -> Settings:
     """A site's settings. `common` saves reading the survey's again."""
-    return (common or survey_settings(survey)).changed(own_settings(survey, site))
+    return _overlaid(common or survey_settings(survey), own_settings(survey, site))
 
 
 def own_settings(survey: Survey, site: int) -> dict[str, Any]:
@@ -42,21 +47,22 @@ def change_settings(survey: Survey, change: SettingsChange, sites: Sequence[int]
     if not values:
         return
     common = survey_settings(survey)
+    given = common.with_consequences(values)
     new_common = common if sites is not None else common.changed(values)
     with survey.transaction():
         if sites is None:
             survey.set_fact("settings", encode_settings(survey, new_common.to_dict()))
         for site in sites if sites is not None else [each.id for each in survey.sites()]:
             own = own_settings(survey, site)
-            before = common.changed(own)
+            before = _overlaid(common, own)
             if sites is None:
-                kept = {name: value for name, value in own.items() if values.get(name) is None}
+                kept = {name: value for name, value in own.items() if given.get(name) is None}
             else:
                 changed = before.changed(values).to_dict()
                 kept = {name: value for name, value in changed.items() if value != getattr(common, name)}
             if kept != own:
                 _set(survey, site, encode_settings(survey, kept), pick_of(survey, site))
-            if new_common.changed(kept) != before:
+            if _overlaid(new_common, kept) != before:
                 survey.mark_stale(site, "The settings changed.")
 
 
@@ -81,6 +87,10 @@ def encode_settings(survey: Survey, values: Mapping[str, Any]) -> str:
 
 def decode_settings(survey: Survey, text: str | None) -> dict[str, Any]:
     return _with_paths(json.loads(text or "{}"), lambda path: str(survey.absolute(path)))
+
+
+def _overlaid(common: Settings, own: Mapping[str, Any]) -> Settings:
+    return Settings(**{**common.to_dict(), **own}) if own else common
 
 
 def _with_paths(values: Mapping[str, Any], convert: Callable[[str], str]) -> dict[str, Any]:

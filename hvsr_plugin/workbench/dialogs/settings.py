@@ -96,7 +96,7 @@ class SettingsDialog(CheckedDialog):
 
 
 def _page_of(option: Option) -> str:
-    if option.name.startswith("filter_") or option.name == "select_on":
+    if option.name.startswith("filter_"):
         return tr("Filter")
     if option in options_of(WindowSettings):
         return tr("Windows")

@@ -4,21 +4,27 @@ from __future__ import annotations
 
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from ...analysis.anti_trigger import sta_lta
-from ...analysis.settings import WindowSettings
+from ...analysis.disturbances import AS_A_RULE, TRANSIENT_LIMITS, disturbances_of
+from ...analysis.drift import without_drift
+from ...analysis.settings import Settings, WindowSettings
 from ...analysis.windows import selection_filter
 from ...errors import SettingsError
 from ...figures.envelope import Envelope
 from ...figures.traces import Ratio
 from ...options import values_of
 from ...waveforms.recording import Recording
+from ..translation import tr
 
 
 class Traces(NamedTuple):
-    """`problem` says why traces that should be filtered are raw."""
+    """`measure` names the ratio. `problem` says why traces that should be filtered are raw."""
 
     envelope: Envelope
     ratio: Ratio
+    measure: str
     problem: str
 
 
@@ -26,18 +32,25 @@ class TraceCache:
     def __init__(self) -> None:
         self._latest: tuple[Any, Traces] | None = None
 
-    def traces(self, recording: Recording, settings: WindowSettings, filtered: bool) -> Traces:
-        inputs = (recording, values_of(settings, WindowSettings), filtered)
+    def traces(self, recording: Recording, settings: Settings, filtered: bool) -> Traces:
+        inputs = (recording, values_of(settings, WindowSettings), settings.f_min, settings.f_max, filtered)
         if self._latest is None or self._latest[0] != inputs:
             self._latest = (inputs, _prepared(recording, settings, filtered))
         return self._latest[1]
 
 
-def _prepared(recording: Recording, settings: WindowSettings, filtered: bool) -> Traces:
+def _prepared(recording: Recording, settings: Settings, filtered: bool) -> Traces:
+    if settings.select_on == "auto":
+        found = disturbances_of(recording, settings.f_min, settings.f_max)
+        loudness = np.repeat(found.loudness.astype(np.float32), found.step)[: recording.n_samples]
+        rows = np.broadcast_to(loudness, (len(recording.header.components), len(loudness)))
+        shown = without_drift(recording, settings.f_min) if filtered else recording
+        limits = Ratio(Envelope(Recording(recording.header, rows)), 0.0, TRANSIENT_LIMITS[AS_A_RULE])
+        return Traces(Envelope(shown), limits, tr("Loudness"), "")
     problem = ""
     try:
         recording = selection_filter(recording, settings) if filtered else recording
     except SettingsError as error:
         problem = str(error)
     ratio = Envelope(Recording(recording.header, sta_lta(recording, settings)))
-    return Traces(Envelope(recording), Ratio(ratio, settings.ratio_min, settings.ratio_max), problem)
+    return Traces(Envelope(recording), Ratio(ratio, settings.ratio_min, settings.ratio_max), "STA/LTA", problem)

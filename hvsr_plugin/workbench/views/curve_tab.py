@@ -39,12 +39,15 @@ class CurveTab(QWidget):
         tip = tr("I have looked at this site, and it needs no more attention unless its result changes (C)")
         self.checked = action(self, "Checked", tr("Checked"), self._check, "site-sound", tip)
         self.checked.setCheckable(True)
+        self.offered = action(self, "OfferedF0", "", lambda: self._pick(self._offer()), "pick-f0")
+        self.offered.setToolTip(tr("Pick the peak that agrees with the neighbours"))
+        self.offered.setVisible(False)
         self.settings = OneLine(small=True)
         # Beside the chart, which has width to spare and no height.
         bar = toolbar()
         bar.setOrientation(Qt.Orientation.Vertical)
         bar.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
-        bar.addActions([self.picking, self.no_peak, self.automatic, self.checked])
+        bar.addActions([self.picking, self.offered, self.no_peak, self.automatic, self.checked])
         layout = QGridLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
@@ -58,7 +61,11 @@ class CurveTab(QWidget):
     def _refresh(self) -> None:
         current, result = self._current, self._current.result
         self.chart.show_drawing(mean_curve(current))
-        made = result and current.stored and f"{result.n_windows} × {settings_line(result.settings, self.chart.look)}"
+        made = (
+            result
+            and current.stored
+            and f"{result.n_windows} × {settings_line(result.settings_as_used, self.chart.look)}"
+        )
         self.settings.say(made or "")
         pick = current.task.pick if current.task else None
         self.picking.setEnabled(result is not None)
@@ -67,6 +74,13 @@ class CurveTab(QWidget):
         site = current.site
         self.checked.setEnabled(site is not None and site.computed and (site.review or is_checked(site)))
         self.checked.setChecked(site is not None and is_checked(site))
+        offer = self._offer()
+        self.offered.setVisible(offer is not None)
+        self.offered.setText(tr("Take {:.3g} Hz").format(offer or 0))
+
+    def _offer(self) -> float | None:
+        findings = self._current.site.findings if self._current.site else ()
+        return next((each.values["frequency"] for each in findings if each.code == "neighbours-peak"), None)
 
     def _check(self) -> None:
         self._current.background.settle()  # What is checked is the result of the last edit.

@@ -40,7 +40,7 @@ class TracesView(QWidget):
         self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.recordings.setMinimumContentsLength(8)
         self.filtered, self.fixed = QCheckBox(tr("Filtered")), QCheckBox(tr("Fixed length"))
-        self.filtered.setToolTip(tr("Show the traces through the filter of the settings. H/V uses the raw ones."))
+        self.filtered.setToolTip(tr("Show the traces without their drift, or through the selection filter."))
         self.fixed.setToolTip(tr("Fill what you drag over with windows of the set length, not with one window."))
         self.reject = action(self, "Reject", tr("Reject"), self.toggle_window, "reject", tr("Reject or restore (R)"))
         self.delete = action(self, "Delete", tr("Delete (Del)"), self.delete_window, "/mActionDeleteSelected")
@@ -92,7 +92,9 @@ class TracesView(QWidget):
             return
         with self._session.guarded():
             task = self._current.editable_task()
-            usual = task.settings.window_length
+            result = self._current.result
+            longer = result.settings_as_used if result and result.settings == task.settings else task.settings
+            usual = longer.window_length
             added = manual_windows(recording, start, end, usual if self.fixed.isChecked() else None)
             self._session.edit(adding(task.site, stored.id, added, task.windows[stored.id]))
             if (length := added[0].end - added[0].start) < usual / 2:
@@ -164,7 +166,7 @@ def _samples_at(traces: Traces, time: float) -> list[str]:
     recording = traces.envelope.recording
     at = min(max(round(time * recording.sample_rate), 0), recording.n_samples - 1)
     values = [f"{name} {row[0]:.4g}" for name, row in zip(recording.header.components, recording.block(at, at + 1))]
-    return [*values, f"STA/LTA {traces.ratio.envelope.recording.block(at, at + 1).max():.2f}"]
+    return [*values, f"{traces.measure} {traces.ratio.envelope.recording.block(at, at + 1).max():.2f}"]
 
 
 def _describe(window: Window | None) -> str:
