@@ -29,17 +29,29 @@ def station_samples(seconds: int = SECONDS) -> np.ndarray:
 
 def write_stations(folder: Path, count: int, seconds: int = SECONDS) -> list[Path]:
     samples = station_samples(seconds)
-    rows = ("%d %d %d\n" * samples.shape[1] % tuple(samples.T.ravel().tolist())).encode()
+    rows = _rows(samples[:, 1:])
     folder.mkdir(parents=True)
-    for number in range(count):
-        header = (
-            f"SESAME ASCII data format (saf) v. 1\nSTA_CODE = S{number:04}\nSAMP_FREQ = {RATE}\n"
-            f"NDAT = {samples.shape[1]}\nCH0_ID = V\nCH1_ID = N\nCH2_ID = E\nNORTH_ROT = 0\n"
-            f"STA_X = {45 + number // 50 / 500}\nSTA_Y = {7 + number % 50 / 500}\n####----------\n"
-        )
-        (folder / f"S{number:04}.saf").write_bytes(header.encode() + rows)
+    for number in range(count):  # The first row tells the stations apart, so that none is a copy of another.
+        first = _rows(samples[:, :1] + number)
+        (folder / f"S{number:04}.saf").write_bytes(_header(number, samples.shape[1]) + first + rows)
     os.sync()
     return sorted(folder.iterdir())
+
+
+def write_saf(path: Path, samples: np.ndarray, number: int) -> None:
+    path.write_bytes(_header(number, samples.shape[1]) + _rows(samples))
+
+
+def _header(number: int, n_samples: int) -> bytes:
+    return (
+        f"SESAME ASCII data format (saf) v. 1\nSTA_CODE = S{number:04}\nSAMP_FREQ = {RATE}\n"
+        f"NDAT = {n_samples}\nCH0_ID = V\nCH1_ID = N\nCH2_ID = E\nNORTH_ROT = 0\n"
+        f"STA_X = {45 + number // 50 / 500}\nSTA_Y = {7 + number % 50 / 500}\n####----------\n"
+    ).encode()
+
+
+def _rows(samples: np.ndarray) -> bytes:
+    return ("%d %d %d\n" * samples.shape[1] % tuple(samples.T.ravel().tolist())).encode()
 
 
 def timed_command(*command: object) -> tuple[float, float]:

@@ -142,6 +142,25 @@ def relief_of(
         )
 
 
+def highest_peak(
+    frequency: np.ndarray,
+    ratio: np.ndarray,
+    lowest: float,
+    error: np.ndarray | None = None,
+    allowed: np.ndarray | bool = True,
+) -> int | None:
+    """The index of a ratio's highest `allowed` maximum that lies on a peak above `lowest`. It may have holes."""
+    known = np.isfinite(ratio) & (ratio > 0) & (frequency > 0)
+    if np.count_nonzero(known) < 3:
+        return None
+    relief = relief_of(frequency[known], ratio[known], None if error is None else np.nan_to_num(error[known]))
+    on_a_peak = np.zeros(len(frequency), dtype=bool)
+    for hill in (each for each in relief.hills if each.is_peak(lowest)):
+        on_a_peak |= (frequency >= hill.low) & (frequency <= hill.high)
+    tops = np.flatnonzero(local_maxima(ratio) & on_a_peak & allowed)
+    return int(tops[ratio[tops].argmax()]) if len(tops) else None
+
+
 def standard_error(deviation: np.ndarray, count: int | np.ndarray) -> np.ndarray:
     """Of the logarithm of a mean of `count` curves, whose `deviation` is a factor. NaN with one curve."""
     with np.errstate(divide="ignore", invalid="ignore"):

@@ -119,6 +119,13 @@ GROUPS = (
         "peak, but could hide a lower one.",
         "one-direction": "That motion runs mostly along {azimuth:.0f}°, as a structure's does.",
         "lengthened": "The windows were lengthened to {length:g} s, for the peak near {frequency:.2g} Hz.",
+        "drift-removed": "{subject} drifts, so what is slower than {frequency:.2g} Hz was taken out.",
+        "slow-motion": "Most of the motion on {parts} is slower than {frequency:g} Hz, where microseisms and tilt say "
+        "little of a lag. | For a lag between near sensors, add the step 'bandpass 1 10'.",
+        "weak-correlation": "The correlation on {parts} stays under {limit:g}, so its best lag may mean nothing. | "
+        "Keep the band that both recordings share, with a step such as 'bandpass 1 10'.",
+        "masked-peak": "The ratio is higher, {height:.3g} at {frequency:.3g} Hz, where the signal is too near the "
+        "noise to count. The resonance may be there. | To see it, lower min_snr.",
         "not-merged": "The horizontals are not merged: the curve is {component}/Z, the higher.",
         "outliers": "Rejected {count:outlying window} of {total}.",
         "machinery": "The peak at {frequency:.3g} Hz looks like machinery.",

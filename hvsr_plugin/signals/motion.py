@@ -18,7 +18,7 @@ _FEWEST_SAMPLES = 4
 
 def particle_motion(recording: Recording, settings: SignalSettings | None = None) -> Table:
     """The components about their means, and each plane's main axis: from the first component towards the second."""
-    window = excerpt(facing_north(recording), settings or SignalSettings())
+    window = _steady(facing_north(recording), settings or SignalSettings())
     facts = []
     for plane, (up, right) in _planes(window).items():
         angle = np.degrees(np.arctan2(2 * up @ right, up @ up - right @ right)) / 2 % 180
@@ -29,7 +29,7 @@ def particle_motion(recording: Recording, settings: SignalSettings | None = None
 
 def polarigram(recording: Recording, settings: SignalSettings | None = None) -> Table:
     """At each sample, the motion in each plane as a vector: its length, and its angle from the first component."""
-    window = excerpt(facing_north(recording), settings or SignalSettings())
+    window = _steady(facing_north(recording), settings or SignalSettings())
     curves = []
     for plane, (up, right) in _planes(window).items():
         curves.append(Series("length", np.hypot(up, right), window.units, plane))
@@ -44,7 +44,7 @@ def polarisation(recording: Recording, settings: PolarisationSettings | None = N
     eigenvalues a ≥ b ≥ c, rectilinearity is 1 − √(b/a) and planarity is 1 − 2c/(a + b).
     """
     settings = settings or PolarisationSettings()
-    window = excerpt(recording, settings, gaps=True)
+    window = _steady(recording, settings, gaps=True)
     samples = window.samples[rows_of(window.recording, COMPONENTS, "polarisation analysis")]
     rate, duration = window.recording.sample_rate, window.recording.header.duration
     if not _FEWEST_SAMPLES / rate <= settings.window_length <= duration:
@@ -72,6 +72,12 @@ def polarisation(recording: Recording, settings: PolarisationSettings | None = N
     curves = map(Series, ("azimuth", "incidence", "rectilinearity", "planarity"), values, ("°", "°", "", ""))
     centres = window.start + (np.arange(len(moving)) * step + (length - 1) / 2) / rate
     return Table(window.title, Series("time", centres, "s"), tuple(curves), notes=window.notes)
+
+
+def _steady(recording: Recording, settings: SignalSettings, *, gaps: bool = False) -> Excerpt:
+    """Whoever gives steps has chosen the band."""
+    window = excerpt(recording, settings, gaps=gaps)
+    return window if settings.steps else window.steadied()
 
 
 def _planes(window: Excerpt) -> dict[str, tuple[np.ndarray, np.ndarray]]:

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ..analysis.relief import highest_peak
 from ..errors import HvsrError, SettingsError
 from .averaging import mean_and_spread
 from .settings import AverageSettings, OverlaySettings
@@ -92,9 +93,10 @@ def _peaks(axis: Series, curves: Sequence[Series]) -> list[Series]:
     facts = []
     for each in curves:
         if each.quantity in ("hv", "ratio", "hv_of_means", "ratio_of_means") and np.isfinite(each.values).any():
-            index = np.nanargmax(each.values)
-            facts.append(Series(f"{each.quantity}_max", float(each.values[index]), "", each.part))
-            facts.append(Series(f"{each.quantity}_max_at", float(axis.values[index]), axis.unit, each.part))
+            index = highest_peak(axis.values, each.values, 1.0)
+            height, place = (np.nan if index is None else float(values[index]) for values in (each.values, axis.values))
+            facts.append(Series(f"{each.quantity}_max", height, "", each.part))
+            facts.append(Series(f"{each.quantity}_max_at", place, axis.unit, each.part))
     return facts
 
 

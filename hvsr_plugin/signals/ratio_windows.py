@@ -2,21 +2,24 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
-from ..analysis.anti_trigger import quiet_samples
-from ..analysis.settings import WindowSettings
-from ..analysis.windows import FEWEST_SAMPLES
+from ..analysis.disturbances import disturbances_of
+from ..analysis.filtering import runs_of
+from ..analysis.windows import FEWEST_SAMPLES, strictest_that_serves, windows_within
 from ..errors import SettingsError
+from ..findings.finding import Finding
 from .pairs import Pair
 from .settings import RatioSettings, parse_intervals
-from .spectra import back_to_back
+from .steadying import drift_free
 from .time_window import Excerpt
 
 Interval = tuple[float, float]
 
+WINDOWS_WANTED = 10
 _SHORTEST_NOISE = 1.0
 _ENERGY_KEPT = 0.999
 # An onset is a rise of the mean power by at least this much.
@@ -31,8 +34,8 @@ class Event(NamedTuple):
     noise: Interval | None = None
 
 
-def noise_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
-    """Back-to-back windows with no gap and, if they are rejected, no transient at either site."""
+def noise_windows(pair: Pair, settings: RatioSettings) -> tuple[list[Event], list[Finding]]:
+    """Windows with no gap and, if they are rejected, no disturbance at either site; and what to say of them."""
     rate = pair.first.sample_rate
     if settings.window_length * min(rate, pair.second.sample_rate) < FEWEST_SAMPLES:
         raise SettingsError(f"A window of {settings.window_length:g} s holds too few samples. Raise window_length.")
@@ -41,16 +44,31 @@ def noise_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
     chosen = settings.end is not None and settings.start is not None and settings.end - settings.start
     seconds = min(settings.window_length, chosen or np.inf)
     if end - start < seconds - 0.5 / rate:
-        return []
-    site, reference = pair.cut(start, end, gaps=True)
-    ours, theirs = (_usable(each, settings.reject) for each in (site, reference))
-    # Each unusable sample of the reference spoils the site's samples round it, whichever has the higher rate.
-    spoilt = np.interp(site.time.values + pair.lead, reference.time.values, np.cumsum(~theirs))
-    ours[1:] &= np.diff(spoilt) == 0
-    ours[:-1] &= np.diff(spoilt) == 0
-    length = min(round(seconds * rate), len(ours))
-    starts = site.start + back_to_back(ours, length) / rate
-    return [Event(pair, (first, first + length / rate)) for first in starts.tolist()]
+        return [], []
+    both = pair.cut(start, end, gaps=True)
+    lowest, highest = max(settings.f_min or 0, 1 / seconds), settings.f_max or np.inf
+    found = [disturbances_of(each.recording, lowest, highest) for each in both] if settings.reject else []
+    site, n_samples = both[0], both[0].recording.n_samples
+    length, scale = min(round(seconds * rate), n_samples), rate / pair.second.sample_rate
+
+    def windows_under(strictness: int) -> list[np.ndarray]:
+        ours, theirs = (
+            found[side].usable(strictness) if found else runs_of(np.isfinite(each.samples).all(axis=0))
+            for side, each in enumerate(both)
+        )
+        usable = np.zeros((2, n_samples), dtype=bool)
+        for first, stop in ours:
+            usable[0, first:stop] = True
+        for first, stop in theirs:
+            # The two excerpts' ends can differ by a sample of either, which spoils nothing.
+            last = n_samples if stop == both[1].recording.n_samples else int(stop * scale) - 1
+            usable[1, int(first * scale) + 2 if first else 0 : max(last, 0)] = True
+        return [windows_within(runs_of(usable.all(axis=0)), length, length, rate)]
+
+    (windows,), strictness = strictest_that_serves(windows_under, WINDOWS_WANTED)
+    notes = [note for each, window in zip(found, both) for note in each.findings(window.recording, strictness)]
+    steady = replace(pair, first=drift_free(pair.first, lowest), second=drift_free(pair.second, lowest))
+    return [Event(steady, (first, last)) for first, last in (site.start + windows).tolist()], notes
 
 
 def earthquake_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
@@ -70,11 +88,6 @@ def earthquake_windows(pair: Pair, settings: RatioSettings) -> list[Event]:
         enough = max(_SHORTEST_NOISE, FEWEST_SAMPLES / min(pair.first.sample_rate, pair.second.sample_rate))
         events.append(Event(pair, (start, end), (low, high) if high - low >= enough else None))
     return events
-
-
-def _usable(window: Excerpt, reject: bool) -> np.ndarray:
-    present = np.isfinite(window.samples).all(axis=0)
-    return present & quiet_samples(window.recording, WindowSettings(saturation_test=False)) if reject else present
 
 
 def _shaking(pair: Pair) -> Interval:

@@ -110,7 +110,8 @@ def fourier_spectra(recording: Recording, settings: SpectrumSettings | None = No
             f"give 1 to {_MOST_WINDOWS} windows of {FEWEST_SAMPLES} samples or more."
         )
     axis, notes = frequency_axis(settings, settings.smoothing, length / rate, rate / 2)
-    curves, unit = [], times_seconds(window.units, 1)
+    window = window.steadied(axis.values[0])
+    samples, curves, unit = window.samples, [], times_seconds(window.units, 1)
     for start in starts:
         spectra = Spectra.of(samples[:, start : start + length], rate, settings.taper_percent)
         smoothed = spectra.smoothed(axis.values, settings.smoothing, settings)
@@ -159,7 +160,10 @@ def spectral_energy(recording: Recording, settings: SpectralSettings | None = No
     spectra = Spectra.of(window.samples * unit.scale, rate, settings.taper_percent)
     omega = 2 * np.pi * spectra.bins
     squared_velocity = np.square(spectra.values * omega ** (1 - unit.derivative))
-    density = squared_velocity * rate / np.square(taper_weights(length, settings.taper_percent)).sum()
+    # What the taper took is measured: it is a tenth of steady noise, and none of a transient in the middle.
+    power, weights = np.square(window.centred), np.square(taper_weights(length, settings.taper_percent))
+    kept = np.nan_to_num(quotient(np.einsum("cs,s->c", power, weights), power.sum(axis=1)), nan=1)
+    density = squared_velocity * rate / length / kept[:, None]
 
     curves = []
     for name, values, units in (

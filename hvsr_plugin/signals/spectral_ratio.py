@@ -6,21 +6,23 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ..analysis.peaks import CYCLES_A_WINDOW, local_maxima
+from ..analysis.peaks import CYCLES_A_WINDOW, LOWEST_PEAK
+from ..analysis.relief import highest_peak, standard_error
 from ..errors import RecordingError, SettingsError
 from ..feedback import counted
+from ..findings.finding import Finding
 from ..waveforms.recording import Recording
 from .averaging import mean_and_spread
 from .pairs import Pair, simultaneous
-from .ratio_windows import Event, Interval, earthquake_windows, noise_windows
+from .ratio_windows import WINDOWS_WANTED, Event, Interval, earthquake_windows, noise_windows
 from .settings import RatioSettings
 from .spectra import Spectra, frequency_axis, with_merged
+from .steadying import USUAL_LOWEST, steadied
 from .table import MERGED, Series, Table
 from .units import Unit, times_seconds
 
 # A peak needs this many cycles in an earthquake's window, which holds all of the motion, as one of noise does not.
 _CYCLES_AN_EVENT = 3.0
-_FEW_WINDOWS = 10
 # No site amplifies, or weakens, a whole band by this much.
 _PLAUSIBLE = 20.0
 
@@ -38,8 +40,12 @@ def standard_spectral_ratio(
     settings = settings or RatioSettings()
     sites, references = ([each] if isinstance(each, Recording) else list(each) for each in (site, reference))
     pairs = simultaneous(sites, references, settings)
+    left_out = len(sites) - len({pair.first for pair in pairs})
+    if settings.source == "earthquakes":  # Noise always loses its drift.
+        lowest = settings.f_min or USUAL_LOWEST
+        pairs = [Pair(steadied(each.first, lowest), steadied(each.second, lowest), each.lead) for each in pairs]
     events, notes = _events(pairs, settings)
-    if left_out := len(sites) - len({pair.first for pair in pairs}):
+    if left_out:
         notes.append(f"Left out {counted(left_out, 'recording')} of the site, with none of the reference to match.")
     recordings = [each for pair in pairs for each in (pair.first, pair.second)]
     components = _common_components(recordings)
@@ -52,7 +58,7 @@ def standard_spectral_ratio(
     duration = max(end - start for _, (start, end), _ in events)
     axis, moved = frequency_axis(settings, settings.smoothing, duration, min(r.sample_rate for r in recordings) / 2)
     measure = _Measure(axis.values, duration, components, Unit.parse(recordings[0].header.units), settings)
-    spectra = np.array([measure.masked(event) for event in events])
+    unmasked, spectra = np.array([measure.plain_and_masked(event) for event in events]).swapaxes(0, 1)
     parts, unit = measure.parts, times_seconds(recordings[0].header.units, 1)
 
     curves = []
@@ -69,6 +75,7 @@ def standard_spectral_ratio(
 
     table = Table("", axis, tuple(curves))
     facts, said = _peak(table, main, duration, len(events), settings)
+    said += _masked_peak(table, main, unmasked[:, 0, parts.index(main)] / unmasked[:, 1, parts.index(main)], facts[1])
     title = f"{_named(sites)} over {_named(references)}"
     return Table(title, axis, table.curves, facts, tuple(dict.fromkeys([*said, *notes, *moved])))
 
@@ -83,16 +90,17 @@ class _Measure:
         self._components = components
         self.parts = list(with_merged(np.ones(len(components)), components, settings.merge))
 
-    def masked(self, event: Event) -> np.ndarray:
-        """NaN where either site has a dead component, or too little signal over its noise."""
+    def plain_and_masked(self, event: Event) -> tuple[np.ndarray, np.ndarray]:
+        """Both are NaN where either site has a dead component; the second, also for too little signal over noise."""
         signal, length = self._spectra(event.pair, event.signal), event.signal[1] - event.signal[0]
         usable = (signal > 0) & (self._frequency * length > 1 - 1e-3)
+        plain = np.where(usable.all(axis=0), signal, np.nan)
         if event.noise and self._settings.min_snr:
             # The Fourier amplitude of steady noise grows as the root of the window's length.
             noise_length = event.noise[1] - event.noise[0]
             noise = self._spectra(event.pair, event.noise) * np.sqrt(length / noise_length)
             usable &= (signal >= self._settings.min_snr * noise) & (self._frequency * noise_length >= 1)
-        return np.where(usable.all(axis=0), signal, np.nan)
+        return plain, np.where(usable.all(axis=0), signal, np.nan)
 
     def _spectra(self, pair: Pair, interval: Interval) -> np.ndarray:
         both, settings = [], self._settings
@@ -110,7 +118,8 @@ class _Measure:
 
 def _events(pairs: Sequence[Pair], settings: RatioSettings) -> tuple[list[Event], list[str]]:
     is_noise = settings.source == "noise"
-    events = [each for pair in pairs for each in (noise_windows if is_noise else earthquake_windows)(pair, settings)]
+    found = [noise_windows(pair, settings) if is_noise else (earthquake_windows(pair, settings), []) for pair in pairs]
+    events = [each for own, _ in found for each in own]
     if not events:
         start, end = max((pair.overlap() for pair in pairs), key=lambda span: span[1] - span[0])
         shared = (
@@ -118,14 +127,14 @@ def _events(pairs: Sequence[Pair], settings: RatioSettings) -> tuple[list[Event]
         )
         raise RecordingError(
             f"{shared}, which leaves no {settings.window_length:g} s in the chosen time that are free of gaps"
-            f"{' and transients' * settings.reject}. Shorten window_length{', turn reject off' * settings.reject}, "
-            "or set source to 'earthquakes'."
+            f"{' and of dead or clipped samples' * settings.reject}. Shorten window_length, or set source to "
+            "'earthquakes'."
             if is_noise
             else f"{shared}, which holds none of the events. Give times within that."
         )
-    notes = []
-    if is_noise and len(events) < _FEW_WINDOWS:
-        notes.append(f"Only {counted(len(events), 'window')} of the {_FEW_WINDOWS} wanted.")
+    notes: list[str] = [note for _, said in found for note in said]
+    if is_noise and len(events) < WINDOWS_WANTED:
+        notes.append(Finding("few-windows", count=len(events), wanted=WINDOWS_WANTED))
     if not is_noise and settings.min_snr and (unmasked := sum(event.noise is None for event in events)):
         notes.append(
             f"{counted(unmasked, 'event')} of {len(events)} had no noise before it, and so no signal-to-noise mask. "
@@ -176,7 +185,7 @@ def _peak(
         )
     cycles = CYCLES_A_WINDOW if settings.source == "noise" else _CYCLES_AN_EVENT
     trusted = (2 * count >= count.max()) & (frequency * duration >= cycles)
-    candidates = np.flatnonzero(local_maxima(ratio) & trusted & (ratio >= settings.min_amplification))
+    index = highest_peak(frequency, ratio, settings.min_amplification, standard_error(spread, count), trusted)
     values, notes = [np.nan] * 3, []
     usual = np.nanmedian(ratio)
     if not 1 / _PLAUSIBLE < usual < _PLAUSIBLE:
@@ -184,8 +193,7 @@ def _peak(
             f"The ratio is about {usual:.3g} at most frequencies, which the ground does not explain. The sensors or "
             "their gains differ: calibrate each recording, and do not use this amplification."
         )
-    if len(candidates):
-        index = candidates[ratio[candidates].argmax()]
+    if index is not None:
         values = [float(each[index]) for each in (frequency, ratio, spread)]
         if ratio[trusted].max() > ratio[index]:
             notes.append("The ratio is higher at the edge of its usable range than at its peak. Look at the curve.")
@@ -193,6 +201,19 @@ def _peak(
         notes.append(f"The ratio has no peak above {settings.min_amplification:g}.")
     facts = map(Series, ("peak_frequency", "amplification", "amplification_sd"), values, ("Hz", "", ""))
     return (*facts, Series("events", n_events)), notes
+
+
+def _masked_peak(table: Table, part: str, ratios: np.ndarray, amplification: Series) -> list[Finding]:
+    """A higher peak where the mask hides it. `ratios` are the events', with no mask."""
+    frequency, count = table.axis.values, table.get("count", part)
+    ratio = mean_and_spread(ratios, "log")[0]
+    hidden = np.isfinite(ratio) & (2 * count < count.max())
+    # A peak at the mask's edge is cut by it too.
+    hidden |= np.roll(hidden, 1) | np.roll(hidden, -1)
+    index = highest_peak(frequency, ratio, LOWEST_PEAK, allowed=hidden)
+    if index is None or ratio[index] <= amplification.values:
+        return []
+    return [Finding("masked-peak", height=ratio[index], frequency=frequency[index])]
 
 
 def _named(recordings: Sequence[Recording]) -> str:

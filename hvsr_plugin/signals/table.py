@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ..findings.finding import as_finding
 from ..waveforms.recording import Recording
 
 MERGED = "H"
@@ -74,7 +75,8 @@ class Table:
             grouped.setdefault(each.quantity, {})[f"{each.part} {each.member}".strip()] = each.values
             units[each.quantity] = each.unit
         values = {name: parts if len(parts) > 1 else next(iter(parts.values())) for name, parts in grouped.items()}
-        return {**values, "units": units, "warnings": list(self.notes)}
+        findings = [as_finding(each).to_dict() for each in self.notes]
+        return {**values, "units": units, "warnings": list(self.notes), "findings": findings}
 
 
 def by_part(quantity: str, rows: Iterable[Any], unit: str, parts: Iterable[str], member: str = "") -> list[Series]:

@@ -12,6 +12,7 @@ from ..waveforms.recording import Recording
 from .preprocessing import apply_steps, trim
 from .samples import require_no_gap, sample_span, samples_of, with_samples
 from .settings import SignalSettings
+from .steadying import USUAL_LOWEST, steadied
 from .table import Series, Table, by_part
 
 
@@ -47,6 +48,9 @@ class Excerpt:
     @property
     def time(self) -> Series:
         return Series("time", self.start + np.arange(self.recording.n_samples) / self.recording.sample_rate, "s")
+
+    def steadied(self, lowest: float = USUAL_LOWEST) -> Excerpt:
+        return replace(self, recording=steadied(self.recording, lowest))
 
     def traces(self) -> Table:
         curves = by_part("signal", self.samples, self.units, self.components)

@@ -28,7 +28,9 @@ def as_hvsrpy_does(each, frequency):
 
 def test_nine_sensors_within_50_m_give_one_answer(array):
     assert [result.f0 for _, result in array.values()] == pytest.approx([0.9] * 9, rel=0.1)
-    for each, result in array.values():
+    for name, (each, result) in array.items():
+        # hvsrpy would average in the six minutes for which STN14 is off its scale.
+        each = recording(each.data[:, 36000:], 100) if name == "STN14" else each
         band = np.flatnonzero(result.curve.frequency >= 0.4)[::4]
         assert np.log(result.curve.hv[band] / as_hvsrpy_does(each, result.curve.frequency[band])).std() < 0.06
         assert result.n_windows > 50
