@@ -27,7 +27,7 @@ _OFF_SCALE, _OFF_SCALE_OVER_NOISE = 100.0, 1000.0
 _BRIEF, _LONG, _AN_AGE = 6, 120, 7200
 # The slow bands take this many kernels. The others start at these harmonics of a tick: with the defaults, in Hz.
 _SLOW, _QUICK_BANDS = 3, (2, 6)
-_MOST_HARMONICS = 32
+_HARMONICS = 11
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,7 +72,8 @@ def disturbances_of(recording: Recording, lowest: float, highest: float) -> Dist
     total = power.sum(axis=1)
     gap = ~np.isfinite(total).all(axis=0)
     unfit = clipped | gap
-    power[:, :, unfit] = total[:, unfit] = 0
+    if unfit.any():
+        power[:, :, unfit] = total[:, unfit] = 0
     level = _running_mean(total, _BRIEF)
     usual = np.array([_quantile(moving, 0.25) if (moving := each[each > 0]).size else 0 for each in level])
     unfit |= (level <= _DEAD_BELOW**2 * usual[:, None]).any(axis=0)
@@ -84,78 +85,79 @@ def disturbances_of(recording: Recording, lowest: float, highest: float) -> Dist
     loudness, burst = np.zeros(len(unfit)), np.zeros(len(unfit), dtype=bool)
     for ticks in np.array_split(np.flatnonzero(~unfit), max(1, round(len(unfit) / _AN_AGE))):
         if len(ticks):
-            loudness[ticks], burst[ticks] = _judged(brief[:, :, ticks])
+            loudness[ticks], burst[ticks] = _judged(brief if len(ticks) == len(unfit) else brief.take(ticks, axis=2))
     return Disturbances(step, recording.n_samples, loudness, burst, unfit, gap)
 
 
 def _judged(power: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Loudness and bursts, from the power by direction, band and tick."""
-    with np.errstate(invalid="ignore", divide="ignore"):
-        over_usual = np.nan_to_num(power / _quantile(power, 0.5)[..., None], nan=1, posinf=1)
+    usual = _quantile(power, 0.5)[..., None]
+    over_usual = power / np.where(usual > 0, usual, np.inf)
     over_usual[:, :2] /= _SLOW_BANDS_EASED**2
     # Capped, so that a passing car makes no burst. A burst may fill more than half of the record.
-    logs = np.log(np.maximum(over_usual[:, -2:], _DEAD_BELOW**2))
-    lasting = _running_mean(np.minimum(logs - _quantile(logs, 0.25)[..., None], 2 * np.log(_BURST_CAP)), _LONG)
-    lasting = lasting.max(axis=(0, 1)) / 2
-    burst = np.zeros(len(lasting), dtype=bool)
+    logs = np.log(np.maximum(over_usual[:, -2:, ::_BRIEF], _DEAD_BELOW**2))
+    capped = np.minimum(logs - _quantile(logs, 0.25)[..., None], 2 * np.log(_BURST_CAP))
+    lasting = _running_mean(capped, _LONG // _BRIEF).max(axis=(0, 1)) / 2
+    burst = np.zeros(power.shape[2], dtype=bool)
     for start, stop in runs_of(lasting > np.log(_BURST_FROM)):
-        burst[start:stop] = stop - start > 1.5 * _LONG and lasting[start:stop].max() > np.log(_BURST_LIMIT)
+        if (stop - start) * _BRIEF > 1.5 * _LONG and lasting[start:stop].max() > np.log(_BURST_LIMIT):
+            burst[start * _BRIEF : stop * _BRIEF] = True
     return np.sqrt(over_usual.max(axis=(0, 1))), burst
 
 
 def _band_powers(recording: Recording, lowest: float, highest: float, step: int) -> tuple[np.ndarray, np.ndarray]:
     """The power by component, band and tick; and which ticks are clipped."""
-    n_harmonics = int(np.clip(2 * highest * step / recording.sample_rate, 1, min(step, _MOST_HARMONICS)))
-    kernels, bands = _kernels(step, n_harmonics)
+    kernels, bands = _kernels(step, int(min(2 * highest * step / recording.sample_rate, step)))
     steady, limits = without_drift(recording, lowest), clipping_levels(recording)
     n_ticks = -(-recording.n_samples // step)
-    power, clipped = np.empty((len(limits), bands.shape[1], n_ticks)), np.zeros(n_ticks, dtype=bool)
+    power, clipped = np.empty((len(limits), len(bands), n_ticks), np.float32), np.zeros(n_ticks, dtype=bool)
     for first in range(0, n_ticks, PIECE // step):
         span = first * step, (first + PIECE // step) * step
         for row, (trace, raw) in enumerate(zip(steady.block(*span), recording.block(*span))):
             harmonics = _harmonics(trace, kernels)
-            power[row, :, first : first + len(harmonics)] = product(np.square(harmonics, out=harmonics), bands).T
-            power[row][:, first + np.flatnonzero(_stuck(raw, step))] = 0
+            own = power[row, :, first : first + harmonics.shape[1]]
+            product(np.square(harmonics, out=harmonics).T, bands.T, own.T)
+            own[:, _stuck(raw, step)] = 0
             for limit in limits[row]:
                 clipped[first + np.flatnonzero(raw == limit) // step] = True
     return power, clipped
 
 
 def _harmonics(trace: np.ndarray, kernels: np.ndarray) -> np.ndarray:
-    """By tick and kernel. The slow kernels span two ticks, and the halves of each are summed into its first."""
+    """By kernel and tick. The slow kernels span two ticks, and the halves of each are summed into its first."""
     step = len(kernels)
     whole, rest = divmod(len(trace), step)
-    harmonics = np.empty((whole + bool(rest), kernels.shape[1]), dtype=np.float32)
-    product(trace[: whole * step].reshape(-1, step), kernels, harmonics[:whole])
+    harmonics = np.empty((kernels.shape[1], whole + bool(rest)), dtype=np.float32)
+    product(trace[: whole * step].reshape(-1, step), kernels, harmonics[:, :whole].T)
     if rest:
-        harmonics[-1] = np.pad(trace[-rest:], (0, step - rest), "symmetric") @ kernels
-    second_halves = harmonics[1:, _SLOW : 2 * _SLOW]
-    harmonics[:-1, :_SLOW] += np.where(np.isnan(second_halves), -harmonics[:-1, :_SLOW], second_halves)
-    harmonics[-1, :_SLOW] *= 0
+        harmonics[:, -1] = np.resize(trace[-rest:], step) @ kernels
+    first_halves, second_halves = harmonics[:_SLOW, :-1], harmonics[_SLOW : 2 * _SLOW, 1:]
+    first_halves += np.where(np.isnan(second_halves), -first_halves, second_halves)
+    harmonics[:_SLOW, -1] *= 0
     return harmonics
 
 
 def _stuck(trace: np.ndarray, step: int) -> np.ndarray:
-    """Ticks whose raw samples hold one value, by a look at a few. The trend's ringing would hide that."""
-    few = trace[: len(trace) // step * step].reshape(-1, step)[:, :: max(1, step // 4)].T
-    return np.equal(few[1:], few[0]).all(axis=0) & (step > 4)
+    """The ticks whose raw samples hold one value. The trend's ringing would hide that."""
+    ticks = trace[: len(trace) // step * step].reshape(-1, step)
+    maybe = np.flatnonzero(ticks[:, 0] == ticks[:, 1]) if step > 4 else np.zeros(0, np.intp)
+    return maybe[(ticks[maybe] == ticks[maybe, :1]).all(axis=1)]
 
 
 @lru_cache(maxsize=8)
-def _kernels(step: int, count: int) -> tuple[np.ndarray, np.ndarray]:
+def _kernels(step: int, highest: int) -> tuple[np.ndarray, np.ndarray]:
     """What a tick's samples are multiplied by, and the matrix that sums the squares of that into bands.
 
     The two slow bands are tapered, or a geophone's far stronger high frequencies would drown what disturbs them.
-    The others are the harmonics of a cosine transform.
+    The others take some harmonics of a cosine transform, below the `highest`. What lies between leaks into them.
     """
     phase = np.pi * (np.arange(2 * step) + 0.5) / step
     slow = np.sin(phase / 2) ** 2 * np.array([np.ones(2 * step), np.cos(phase), np.sin(phase)])
-    harmonic = np.arange(_QUICK_BANDS[0], count)
-    kernels = np.vstack([slow[:, :step], slow[:, step:], np.cos(np.outer(harmonic, phase[:step]))]).T * np.sqrt(
-        2 / step
-    )
+    harmonic = np.unique(np.geomspace(_QUICK_BANDS[0], max(highest - 1, 2), _HARMONICS).round())[: max(highest - 2, 0)]
+    kernels = np.vstack([slow[:, :step], slow[:, step:], np.cos(np.outer(harmonic, phase[:step]))]).T
     band = np.array([0, 1, 1, -1, -1, -1, *(1 + np.searchsorted(_QUICK_BANDS, harmonic, side="right"))])
-    return np.ascontiguousarray(kernels, np.float32), (band[:, None] == np.arange(band.max() + 1)).astype(np.float32)
+    sums = band == np.arange(band.max() + 1)[:, None]
+    return np.ascontiguousarray(kernels * np.sqrt(2 / step), np.float32), sums.astype(np.float32)
 
 
 def _off_scale(trend: np.ndarray, noise: np.ndarray) -> np.ndarray:
@@ -175,7 +177,7 @@ def _running_mean(values: np.ndarray, span: int) -> np.ndarray:
     """Centred, along the last axis. The ends use what there is."""
     n = values.shape[-1]
     if span <= _BRIEF:  # A running sum would lose the quiet ticks that follow a huge one.
-        padded = np.zeros((*values.shape[:-1], n + span))
+        padded = np.zeros((*values.shape[:-1], n + span), values.dtype)
         padded[..., span // 2 : span // 2 + n] = values
         return sum((padded[..., shift : shift + n] for shift in range(1, span)), padded[..., :n]) / span
     sums = np.zeros((*values.shape[:-1], n + 1))

@@ -7,7 +7,7 @@ zero-phase high-pass of the samples, at a tenth of the cost of filtering them al
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -20,7 +20,8 @@ from .products import product
 _KNOTS_A_CYCLE = 10
 # The trend holds the share exp(−(f / corner)⁶) of each frequency. The corner is this share of the lowest one kept.
 _CORNER = 0.7
-_REACH_IN_CYCLES = 10
+_REACH_IN_CYCLES = 8
+_AT_A_TIME = 32
 # The knots that shape the first and the last samples, but have no mean of their own.
 _BEFORE, _AFTER = 3, 7
 # A step makes the means' third difference this many times its usual size, over a few knots.
@@ -33,9 +34,13 @@ class _Trend:
 
     lowest: float
     step: int
+    rate: float
     means: np.ndarray
-    weights: np.ndarray
     latest: tuple[int, np.ndarray] = field(default_factory=lambda: (0, np.empty((0, 0))))
+
+    @cached_property
+    def weights(self) -> np.ndarray:
+        return _weights(self.means, self.lowest / self.rate)
 
 
 _TRENDS: WeakKeyDictionary[Recording, _Trend] = WeakKeyDictionary()
@@ -55,16 +60,14 @@ def trend_of(recording: Recording, lowest: float) -> tuple[int, np.ndarray]:
 def slow_samples(recording: Recording, lowest: float) -> tuple[float, np.ndarray]:
     """A rate of about ten times `lowest`, and the samples at that rate, drift and all."""
     trend = _trend(recording, lowest)
-    return recording.sample_rate / trend.step, trend.means
+    return trend.rate, trend.means
 
 
 def _trend(recording: Recording, lowest: float) -> _Trend:
     trend = _TRENDS.get(recording)
     if trend is None or trend.lowest != lowest:
-        step = int(np.clip(round(recording.sample_rate / lowest / _KNOTS_A_CYCLE), 1, PIECE))
-        means = _knot_means(recording, step)
-        weights = _weights(means, lowest * step / recording.sample_rate)
-        trend = _TRENDS[recording] = _Trend(lowest, step, means, weights)
+        step = min(max(round(recording.sample_rate / lowest / _KNOTS_A_CYCLE), 1), PIECE)
+        trend = _TRENDS[recording] = _Trend(lowest, step, recording.sample_rate / step, _knot_means(recording, step))
     return trend
 
 
@@ -82,9 +85,11 @@ class _DriftFree(Recording):
             first = start // step * step
             raw = self.original.block(first, stop)
             samples = np.empty(raw.shape, dtype=np.float32)
-            shapes = np.lib.stride_tricks.sliding_window_view(self.trend.weights, 4, axis=1)
-            for trace, shape, out in zip(raw, shapes[:, first // step : -(-stop // step)], samples):
-                trend = product(np.ascontiguousarray(shape), _spline(step)).ravel()[: len(trace)]
+            knots = self.trend.weights[:, first // step : -(-stop // step) + 3]
+            shapes = np.stack([knots[:, shift : knots.shape[1] - 3 + shift] for shift in range(4)], axis=2)
+            scratch = np.empty((shapes.shape[1], step))
+            for trace, shape, out in zip(raw, shapes, samples):
+                trend = product(shape, _spline(step), scratch).ravel()[: len(trace)]
                 out[:] = np.subtract(trace, trend, out=trend)
             self.trend.latest = first, samples
         return samples[:, start - first : stop - first]
@@ -95,9 +100,10 @@ def _knot_means(recording: Recording, step: int) -> np.ndarray:
     whole, parts = recording.n_samples // step, []
     if whole < 5:
         return levels_of(recording).mean.repeat(2, axis=1)
+    averaging = np.ascontiguousarray(_spline(step).T / step)
     for first in range(0, whole, PIECE // step):
         block = recording.block(first * step, min(first + PIECE // step, whole) * step)
-        parts.append([product(trace.reshape(-1, step), _spline(step).T / step) for trace in block])
+        parts.append([product(trace.reshape(-1, step), averaging) for trace in block])
     quarters = np.concatenate(parts, axis=1)
     return quarters[:, :-3, 3] + quarters[:, 1:-2, 2] + quarters[:, 2:-1, 1] + quarters[:, 3:, 0]
 
@@ -107,16 +113,30 @@ def _weights(means: np.ndarray, lowest: float) -> np.ndarray:
 
     Each stretch between gaps and steps is filtered alone, so that nothing rings. Mirroring carries its slope on.
     """
-    taps = _taps(lowest)
-    ends = len(taps) // 2 + _BEFORE, len(taps) // 2 + _AFTER
+    band = _filter_band(lowest)
     weights = np.full((len(means), means.shape[1] + _BEFORE + _AFTER), np.nan)
     for row, out in zip(means, weights):
         for start, stop in runs_of(np.isfinite(row) & ~_at_steps(row)):
-            padded = np.pad(row[start:stop] - row[start], ends, "reflect", reflect_type="odd")
-            out[start : stop + _BEFORE + _AFTER] = np.convolve(padded, taps, "valid") + row[start]
+            out[start : stop + _BEFORE + _AFTER] = _filtered(row[start:stop] - row[start], band) + row[start]
         if len(known := np.flatnonzero(np.isfinite(out))) < len(out):
             out[:] = np.interp(np.arange(len(out)), known, out[known]) if len(known) else 0
     return weights
+
+
+def _filtered(values: np.ndarray, band: np.ndarray) -> np.ndarray:
+    """With the values that mirroring gives before and after them."""
+    length, width = band.shape
+    count = len(values) + _BEFORE + _AFTER
+    before = (length - width) // 2 + _BEFORE
+    after = -(-count // width) * width + length - width - before - len(values)
+    if len(values) > max(before, after):
+        padded = np.concatenate(
+            [2 * values[0] - values[before:0:-1], values, 2 * values[-1] - values[-2 : -2 - after : -1]]
+        )
+    else:
+        padded = np.pad(values, (before, after), "reflect", reflect_type="odd")
+    rows = np.ndarray((-(-count // width), length), float, padded, strides=(8 * width, 8))
+    return product(np.ascontiguousarray(rows), band).ravel()[:count]
 
 
 def _at_steps(means: np.ndarray) -> np.ndarray:
@@ -131,13 +151,15 @@ def _at_steps(means: np.ndarray) -> np.ndarray:
 
 
 @lru_cache(maxsize=8)
-def _taps(lowest: float) -> np.ndarray:
-    """They also undo the droop of averaging under the splines and of drawing them."""
+def _filter_band(lowest: float) -> np.ndarray:
+    """The filter as a matrix, which gives several knots at a time. It also undoes the droop of the splines."""
     reach = int(np.clip(_REACH_IN_CYCLES / lowest, 20, 1000))
     frequency = np.fft.rfftfreq(8 * reach, 1.0)
     response = np.exp(-((frequency / (_CORNER * min(lowest, 0.25))) ** 6)) / np.sinc(frequency) ** 8
     taps = np.roll(np.fft.irfft(response), reach)[: 2 * reach + 1]
-    return taps / taps.sum()
+    return np.array(
+        [np.pad(taps / taps.sum(), (shift, _AT_A_TIME - 1 - shift)) for shift in range(_AT_A_TIME)]
+    ).T.copy()
 
 
 @lru_cache(maxsize=8)

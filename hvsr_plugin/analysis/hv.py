@@ -10,11 +10,11 @@ import numpy as np
 from ..errors import RecordingError
 from ..findings.finding import Finding
 from ..waveforms.recording import Recording
-from .averages import average, mean_curve
+from .averages import average
 from .azimuthal import AzimuthalCurves, azimuthal_curves, azimuths_every, polarisation_at
 from .leakage import drift_in
 from .lengthening import select_site_windows
-from .long_periods import site_relief
+from .long_periods import curve_and_relief
 from .machinery import flag_machinery
 from .outliers import without_outliers
 from .peaks import CYCLES_A_WINDOW, band_near, choose_f0, find_peaks, window_peaks, window_statistics
@@ -130,11 +130,10 @@ def _window_rows(spectra: WindowSpectra) -> np.ndarray:
 
 
 def _averaged(spectra: WindowSpectra, settings: Settings, used: np.ndarray) -> tuple[Result, Relief]:
-    curve, windows = mean_curve(spectra, used), _window_rows(spectra)[used]
+    (curve, relief), windows = curve_and_relief(spectra, used), _window_rows(spectra)[used]
     length = float(np.mean(windows[:, 2] - windows[:, 1]).round(6))
     peaks = find_peaks(curve.frequency, curve.hv, length, settings)
     peaks, notes = flag_machinery(spectra, used, peaks) if settings.flag_machinery else (peaks, [])
-    relief = site_relief(spectra, curve.hv, curve.hv_sd, curve.z, len(windows))
     peaks = credible(peaks, relief, settings)
     return Result(curve, settings, len(windows), length, windows, tuple(peaks), notes=tuple(notes)), relief
 

@@ -9,9 +9,8 @@ import numpy as np
 from ..errors import RecordingError
 from ..findings.finding import Finding
 from ..waveforms.recording import Recording
-from .averages import average
-from .long_periods import site_relief
-from .peaks import CYCLES_A_WINDOW, LOWEST_PEAK, in_search_range
+from .long_periods import curve_and_relief
+from .peaks import CYCLES_A_WINDOW, in_search_range
 from .settings import Settings
 from .smoothing import variance_by_chance
 from .spectra import WindowSpectra, spectra_of
@@ -19,8 +18,8 @@ from .windows import Selection, choose_windows
 
 # A peak's own frequency may lie a little below its hill's.
 _MARGIN = 1.2
-# Up to this many times the lowest frequency that a window resolves, chance alone can fail SESAME's limit on σA.
-_SCATTERED_BY_CHANCE, _MOST_SCATTER = 4.0, 2.0
+# SESAME's limit on σA, which chance alone can fail where a window holds few cycles.
+_MOST_SCATTER = 2.0
 
 
 def select_site_windows(
@@ -48,24 +47,19 @@ def select_site_windows(
 
 def _peak_too_low(spectra: WindowSpectra, settings: Settings) -> float | None:
     """The frequency of a peak that is high enough to be F0, and has too few cycles in a window to be reliable."""
-    frequency, valid = spectra.frequency, spectra.valid
+    curve, relief = curve_and_relief(spectra, spectra.valid)
+    frequency, hv_sd, hills, count = curve.frequency, curve.hv_sd, relief.hills, np.count_nonzero(spectra.valid)
     searched, resolved = in_search_range(frequency, settings), CYCLES_A_WINDOW / settings.window_length
-    low = slice(np.searchsorted(frequency, _SCATTERED_BY_CHANCE * resolved))
-    if not searched[low].any():
+    if not searched.any():
         return None
-    if np.log(spectra.h[valid, low] / spectra.z[valid, low]).mean(axis=0).max() < np.log(LOWEST_PEAK):
-        return None
-    (hv, hv_sd), (z, _) = (average(each[valid], settings.average) for each in (spectra.hv, spectra.z))
     lowest, highest = frequency[searched][[0, -1]]
-    count = np.count_nonzero(valid)
-    hills = site_relief(spectra, hv, hv_sd, z, count).hills
     peaks = [each for each in hills if each.is_peak() and lowest <= each.frequency <= highest]
     tallest = max((each.height for each in peaks), default=0)
     for each in peaks:
         if each.frequency < _MARGIN * resolved and each.height > tallest / 2:
             return each.frequency
         near = (frequency > each.frequency / 2.1) & (frequency < 2 * each.frequency) & (hv_sd >= _MOST_SCATTER)
-        by_chance = variance_by_chance(settings, frequency[near], settings.window_length, count)
-        if each.height == tallest and near.any() and (np.log(hv_sd[near]) ** 2 < 1.5 * by_chance).all():
-            return each.frequency
+        if each.height == tallest and near.any():
+            by_chance = variance_by_chance(settings, frequency[near], settings.window_length, count)
+            return each.frequency if (np.log(hv_sd[near]) ** 2 < 1.5 * by_chance).all() else None
     return None

@@ -13,6 +13,7 @@ LOWEST_PEAK = 2.0
 CYCLES_A_WINDOW = 10.0
 FALL_WITHIN = 4.0
 _WINDOW_PEAK_WITHIN = 1.5
+_VALUES_AT_A_TIME = 1 << 20
 
 
 def local_maxima(curves: np.ndarray) -> np.ndarray:
@@ -40,12 +41,13 @@ def troughs_beside(frequency: np.ndarray, hv: np.ndarray, index: int) -> tuple[f
 
 def find_peaks(frequency: np.ndarray, hv: np.ndarray, window_length: float, settings: PeakSettings) -> list[Peak]:
     """Every maximum above 2 in the search range, from low to high frequency."""
-    peaks = []
-    for index in np.flatnonzero(local_maxima(hv) & (hv > LOWEST_PEAK) & in_search_range(frequency, settings)):
-        resolved = frequency[index] > CYCLES_A_WINDOW / window_length
-        well_formed = bool(resolved and max(troughs_beside(frequency, hv, index)) < hv[index] / 2)
-        peaks.append(Peak(float(frequency[index]), float(hv[index]), prominence_of(hv, index), well_formed))
-    return peaks
+    tops = np.flatnonzero(local_maxima(hv) & (hv > LOWEST_PEAK) & in_search_range(frequency, settings))
+    firsts = np.searchsorted(frequency, frequency[tops] / FALL_WITHIN)
+    stops = np.searchsorted(frequency, frequency[tops] * FALL_WITHIN, side="right")
+    well_formed = (frequency[tops] > CYCLES_A_WINDOW / window_length) & (
+        _higher_low(hv, firsts, tops, stops) < hv[tops] / 2
+    )
+    return list(map(Peak, *(each.tolist() for each in (frequency[tops], hv[tops], prominences(hv, tops), well_formed))))
 
 
 def choose_f0(peaks: Sequence[Peak]) -> Peak | None:
@@ -85,9 +87,20 @@ def window_statistics(peaks: np.ndarray) -> WindowStatistics:
     return WindowStatistics(float(peaks.mean()), sd, float(np.exp(logs.mean())), ln_sd, len(peaks))
 
 
-def prominence_of(hv: np.ndarray, index: int) -> float:
-    """The height above the higher of the two lowest points that separate a maximum from higher ground."""
-    higher = np.flatnonzero(hv > hv[index])
-    first = higher[higher < index].max(initial=0)
-    last = higher[higher > index].min(initial=len(hv))
-    return float(hv[index] - max(hv[first : index + 1].min(), hv[index:last].min()))
+def prominences(hv: np.ndarray, tops: np.ndarray) -> np.ndarray:
+    """Each maximum's height above the higher of the two lowest points that separate it from higher ground."""
+    found, step = np.empty(len(tops)), max(1, _VALUES_AT_A_TIME // len(hv))
+    places = np.arange(len(hv))
+    for first in range(0, len(tops), step):
+        some = tops[first : first + step]
+        higher, before = hv > hv[some, None], places < some[:, None]
+        start = np.where(higher & before, places, 0).max(axis=1)
+        stop = np.where(higher & ~before, places, len(hv)).min(axis=1)
+        found[first : first + step] = hv[some] - _higher_low(hv, start, some, stop)
+    return found
+
+
+def _higher_low(hv: np.ndarray, starts: np.ndarray, tops: np.ndarray, stops: np.ndarray) -> np.ndarray:
+    """For each top, the higher of the curve's lowest value from its start, and of that up to its stop."""
+    lows = np.minimum.reduceat(np.append(hv, np.inf), np.array([starts, tops + 1, tops, stops]).T.ravel())
+    return np.maximum(lows[::4], lows[2::4])

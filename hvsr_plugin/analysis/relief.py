@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .peaks import FALL_WITHIN, LOWEST_PEAK, local_maxima, prominence_of
+from .peaks import FALL_WITHIN, LOWEST_PEAK, local_maxima, prominences
 
 _STEPS_A_DECADE = 100
 _SMOOTHED_OVER = 0.1
@@ -65,7 +65,7 @@ class Relief:
     @cached_property
     def hills(self) -> list[Hill]:
         tops = np.flatnonzero(local_maxima(self.level))
-        rises = [(top, prominence_of(self.level, top)) for top in tops.tolist()]
+        rises = zip(tops.tolist(), prominences(self.level, tops).tolist())
         return [
             self._hill(top, rise)
             for top, rise in rises

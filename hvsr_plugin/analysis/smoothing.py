@@ -5,7 +5,7 @@ The matrix is a band, kept as dense blocks along it: those multiply four times q
 
 from __future__ import annotations
 
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -54,10 +54,15 @@ class Smoother:
     def __call__(self, amplitudes: np.ndarray) -> np.ndarray:
         """Amplitudes whose last axis is bins, at the output frequencies."""
         rows = amplitudes.reshape(-1, amplitudes.shape[-1])
-        smoothed = np.empty((len(rows), len(self._centres)))
-        for block in self._kept or map(self.block, self._parts):
+        single = rows.dtype == np.float32 and self._kept is not None
+        smoothed = np.empty((len(rows), len(self._centres)), np.float32 if single else float)
+        for block in self._in_single if single else self._kept or map(self.block, self._parts):
             block.apply(rows[:, block.bins], smoothed[:, block.frequencies])
         return smoothed.reshape(*amplitudes.shape[:-1], -1)
+
+    @cached_property
+    def _in_single(self) -> list[Block]:
+        return [block._replace(weights=block.weights.astype(np.float32)) for block in self._kept or ()]
 
     def column(self, index: int) -> Block:
         """The weights of one frequency."""

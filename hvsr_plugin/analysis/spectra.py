@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -36,6 +37,8 @@ class WindowSpectra:
     h: np.ndarray
     valid: np.ndarray
     notes: tuple[str, ...]
+    # What was worked out from them last, by the windows that it was of.
+    latest: dict[bytes, Any] = field(default_factory=dict, repr=False)
 
     @property
     def frequency(self) -> np.ndarray:
@@ -59,7 +62,7 @@ def spectra_of(
 
 
 def _window_spectra(transforms: Transforms) -> WindowSpectra:
-    spectra = np.empty((4, len(transforms.windows), len(transforms.frequencies)))
+    spectra = np.empty((4, len(transforms.windows), len(transforms.frequencies)), transforms.precision)
     valid = np.zeros(len(transforms.windows), dtype=bool)
     notes = []
     for batch in transforms:
@@ -87,7 +90,7 @@ def smoothed_spectra(batch: Batch, settings: CurveSettings) -> np.ndarray:
     """Z, N, E and the merged horizontal, by window and frequency, on the scale of the plain FFT."""
     merge = AMPLITUDE_MERGES.get(settings.merge, np.maximum)
     _, north, east = batch.values
-    amplitudes = np.empty((4, *north.shape))
+    amplitudes = np.empty((4, *north.shape), north.real.dtype)
     np.abs(batch.values, out=amplitudes[:3])
     if settings.merge == "complex":
         amplitudes[3] = np.abs(east + 1j * north) / np.sqrt(2)

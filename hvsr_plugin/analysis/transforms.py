@@ -58,6 +58,7 @@ class Transforms:
         earlier: Transforms | None = None,
     ):
         self.settings = settings
+        self.precision = precision_of(settings)
         self.notes: list[str] = []
         self.windows = np.concatenate(windows).reshape(-1, 2)
         self.recording_of = np.repeat(np.arange(len(windows)), [len(each) for each in windows])
@@ -155,6 +156,10 @@ class Transforms:
                 yield Batch(index, rows[part], values, rate, rate / n_fft, smooth)
 
 
+def precision_of(settings: CurveSettings) -> Any:
+    return np.float32 if settings.offset == "auto" else np.float64
+
+
 def _transformed(
     recording: Recording,
     starts: np.ndarray,
@@ -165,29 +170,39 @@ def _transformed(
     n_bins: int,
 ) -> np.ndarray:
     """All the windows of a component go in one FFT call. One component at a time stays in the processor's cache."""
-    real: Any = np.float32 if settings.offset == "auto" else np.float64
+    real = precision_of(settings)
     kind = np.result_type(real, np.complex64)
     values = np.empty((len(means), len(starts), n_bins), dtype=kind)
     samples, spectra = np.empty((len(starts), length), real), np.empty((len(starts), n_fft // 2 + 1), kind)
     for trace, mean, out in zip(recording.block(starts[0], starts[-1] + length), means, values):
-        windows = _cut(trace, starts - starts[0], length)
+        windows = _cut(trace, starts - starts[0], length, samples if settings.offset == "auto" else None)
         if settings.offset in ("window", "linear"):
             mean = np.einsum("ws->w", windows, dtype=float)[:, None] / length
-        np.subtract(windows, real(mean), out=samples)
+        if windows is not samples:
+            np.subtract(windows, mean, out=samples)
         if settings.offset == "linear":
             line = np.linspace(-1, 1, length)
             samples -= np.einsum("ws,s->w", samples, line / np.square(line).sum())[:, None] * line
         _apply_taper(samples, settings)
-        out[:] = _real_fft(samples, n_fft, spectra)[:, :n_bins]
+        _real_fft(samples, n_fft, spectra, out)
     return values
 
 
-def _real_fft(samples: np.ndarray, n_fft: int, scratch: np.ndarray) -> np.ndarray:
-    return fft.rfft(samples, n_fft, **({"out": scratch} if fft is np.fft else {}))
+def _real_fft(samples: np.ndarray, n_fft: int, scratch: np.ndarray, out: np.ndarray) -> None:
+    """The first bins, as many as `out` takes."""
+    if fft is not np.fft:
+        out[:] = fft.rfft(samples, n_fft)[:, : out.shape[1]]
+    elif samples.dtype == np.float32:  # Unless it is asked to scale, numpy works in double precision.
+        np.multiply(fft.rfft(samples, n_fft, norm="forward", out=scratch)[:, : out.shape[1]], n_fft, out=out)
+    else:
+        out[:] = fft.rfft(samples, n_fft, out=scratch)[:, : out.shape[1]]
 
 
-def _cut(trace: np.ndarray, starts: np.ndarray, length: int) -> np.ndarray:
-    """The windows' samples, a row each. Evenly spaced windows need no copy."""
+def _cut(trace: np.ndarray, starts: np.ndarray, length: int, out: np.ndarray | None) -> np.ndarray:
+    """The windows' samples, a row each: in `out`, if it is given. Else evenly spaced windows need no copy."""
+    if out is not None:
+        np.concatenate([trace[start : start + length] for start in starts.tolist()], out=out.reshape(-1))
+        return out
     steps = np.diff(starts)
     if (steps == length).all():
         return trace.reshape(len(starts), length)
@@ -207,7 +222,7 @@ def _flat(recording: Recording, starts: np.ndarray, length: int) -> np.ndarray:
 
 def _apply_taper(samples: np.ndarray, settings: CurveSettings) -> None:
     if settings.taper == "cosine":
-        ramp = _ramp(samples.shape[1], settings.taper_percent)
+        ramp = _ramp(samples.shape[1], settings.taper_percent).astype(samples.dtype, copy=False)
         samples[:, : len(ramp)] *= ramp
         samples[:, samples.shape[1] - len(ramp) :] *= ramp[::-1]
 
