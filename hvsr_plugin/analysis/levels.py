@@ -12,7 +12,7 @@ from ..errors import RecordingError
 from ..findings.finding import as_finding
 from ..waveforms.allocator import reuse_freed_memory
 from ..waveforms.assembling.faults import find_faults
-from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording
+from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording, require_three_components
 
 # A live component nearly always moves within this many samples, which saves looking at the rest.
 _FIRST_LOOK = 256
@@ -54,11 +54,7 @@ def clipping_levels(recording: Recording) -> list[list[float]]:
 
 
 def require_three_live_components(recording: Recording) -> None:
-    if missing := [COMPONENT_NAMES[each] for each in COMPONENTS if each not in recording.header.components]:
-        raise RecordingError(
-            f"{recording.name} has no {' or '.join(missing)} component, and H/V needs all three. "
-            "Give the files of the three components together."
-        )
+    require_three_components(recording, "H/V")
     alive = np.less(*_extremes(recording, [(0, min(_FIRST_LOOK, recording.n_samples))]))
     if not alive.all():
         alive = np.less(*_extremes(recording, recording.pieces()))

@@ -11,6 +11,7 @@ from ..files import PathLike
 from ..signals.preprocessing import apply_steps
 from ..signals.steps import Step, encode_steps, format_steps, parse_steps
 from ..signals.timeline import moved, timeline
+from ..waveforms import archives
 from .model import AUTOMATIC, IN_USE, Report, StoredRecording
 from .recordings import file_header, open_original, steps_of
 from .storage import geopackage
@@ -79,7 +80,7 @@ def _change(survey: Survey, stored: StoredRecording, steps: Sequence[Step], feed
     if encoded == list(stored.steps):
         return False
     header = file_header(stored)
-    if steps or all(path.is_file() for path in stored.source.paths):
+    if steps or all(map(archives.exists, stored.source.paths)):
         original = open_original(stored)
         header = original.header
         apply_steps(original, steps)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict, astuple, fields
+from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -43,8 +43,8 @@ def save_result(survey: Survey, site: int, result: Result, inputs: Mapping[str, 
     summary = {name: getattr(result, name) for name in _PLAIN_FIELDS}
     summary.update(
         arrays=_CURVE_ARRAYS,
-        f0_windows=asdict(result.f0_windows),
-        polarisation=result.polarisation and asdict(result.polarisation),
+        f0_windows=vars(result.f0_windows),
+        polarisation=result.polarisation and vars(result.polarisation),
         notes=[each.to_dict() for each in result.findings],
     )
     arrays = np.array([getattr(result.curve, name) for name in _CURVE_ARRAYS], dtype="<f8")
@@ -135,10 +135,10 @@ def _save_peaks_and_criteria(survey: Survey, site: int, result: Result) -> None:
     survey.db.execute("DELETE FROM peaks WHERE site = ?", (site,))
     survey.db.executemany(
         "INSERT INTO peaks (site, frequency, amplitude, prominence, formed, machinery) VALUES (?, ?, ?, ?, ?, ?)",
-        [(site, *astuple(peak)) for peak in result.peaks],
+        [(site, *vars(peak).values()) for peak in result.peaks],
     )
     survey.db.execute("DELETE FROM criteria WHERE site = ?", (site,))
     survey.db.executemany(
         "INSERT INTO criteria (site, code, test, value, threshold, passed) VALUES (?, ?, ?, ?, ?, ?)",
-        [(site, *astuple(criterion)) for criterion in result.criteria],
+        [(site, *vars(criterion).values()) for criterion in result.criteria],
     )
