@@ -135,7 +135,7 @@ def _filtered(values: np.ndarray, band: np.ndarray) -> np.ndarray:
         )
     else:
         padded = np.pad(values, (before, after), "reflect", reflect_type="odd")
-    rows = np.ndarray((-(-count // width), length), float, padded, strides=(8 * width, 8))
+    rows: np.ndarray = np.ndarray((-(-count // width), length), float, padded, strides=(8 * width, 8))
     return product(np.ascontiguousarray(rows), band).ravel()[:count]
 
 

@@ -19,7 +19,7 @@ _WIDE_ENOUGH = 10.0
 def sensor_faults(curve: Curve) -> list[str]:
     spectra = {"Z": curve.z, "N": curve.n, "E": curve.e}
     for first, second in combinations(spectra, 2):
-        if np.abs(spectra[first] / spectra[second] - 1).max() < 1e-9:
+        if np.abs(spectra[first] / spectra[second] - 1).max() < 1e-5:
             return [Finding("same-signal", first=first, second=second)]
     if curve.frequency[-1] < _WIDE_ENOUGH * curve.frequency[0]:
         return []

@@ -62,7 +62,11 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics, rel
     relief = relief or relief_of_curve(result.curve, result.n_windows)
     doubts = doubts_about(result, relief)
     none = [_why_no_peak(result, bool(doubts))] if result.f0 is None and not result.manual else []
-    notes = [*result.findings[:earlier], *none, *doubts, *result.findings[earlier:]]
+    notes = (
+        [*result.findings[:earlier], *doubts, *result.findings[earlier:]]
+        if result.f0
+        else [*result.findings, *none, *doubts]
+    )
     only_unclear = result.settings.peak_rule == "auto" and [each.code for each in notes if each.review] == ["not-clear"]
     # With that sign of a resonance, and nothing else against it, a broad peak needs no one's time.
     if only_unclear and relief.trough_near(result.f0 or 0.0, _TROUGH_WITHIN):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -67,8 +66,17 @@ def noise_windows(pair: Pair, settings: RatioSettings) -> tuple[list[Event], lis
 
     (windows,), strictness = strictest_that_serves(windows_under, WINDOWS_WANTED)
     notes = [note for each, window in zip(found, both) for note in each.findings(window.recording, strictness)]
-    steady = replace(pair, first=drift_free(pair.first, lowest), second=drift_free(pair.second, lowest))
-    return [Event(steady, (first, last)) for first, last in (site.start + windows).tolist()], notes
+    apart = np.flatnonzero(windows[1:, 0] - windows[:-1, 1] > 0.5 / rate) + 1
+    runs = np.split(site.start + windows, apart) if len(windows) else []
+    return [event for run in runs for event in _without_drift(pair, run, lowest)], notes
+
+
+def _without_drift(pair: Pair, windows: np.ndarray, lowest: float) -> list[Event]:
+    """Of windows that follow on. Both sites are cut to them first, so that the filter treats both alike."""
+    site, reference = pair.cut(windows[0, 0], windows[-1, 1])
+    lead = site.start + pair.lead - reference.start
+    steady = Pair(drift_free(site.recording, lowest), drift_free(reference.recording, lowest), lead)
+    return [Event(steady, (start, end)) for start, end in (windows - site.start).tolist()]
 
 
 def earthquake_windows(pair: Pair, settings: RatioSettings) -> list[Event]:

@@ -103,7 +103,7 @@ def test_each_filter_lets_its_band_through(filter_type, seen):
 def test_hv_uses_the_unfiltered_traces():
     site = recording(noise(2.0))
     result = compute_curve(site, sesame(select_on="filtered", filter_low=8, filter_high=12))
-    assert result.curve.z == pytest.approx(compute_curve(site, windows=[result.windows[:, 1:]]).curve.z)
+    assert result.curve.z == pytest.approx(compute_curve(site, sesame(), windows=[result.windows[:, 1:]]).curve.z)
 
 
 def test_the_first_files_windows_serve_for_all_where_they_fit():

@@ -140,7 +140,7 @@ def test_a_change_at_the_reference_makes_every_ratio_stale_and_a_failure_keeps_t
 
 def test_a_recording_added_to_the_reference_makes_the_ratios_stale(array, tmp_path):
     hvsr("site-ratios", array, "--reference", "ROCK", "--site", "A")
-    assert hvsr("load", array, write_saf(tmp_path / "more" / "rock.saf", noise(), STA_CODE="ROCK")).status == 0
+    assert hvsr("load", array, write_saf(tmp_path / "more" / "rock.saf", noise(seed=9), STA_CODE="ROCK")).status == 0
     assert sites_of(array)["A"].fields["ssr_status"] == "stale"
 
 
