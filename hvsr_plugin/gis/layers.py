@@ -16,14 +16,16 @@ from shapely.geometry.base import BaseGeometry
 from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback
 from ..files import PathLike
-from ..survey.stations.geodesy import WGS84, parsed
+from ..survey.stations.geodesy import WGS84
 from ..survey.stations.point_files import read_features
+from ..survey.stations.positions import points_in
 from ..survey.storage import geopackage
 from ..survey.storage.connection import connected
 from ..survey.storage.schema import holds_a_survey
 from ..survey.storage.store import SiteChoice, open_survey
 from ..text import names
-from ..text.table import Table, read_table, table_of
+from ..text.numbers import is_missing
+from ..text.table import Table, Warn, read_table, table_of
 
 _TABLES = (".csv", ".tsv", ".txt", ".dat", ".xyz", ".xlsx", ".xlsm", ".xls", "")
 _SAYS_NO_PEAK = {"no peak", "nopeak", "no-peak", "no_peak", "np", "flat"}
@@ -34,7 +36,7 @@ class Layer:
     """Features: `columns` holds each field's values, with None for NULL, and `style` is QML.
 
     `kinds` gives bool, int, float or str for fields whose values may not show it. A layer that was read knows its
-    `file`, its features' `ids` there, and the `table` of text that it came from.
+    `file`, its features' `ids` there, the `table` of text that it came from, and the `warnings` about that.
     """
 
     name: str
@@ -46,6 +48,7 @@ class Layer:
     file: Path | None = None
     ids: Sequence[int] = ()
     table: Table | None = None
+    warnings: Sequence[str] = ()
 
     def __len__(self) -> int:
         return len(self.geometries)
@@ -63,11 +66,16 @@ class Layer:
             )
         return column
 
-    def numbers(self, column: str) -> np.ndarray:
-        """NaN where there is none. Text that is no number is refused."""
+    def numbers(self, column: str, unit: str = "", warn: Warn | None = None) -> np.ndarray:
+        """NaN where there is none. `unit` and `warn` are as for a table's."""
         table = self.table or table_of(self.name, [column], zip(self.columns[column]))
         rows = [["" if cell.lower() in _SAYS_NO_PEAK else cell for cell in row] for row in table.rows]
-        return np.array(replace(table, rows=rows).numbers(column), float)
+        return np.array(replace(table, rows=rows).numbers(column, unit, warn), float)
+
+    def unreadable(self, column: str, numbers: np.ndarray) -> np.ndarray:
+        """Where a field has something in it, but gave none of these `numbers`."""
+        cells = ["" if value is None or value != value else str(value).lower() for value in self.columns[column]]
+        return np.isnan(numbers) & [not (is_missing(cell) or cell.strip() in _SAYS_NO_PEAK) for cell in cells]
 
     def labels(self) -> list[str]:
         """What messages call each feature."""
@@ -162,9 +170,11 @@ def _read(source: str, crs: str | None, sites: SiteChoice, placed: bool) -> Laye
         raise SettingsError(f"{file.name} is not a survey, so its sites cannot be chosen by name.")
     if file.suffix.lower() not in _TABLES:
         return _read_gis_file(file, table)
-    text = read_table(file)
-    points, own_crs = _points_of(text, crs) if placed else ([None] * len(text), "")
-    return Layer(file.name, {name: text.values(name) for name in text.columns}, points, own_crs, file=file, table=text)
+    warnings: list[str] = []
+    text = read_table(file, warnings.append)
+    pairs, own_crs = points_in(text, crs, warnings.append) if placed else ([None] * len(text), "")
+    columns, points = {name: text.values(name) for name in text.columns}, [pair and Point(pair) for pair in pairs]
+    return Layer(file.name, columns, points, own_crs, file=file, table=text, warnings=warnings)
 
 
 def _read_survey(file: Path, choice: SiteChoice) -> Layer:
@@ -181,17 +191,6 @@ def _kind(declared: str) -> type:
     return (
         bool if word == "BOOLEAN" else int if "INT" in word else float if word[:4] in ("REAL", "DOUB", "FLOA") else str
     )
-
-
-def _points_of(table: Table, crs: str | None) -> tuple[list[Any], str]:
-    """Longitude and latitude serve unless a CRS is given and there is an x and a y."""
-    lon, lat, x, y = (table.find(*usual) for usual in (names.LONGITUDE, names.LATITUDE, names.X, names.Y))
-    in_degrees = bool(crs and parsed(crs).is_geographic)
-    if lon and lat and (in_degrees or not (crs and x and y)):
-        pairs, crs = zip(table.angles(lon), table.angles(lat)), crs if in_degrees else WGS84
-    else:
-        pairs = zip(table.numbers(table.require(*names.X)), table.numbers(table.require(*names.Y)))
-    return [None if None in pair else Point(pair) for pair in pairs], crs or ""
 
 
 def _read_gis_file(file: Path, table: str) -> Layer:

@@ -84,7 +84,9 @@ def read_values(
     """
     if not len(layer):
         raise HvsrError(f"{layer.name} has no points. Select some, or use the whole layer.")
-    field, values = _values(layer, field)
+    for warning in layer.warnings:
+        feedback.warning(warning)
+    field, values = _values(layer, field, is_f0, feedback)
     quantity = quantity_of(field)
     if is_f0 and quantity.key not in ("", "f0"):
         raise SettingsError(f"This step needs F0 in Hz, and the field {field} holds {quantity.title}. Name F0's field.")
@@ -127,20 +129,20 @@ def listed(layer: Layer, chosen: np.ndarray | Sequence[bool], noun: str = "site"
     return counted_and_named(named(layer, chosen), noun)
 
 
-def _values(layer: Layer, field: str | None) -> tuple[str, np.ndarray]:
+def _values(layer: Layer, field: str | None, is_f0: bool, feedback: Feedback) -> tuple[str, np.ndarray]:
     wanted = (field or "").lower()
     if wanted in ("t0", "kg") and not layer.find(wanted):
-        f0 = layer.numbers(layer.require(None, F0_NAMES, "F0"))
+        f0 = layer.numbers(layer.require(None, F0_NAMES, "F0"), "Hz", feedback.warning)
         if wanted == "kg":
             layer.require(None, A0_NAMES, "A0")
         return wanted, (_amplitudes(layer) ** 2 if wanted == "kg" else 1) / np.where(f0 > 0, f0, np.nan)
     column = layer.require(None if wanted == "f0" and not layer.find("f0") else field, F0_NAMES, "the values")
-    return column, layer.numbers(column)
+    return column, layer.numbers(column, quantity_of(column).unit or ("Hz" if is_f0 else ""), feedback.warning)
 
 
 def _amplitudes(layer: Layer) -> np.ndarray:
     column = layer.find(*A0_NAMES)
-    values = layer.numbers(column) if column else np.full(len(layer), np.nan)
+    values = layer.numbers(column, warn=Feedback().warning) if column else np.full(len(layer), np.nan)
     return np.where(values > 0, values, np.nan)
 
 
@@ -158,7 +160,8 @@ def _states(
         states[(states == USED) & np.isin(_words(layer, layer.find("reliable")), list(_SAYS_NO))] = UNRELIABLE
     if f0_field:
         # Other programs write 0 or -9999 where they have no F0.
-        empty = ~(layer.numbers(f0_field) > 0) & ~np.isin(status, [OK, NEW, STALE, FAILED, NO_PEAK])
+        f0 = layer.numbers(f0_field, "Hz", Feedback().warning)
+        empty = ~(f0 > 0) & ~np.isin(status, [OK, NEW, STALE, FAILED, NO_PEAK]) & ~layer.unreadable(f0_field, f0)
         if settings.empty_f0 == "unknown":
             states[empty] = NO_VALUE
         elif empty.any():

@@ -30,13 +30,15 @@ def fit_thickness_law(
 ) -> FittedLaw:
     """Fit h = a · F0^b to a layer or table of boreholes, each with F0 in Hz and a thickness in metres.
 
+    A field whose name gives another unit, as 'thickness (ft)' does, is converted.
+
     `only` keeps the rows where a field has one of some values, as in 'region=R1,R2'.
     """
     feedback, layer = feedback or Feedback(), read_layer(boreholes, placed=False)
     if only:
         layer = layer.subset(_matching(layer, only))
     f0 = read_values(layer, field, settings=settings, is_f0=True, feedback=feedback).values
-    depths = layer.numbers(layer.require(thickness_field, THICKNESS_NAMES, "the thickness"))
+    depths = layer.numbers(layer.require(thickness_field, THICKNESS_NAMES, "the thickness"), "m", feedback.warning)
     used = (f0 > 0) & (depths > 0)
     if (lacking := (f0 > 0) & ~used).any():
         feedback.warning(Finding("no-thickness", boreholes=named(layer, lacking)))

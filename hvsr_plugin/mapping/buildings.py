@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 from collections import Counter
 from contextlib import suppress
 
@@ -19,6 +18,7 @@ from ..gis.points import named, read_points
 from ..gis.vectors import VECTOR_FORMATS, write_layer
 from ..symbology.results import resonance_style
 from ..text.numbers import parse_number
+from ..text.units import factor_of, without_unit
 from ..zonation import resonance
 from ..zonation.settings import ResonanceSettings
 from .fitted_field import fit_ground
@@ -53,6 +53,8 @@ def check_resonance(
     check_outputs([(output, VECTOR_FORMATS)], points, buildings, covariate)
     sites = read_points(points, field, crs=crs, settings=settings, scale=settings.scale, is_f0=True, feedback=feedback)
     layer = read_layer(buildings, crs)
+    for warning in layer.warnings:
+        feedback.warning(warning)
     periods = _periods(layer, height_field, storeys_field, settings, feedback)
     ground, xy = fit_ground(sites, settings, feedback, covariate), moved(layer.positions(), layer.crs, sites.crs)
     far = ground.beyond(xy)
@@ -94,7 +96,7 @@ def _periods(
         fields = [given and layer.require(given, (), "heights or storeys") for given in (height_field, storeys_field)]
     else:
         fields = [layer.find(*_HEIGHT_NAMES), layer.find(*_STOREY_NAMES)]
-    heights, storeys = (_measures(layer, each, most) for each, most in zip(fields, (_MOST_METRES, _MOST_STOREYS)))
+    heights, storeys = _measures(layer, fields[0], "m", _MOST_METRES), _measures(layer, fields[1], "", _MOST_STOREYS)
     periods = resonance.building_periods(heights, storeys, settings)
     if np.isnan(periods).all():
         raise HvsrError(
@@ -106,10 +108,12 @@ def _periods(
     return periods
 
 
-def _measures(layer: Layer, column: str | None, most: float) -> np.ndarray:
-    """Building layers are untidy: '12 m' is read, and '3;4', 0 or 9999 is not known."""
+def _measures(layer: Layer, column: str | None, unit: str, most: float) -> np.ndarray:
+    """Building layers are untidy: '12 m' and '40 ft' are read, and '3;4', 0 or 9999 is not known."""
     found = np.full(len(layer), np.nan)
+    factor = factor_of(layer.name, column, unit) if column and unit else 1.0
     for row, value in enumerate(layer.columns[column] if column else ()):
+        text, own = without_unit(str(value).strip(), "m") if unit else (str(value), None)
         with suppress(ValueError):
-            found[row] = parse_number(re.sub(r"\s*m$", "", str(value).strip()))
+            found[row] = parse_number(text) * (own or factor)
     return np.where((found > 0) & (found <= most), found, np.nan)
