@@ -14,12 +14,14 @@ from ..errors import HvsrError
 from .kriging import Kriging
 from .neighbours import nearest, tapered_weights, triangles
 from .settings import INVERSE_DISTANCE, KRIGING, TRIANGULATION, VARIOGRAM_MODELS, InterpolationSettings, KrigingSettings
-from .variogram import Variogram, fit_variogram
+from .variogram import FEWEST_FOR_ANISOTROPY, Variogram, fit_variogram
 
 FEWEST_SITES, FEWEST_WITH_COVARIATE = 3, 5
 _INVERSE_DISTANCE_SITES = 16
-# A smooth model overshoots on ground that is not, so it must have a clearly lower error than the rough one.
-_SMOOTH_MUST_GAIN = 0.9
+# A smooth model overshoots on ground that is not, so it must have a clearly lower error than the rough one:
+# by this many standard errors or, since a few sites cannot show that, under this share of it.
+_SMOOTH_MUST_GAIN, _SMOOTH_BY_FAR = 2.5, 0.6
+_NORMAL_KURTOSIS = 3
 # The kriging variance is rescaled by this many sites around, and the survey as a whole counts as this many more.
 _LOCAL_SITES, _GLOBAL_WEIGHT = 30, 3.0
 
@@ -130,10 +132,8 @@ class FittedKriging(Interpolator):
         self._standard = None if covariate is None else (covariate.mean(), covariate.std())
         drift = self.drift(xy, covariate)
         self._given = settings.variogram_range is not None
-        tried = [Kriging(xy, values, drift, each) for each in self._variograms(drift, settings)]
-        crossed = [each.left_out() for each in tried]
-        best = -1 if _clearly_smaller(crossed[-1][0] - values, crossed[0][0] - values) else 0
-        self.kriging, (self._crossed, self._variance) = tried[best], crossed[best]
+        self.kriging = _best_kriging(xy, values, drift, settings)
+        self._crossed, self._variance = self.kriging.left_out()
         self._squared_scores = (self._crossed - values) ** 2 / self._variance
 
     def drift(self, targets: np.ndarray, covariate: np.ndarray | None) -> np.ndarray:
@@ -162,18 +162,32 @@ class FittedKriging(Interpolator):
         steps = np.arange(1, _LOCAL_SITES + _GLOBAL_WEIGHT + 2)
         return np.sqrt(scale) * np.interp(freedom, steps, stdtrit(steps, 0.975))
 
-    def _variograms(self, drift: np.ndarray, settings: KrigingSettings) -> list[Variogram]:
-        if settings.variogram_range is not None:
-            return [Variogram(settings.variogram, settings.variogram_range, settings.sill or 0, settings.nugget or 0)]
-        models = VARIOGRAM_MODELS if settings.variogram == "auto" else (settings.variogram,)
-        return [fit_variogram(self.xy, self.values, drift, each, anisotropic=settings.anisotropy) for each in models]
+
+def _best_kriging(xy: np.ndarray, values: np.ndarray, drift: np.ndarray, settings: KrigingSettings) -> Kriging:
+    """The plain model, isotropic and exponential, unless the sites show that another is better."""
+    if settings.variogram_range is not None:
+        given = Variogram(settings.variogram, settings.variogram_range, settings.sill or 0, settings.nugget or 0)
+        return Kriging(xy, values, drift, given)
+    models = VARIOGRAM_MODELS if settings.variogram == "auto" else (settings.variogram,)
+    tried = [Kriging(xy, values, drift, fit_variogram(xy, values, drift, each, anisotropic=False)) for each in models]
+    crossed = [each.left_out() for each in tried]
+    errors = [estimate - values for estimate, _ in crossed]
+    best = -1 if _clearly_smaller(errors[-1], errors[0]) else 0
+    if not settings.anisotropy or len(xy) < FEWEST_FOR_ANISOTROPY:
+        return tried[best]
+    # Where a few sites make most of the error, as in a valley, the likelihood takes their direction for the ground's.
+    scores = errors[best] ** 2 / crossed[best][1]
+    kurtosis = np.mean(scores**2) / max(scores.mean() ** 2, 1e-30)
+    stretched = fit_variogram(xy, values, drift, models[best], caution=max(kurtosis / _NORMAL_KURTOSIS, 1))
+    directed = Kriging(xy, values, drift, stretched)
+    return directed if np.linalg.norm(directed.left_out()[0] - values) < np.linalg.norm(errors[best]) else tried[best]
 
 
 def _clearly_smaller(errors: np.ndarray, others: np.ndarray) -> bool:
-    """By a tenth; or by three standard errors, which many noisy sites reach first."""
-    gains = others**2 - errors**2
-    by_a_tenth = np.linalg.norm(errors) < _SMOOTH_MUST_GAIN * np.linalg.norm(others)
-    return bool(by_a_tenth or gains.mean() > 3 * gains.std() / len(gains) ** 0.5)
+    """Site by site, and not squared, which would leave it to the few worst sites."""
+    gains, size, other_size = np.abs(others) - np.abs(errors), np.linalg.norm(errors), np.linalg.norm(others)
+    at_most_sites = gains.mean() > _SMOOTH_MUST_GAIN * gains.std() / len(gains) ** 0.5
+    return bool(size < (1 if at_most_sites else _SMOOTH_BY_FAR) * other_size)
 
 
 def interpolators(

@@ -16,9 +16,9 @@ from .neighbours import compact_groups, spacing
 _BLOCK_ABOVE, _BLOCK, _MOST_BLOCKS = 500, 160, 16
 _NUGGET_RATIOS = (1e-6, 100.0)
 _SMALLEST_VARIANCE = 1e-12
-_FEWEST_FOR_ANISOTROPY = 30
+FEWEST_FOR_ANISOTROPY = 30
 # The deviation of a normal prior on ln(anisotropy): the sites must give evidence for a direction.
-_USUAL_ANISOTROPY = 0.4
+_USUAL_ANISOTROPY = 0.27
 
 
 @dataclass(frozen=True)
@@ -62,21 +62,24 @@ def _correlation(model: str, ranges: np.ndarray) -> np.ndarray:
 
 
 def fit_variogram(
-    xy: np.ndarray, values: np.ndarray, drift: np.ndarray, model: str, *, anisotropic: bool = True
+    xy: np.ndarray, values: np.ndarray, drift: np.ndarray, model: str, *, anisotropic: bool = True, caution: float = 1
 ) -> Variogram:
     """The likeliest variogram of the residuals from `drift`, which has a column a term.
 
     The range is bounded by the survey's own scales, since a trend would carry it off without end. A large survey
-    is cut into compact blocks, which count as independent.
+    is cut into compact blocks, which count as independent. `caution` narrows the prior on the anisotropy.
     """
     groups = compact_groups(xy, _BLOCK if len(xy) > _BLOCK_ABOVE else len(xy))
     columns = np.column_stack([drift, values - values.mean()])
     blocks = [(xy[each], columns[each]) for each in groups[:: math.ceil(len(groups) / _MOST_BLOCKS)]]
     reaches = np.log([spacing(xy), 4 * np.hypot(*np.ptp(xy, axis=0))])
-    stretches = [(-1.5, 1.5)] * 2 if anisotropic and len(xy) >= _FEWEST_FOR_ANISOTROPY else []
+    stretches = [(-1.5, 1.5)] * 2 if anisotropic and len(xy) >= FEWEST_FOR_ANISOTROPY else []
 
     def cost(point: np.ndarray) -> float:
-        return _deviance(_shape(model, *point), blocks)[0] + float(point[2:] @ point[2:]) / _USUAL_ANISOTROPY**2
+        return (
+            _deviance(_shape(model, *point), blocks)[0]
+            + float(point[2:] @ point[2:]) * (caution / _USUAL_ANISOTROPY) ** 2
+        )
 
     grid = product(np.linspace(reaches[0], reaches[1], 6)[1:-1], np.log([1e-4, 1e-2, 0.5]), *[[0.0]] * len(stretches))
     start, bounds = min(map(np.array, grid), key=cost), [reaches, np.log(_NUGGET_RATIOS), *stretches]

@@ -17,6 +17,7 @@ from hvsr_microzonation.hvsr_plugin.zonation.kriging import Kriging
 from hvsr_microzonation.hvsr_plugin.zonation.next_sites import best_places
 from hvsr_microzonation.hvsr_plugin.zonation.settings import InterpolationSettings
 from hvsr_microzonation.hvsr_plugin.zonation.variogram import Variogram, fit_variogram
+from support.plain_kriging import plain_kriging, random_field
 from support.zonation import column
 
 
@@ -50,6 +51,35 @@ def test_the_bounds_hold_for_brussels_sites_that_the_fit_never_saw(brussels):
         estimate = FittedKriging(xy[~out], values[~out], InterpolationSettings()).predict(xy[out])
         covered += list(np.abs(estimate.value - values[out]) <= estimate.margin)
     assert 0.90 <= np.mean(covered) <= 0.98
+
+
+def against_plain_kriging(cases):
+    """The RMS error of each case's kriging and of plain kriging, where `known` marks the sites that they may use."""
+    errors = []
+    for xy, values, known in cases:
+        ours = FittedKriging(xy[known], values[known], InterpolationSettings()).predict(xy[~known]).value
+        both = np.array([ours, plain_kriging(xy[known], values[known], xy[~known])]) - values[~known]
+        errors.append(np.mean(both**2, axis=1))
+    return np.sqrt(errors)
+
+
+def test_a_few_valley_sites_no_longer_set_the_direction_of_all_brussels(brussels):
+    errors = against_plain_kriging((*brussels[:2], np.arange(303) % 4 != fold) for fold in range(4))
+    assert (errors[:, 0] / errors[:, 1]).max() < 1.06  # 1.15 if the likelihood is taken at its word.
+    assert np.linalg.norm(errors[:, 0]) < 1.005 * np.linalg.norm(errors[:, 1])
+
+
+def test_a_small_survey_of_rough_ground_is_not_taken_for_smooth(brussels):
+    rng = np.random.default_rng(5)
+    errors = against_plain_kriging((*brussels[:2], rng.permutation(303) < 40) for _ in range(20))
+    assert np.linalg.norm(errors[:, 0]) < 1.02 * np.linalg.norm(errors[:, 1])
+
+
+@pytest.mark.parametrize(("stretch", "most"), [(1, 1.01), (4, 0.96)])
+def test_it_matches_plain_kriging_on_isotropic_ground_and_beats_it_on_other(stretch, most):
+    rng = np.random.default_rng(7)
+    errors = against_plain_kriging((*random_field(rng, 300, stretch=stretch), np.arange(300) < 100) for _ in range(8))
+    assert np.linalg.norm(errors[:, 0]) < most * np.linalg.norm(errors[:, 1])
 
 
 def test_elevation_as_a_covariate_lowers_the_error_in_brussels(brussels):
