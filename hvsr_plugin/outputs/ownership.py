@@ -18,6 +18,7 @@ _MARKS = {
     ".kml": rb'2\.2"><Document><name>[^<]*</name><Schema name="sites" id="sites">',
     ".par": rb"\n### section hvsr-microzonation",
     ".log": rb"\A### Parameters ###\s+((WINDOW_M.._LENGTH|HORIZONTAL |SMOOTHING ).*\s+){0,6}### End Parameters ###",
+    ".sqlite": rb"(?s)\ASQLite format 3\x00.{52}HVSR",  # Its application id.
     ".saf": rb"\n# (Written by HVSR Microzonation|SYNTHETIC: made from random numbers)",
 }
 _TEXT_MARK = rb"(?m)^#[^\n]*by HVSR Microzonation"
@@ -36,6 +37,7 @@ _OUR_COLUMNS = (
     {"rank", "value", "gain_pct"},
     {"zone", "area_ha", "n_other"},
     {"source", "warnings"},
+    {"ID_SPU", "nome_hvsr"},
 )
 
 

@@ -15,19 +15,19 @@ _LOWEST_F0 = 0.1
 
 
 def italian_style() -> str:
-    """The standard has no symbol beyond its classes. Such a site is drawn grey, or at the largest size."""
-    steps = " ".join(f'WHEN "a0" <= {top} THEN {mm}' for top, mm in _MILLIMETRES.items())
-    size = f'CASE WHEN "a0" IS NULL THEN 2 {steps} ELSE {max(_MILLIMETRES.values())} END'
-    rules = [qml.Rule("Nessun picco", '"f0" IS NULL', [marker("square", "#ffffff", 3.8)])]
+    """By the chosen peak, as on every other map. A site beyond the classes is grey, or of the largest size."""
+    steps = " ".join(f'WHEN "ar" <= {top} THEN {mm}' for top, mm in _MILLIMETRES.items())
+    size = f'CASE WHEN "ar" IS NULL THEN 2 {steps} ELSE {max(_MILLIMETRES.values())} END'
+    rules = [qml.Rule("Nessun picco", '"fr" IS NULL', [marker("square", "#ffffff", 3.8)])]
     for low, (top, colour) in zip((_LOWEST_F0, *_COLOURS), _COLOURS.items()):
-        within = f'"f0" {">=" if low == _LOWEST_F0 else ">"} {low} AND "f0" <= {top}'
+        within = f'"fr" {">=" if low == _LOWEST_F0 else ">"} {low} AND "fr" <= {top}'
         rules.append(qml.Rule(f"F0 {low:g} – {top:g} Hz", within, [marker("circle", colour, 4, size=size)]))
-    beyond = f'"f0" < {_LOWEST_F0} OR "f0" > {max(_COLOURS)}'
+    beyond = f'"fr" < {_LOWEST_F0} OR "fr" > {max(_COLOURS)}'
     rules.append(qml.Rule("F0 fuori classe", beyond, [marker("circle", "#bdbdbd", 4, size=size)]))
     rules += [
         qml.Rule(f"A0 {low} – {top}", KEY_ONLY, [marker("circle", "#00ffffff", mm)])
         for low, (top, mm) in zip((0, *_MILLIMETRES), _MILLIMETRES.items())
     ]
     return qml.document(
-        qml.rule_renderer(rules, order_by='"a0"'), qml.point_labels('format_number("f0", 2)', f"0.7 + ({size}) / 2")
+        qml.rule_renderer(rules, order_by='"ar"'), qml.point_labels('format_number("fr", 2)', f"0.7 + ({size}) / 2")
     )

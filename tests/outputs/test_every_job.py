@@ -36,6 +36,7 @@ JOBS = [
     "section ../s.gpkg a.csv --through S0 S5",
     "section ../s.gpkg a.png --through S0 S5",
     "export-italian ../s.gpkg a.gpkg",
+    "export-italian ../s.gpkg .",
     "curves ../s.gpkg . --site S0 --single-windows",
     "curve ../field/S0.saf --hv a.hv",
     "convert ../field/S0.saf ../field/S1.saf .",

@@ -23,7 +23,7 @@ def register(commands: Commands) -> None:
 
     parser = add_command(commands, "export-italian", _italian)
     add_survey(parser, sites=True)
-    parser.add_argument("output", type=Path, metavar="OUTPUT", help="A .gpkg file.")
+    parser.add_argument("output", type=Path, metavar="OUTPUT", help="A folder for MzS Tools to import, or a .gpkg.")
     add_options(parser, ItalianSettings, "identifiers")
 
 
