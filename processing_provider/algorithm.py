@@ -6,6 +6,7 @@ import html
 import inspect
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from pathlib import Path
 from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from qgis.core import (
@@ -14,6 +15,7 @@ from qgis.core import (
     QgsProcessingContext,
     QgsProcessingException,
     QgsProcessingFeedback,
+    QgsProcessingOutputVectorLayer,
 )
 from qgis.PyQt.QtGui import QIcon
 
@@ -24,7 +26,7 @@ from ..hvsr_plugin.options import Option
 from ..hvsr_plugin.packages import explain_missing_packages
 from ..hvsr_plugin.qgis_bridge.engine_thread import on_engine_thread
 from ..hvsr_plugin.qgis_bridge.icons import icon
-from ..hvsr_plugin.qgis_bridge.refresh import survey_changes
+from ..hvsr_plugin.qgis_bridge.refresh import show_new_zones, survey_changes
 from ..hvsr_plugin.version import MANUAL
 from .project_inputs import ProjectInputs
 from .result_layers import ResultLayer, load_on_completion
@@ -98,6 +100,16 @@ class Algorithm(QgsProcessingAlgorithm):
     def show_layer(self, layer: ResultLayer) -> None:
         """Have Processing add a layer to the project when the run ends."""
         self._layers.append(layer)
+
+    def add_kept_zones(self) -> None:
+        self.addOutput(QgsProcessingOutputVectorLayer("ZONES", "Zones that the survey keeps"))
+
+    def shown_zones(self, survey: Path) -> str | None:
+        """As an output. The toolbox adds them to the project, unless they are there already."""
+        if not (table := show_new_zones(survey)):
+            return None
+        self.show_layer(layer := ResultLayer("ZONES", str(survey), table, "Zones"))
+        return layer.address
 
     def labels(self) -> dict[str, str]:
         return {option.name: option.label for option in self.options.values()}

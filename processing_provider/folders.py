@@ -51,7 +51,7 @@ class FolderAlgorithm(AddingAlgorithm):
         reading = {each.name for each in options_of(ReadSettings)}
         for each in options_of(LoadSettings):
             shown = replace(each, advanced=each.name != "group_by")
-            add_option(self, each.name.upper(), shown, unset=each.name in reading)
+            add_option(self, each.name.upper(), shown, unset=each.name in {*reading, "group_by"})
 
     def loading(self, call: Call) -> Values:
         return given_options(call, LoadSettings)

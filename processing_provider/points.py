@@ -9,7 +9,6 @@ from typing import Any
 from qgis.core import (
     QgsProcessing,
     QgsProcessingOutputNumber,
-    QgsProcessingOutputVectorLayer,
     QgsProcessingParameterFeatureSource,
     QgsProcessingParameterField,
     QgsProcessingParameterFileDestination,
@@ -29,26 +28,13 @@ Kind = QgsProcessing.SourceType
 
 
 class LayersAlgorithm(Algorithm):
-    """Takes layers, and may show the zones that a survey keeps."""
+    """Takes layers and their fields."""
 
     def add_layer(self, name: str, label: str, kind: Any, *, optional: bool = False) -> None:
         self.addParameter(QgsProcessingParameterFeatureSource(name, label, [kind], optional=optional))
 
     def add_field(self, name: str, label: str, layer: str) -> None:
         self.addParameter(QgsProcessingParameterField(name, label, parentLayerParameterName=layer, optional=True))
-
-    def add_kept_zones(self) -> None:
-        self.addOutput(QgsProcessingOutputVectorLayer("ZONES", "Zones that the survey keeps"))
-
-    def shown_zones(self, survey: Path) -> str | None:
-        """As an output. The toolbox adds them to the project, unless they are there already."""
-        from ..hvsr_plugin.survey.storage.kept_maps import zones_table
-
-        if not (table := zones_table(survey)):
-            return None
-        survey_changes().changed.emit(SurveyChange(survey, remade=(table,)))
-        self.show_layer(layer := ResultLayer("ZONES", str(survey), table, "Zones"))
-        return layer.address
 
 
 class PointsAlgorithm(LayersAlgorithm):

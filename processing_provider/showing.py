@@ -25,9 +25,9 @@ def show_results(algorithm: Algorithm, results: Values, doubts: Sequence[str]) -
         return
     if isinstance(algorithm, AddingAlgorithm):
         _open_workbench(Path(results["OUTPUT"]))
-    else:
-        names = [each.name() for each in algorithm.outputDefinitions() if each.type() in ("outputFile", "outputFolder")]
-        _show_files(algorithm.displayName(), [Path(results[name]) for name in names if results.get(name)], results)
+        results = {**results, "OUTPUT": None}
+    names = [each.name() for each in algorithm.outputDefinitions() if each.type() in ("outputFile", "outputFolder")]
+    _show_files(algorithm.displayName(), [Path(results[name]) for name in names if results.get(name)], results)
     if doubts:
         first = html.escape(doubts[0]) + (f" ({len(doubts) - 1} more)" if doubts[1:] else "")
         whole = "<br>".join(map(html.escape, doubts))
@@ -39,19 +39,21 @@ def _show_files(title: str, files: Sequence[Path], results: Values) -> None:
         links = [f'<a href="{_holder(file).as_uri()}">{html.escape(file.name)}</a>' for file in files]
         iface.messageBar().pushMessage(title, f"Wrote {', '.join(links)}", Qgis.MessageLevel.Success, 15)
     figures = [file for file in files if file.suffix.lower() in (".png", ".svg")]
-    documents = [file for file in files if file.suffix.lower() == ".pdf"]
+    documents = [file for ending in (".pdf", ".docx") for file in files if file.suffix.lower() == ending]
     if results.get("LAYOUT"):
         iface.openLayoutDesigner(QgsProject.instance().layoutManager().layoutByName(results["LAYOUT"]))
     elif documents:
         QDesktopServices.openUrl(QUrl.fromLocalFile(str(documents[0])))
-    elif figures or results.get("FOLDER"):
+    elif figures or results.get("VIEW"):
         Viewer(iface.mainWindow(), title).turn_to(Path(results.get("VIEW") or page_with(figures)))
 
 
 def _holder(file: Path) -> Path:
     """What a link opens: a document itself, and the folder of anything else."""
     return (
-        file.absolute() if file.is_dir() or file.suffix.lower() in (".pdf", ".png", ".svg") else file.absolute().parent
+        file.absolute()
+        if file.is_dir() or file.suffix.lower() in (".pdf", ".docx", ".png", ".svg")
+        else file.absolute().parent
     )
 
 

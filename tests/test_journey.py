@@ -1,15 +1,25 @@
 """From a folder to the deliverables in the real desktop, through menus and dialogs alone."""
 
+import html
+import re
+import shutil
 import subprocess
+import zipfile
 
 import geopandas
+import numpy as np
 import pyproj
 import pytest
+import shapely.wkt
 
 from hvsr_microzonation import read_sites
+from support import query
+from support.deliverables import pdf_pages
 from support.desktop import run_in_desktop
+from support.zonation import CORNER, write_dem
 
 pytestmark = pytest.mark.qgis
+ENDINGS = ("pdf",)
 
 
 @pytest.fixture
@@ -170,3 +180,100 @@ def test_sites_that_a_model_made_keep_their_place_when_its_worker_has_retired(fo
     assert seen["places"]["A"] == pytest.approx(to_utm.transform(7, 45), abs=0.01)
     assert seen["logged"] == []
     assert len(geopandas.read_file(tmp_path / "more.gpkg")) == 3
+
+
+def test_zones_made_with_a_dem_and_edited_by_hand_appear_unchanged_in_every_deliverable(demo_survey, tmp_path):
+    survey = shutil.copytree(demo_survey.parent, tmp_path / "demo") / demo_survey.name
+    west, south, *_ = geopandas.read_file(survey, layer="sites").to_crs(32633).total_bounds
+    corner = [west - 1500, south - 1500] - CORNER
+    dem = write_dem(
+        tmp_path / "dem.tif", lambda xy: np.hypot(*(xy - corner - 3000).T) / 20, size=8000, cell=50, at=corner
+    )
+    script = f"""
+        hands = Hands()
+        iface.addVectorLayer("{survey}|layername=sites", "", "ogr")
+        hands.run("makezones", COVARIATE="{dem}")
+        hands.retire_workers()
+        seen["layers"], zones = hands.layers(), hands.layer("Zones")
+        zones.startEditing()
+        first, second = list(zones.getFeatures())[:2]
+        box = first.geometry().boundingBox()
+        zones.selectByIds([first.id()])
+        middle = box.center().x()
+        assert zones.splitFeatures([QgsPointXY(middle, 0), QgsPointXY(middle, box.yMaximum() + 9)]) == 0
+        zones.removeSelection()
+        for name, text in (("zone", "Fen"), ("class", "Peat")):
+            zones.changeAttributeValue(second.id(), zones.fields().indexOf(name), text)
+        assert zones.commitChanges(), zones.commitErrors()
+        zones.reload()
+
+        def shapes(layer):
+            return {{each["zone"]: [each["class"], each.geometry().asWkt()] for each in layer.getFeatures()}}
+
+        seen["edited"] = shapes(zones)
+        hands.run("exportmicrozonation", CRS="EPSG:32633", OUTPUT="{tmp_path}/a.gpkg")
+        hands.run("printlayout", OUTPUT="{tmp_path}/map.pdf")
+        (layout,) = hands.project.layoutManager().printLayouts()
+        seen["printed"], seen["sources"] = shapes(layout.referenceMap().layers()[1]), layout.itemById("sources").text()
+        hands.close_designers()
+        for ending in {ENDINGS!r}:
+            hands.run("writereport", SITE_PAGES=False, OUTPUT=f"{tmp_path}/a.{{ending}}")
+        seen["logged"] = hands.logged
+    """
+    seen = run_in_desktop(script, tmp_path)
+    assert (seen["layers"][1:], seen["logged"], seen["printed"]) == (["Zones"], [], seen["edited"])
+    assert "edited by hand" in seen["sources"]
+    edited = {name: (label, shapely.wkt.loads(text)) for name, (label, text) in seen["edited"].items()}
+    assert edited["Fen"][0] == "Peat" and sum(name.startswith("Z1") for name in edited) == 2
+    exported = geopandas.read_file(tmp_path / "a.gpkg", layer="zones").set_index("zone")
+    assert list(exported.index) == list(edited)
+    texts = [" ".join(" ".join(pdf_pages(tmp_path / "a.pdf")).split())]
+    for ending in ENDINGS[1:]:
+        with zipfile.ZipFile(tmp_path / f"a.{ending}") as package:
+            texts.append(
+                " ".join(html.unescape(re.sub("<[^>]+>", " ", package.read("word/document.xml").decode())).split())
+            )
+    for name, (label, shape) in edited.items():
+        assert exported.loc[name, "class"] == label
+        assert exported.loc[name].geometry.symmetric_difference(shape).area < 1e-3
+        assert exported.loc[name, "area_ha"] == pytest.approx(shape.area / 1e4)
+        for text in texts:
+            row = re.search(rf"{name} {re.escape(label)}((?: \S+){{4}})", text)[1]
+            assert pytest.approx(shape.area / 1e4, rel=0.006) in [float(each) for each in re.findall(r"\d[\d.]*", row)]
+    assert query(tmp_path / "a.gpkg", "SELECT count(*) FROM settings WHERE value LIKE '%covariate dem.tif%'") == [(1,)]
+
+
+def test_one_button_leads_from_a_folder_to_the_report_and_can_be_cancelled(town, tmp_path):
+    script = f"""
+        from qgis.PyQt.QtWidgets import QApplication, QLineEdit, QPushButton
+
+        def choose_the_folder():
+            dialog = QApplication.activeModalWidget()
+            dialog.findChild(QLineEdit, "fileNameEdit").setText("{town}")
+            hands.click(next(each for each in dialog.findChildren(QPushButton) if "Choose" in each.text()))
+
+        QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+        hands, seen["bar"] = Hands(), []
+        hands.press("OpenWorkbench")
+        dock = hands.workbench()
+        QTest.qWait(300)  # The dock finds its width.
+        QTimer.singleShot(300, choose_the_folder)
+        hands.press("Finish")
+        dock.session.task.progressChanged.connect(seen["bar"].append)
+        wait_until(lambda: not dock.session.task)
+        hands.retire_workers()
+        seen.update(layers=hands.layers(), messages=hands.messages())
+        hands.press("Finish")
+        hands.click(dock.status.cancel)
+        wait_until(lambda: not dock.session.task)
+        seen.update(opened=hands.opened, logged=hands.logged)
+    """
+    seen = run_in_desktop(script, tmp_path)
+    assert (seen["layers"], seen["opened"], seen["logged"]) == (["town sites", "Zones"], ["town-report.pdf"], [])
+    assert (seen["bar"] == sorted(seen["bar"]), len(seen["bar"]) > 5, seen["bar"][-1] > 90) == (True, True, True)
+    assert any("town-report.pdf and town-export.gpkg" in each for each in seen["messages"])
+    assert sorted(path.name for path in tmp_path.glob("town-*") if path.suffix in (".pdf", ".gpkg")) == [
+        "town-export.gpkg",
+        "town-report.pdf",
+    ]
+    assert len(geopandas.read_file(tmp_path / "town-export.gpkg", layer="zones")) == 1

@@ -42,7 +42,7 @@ GROUPS = (
     }),
     Group(False, "Look at the survey's zones. Make them again, mend them in QGIS, or accept them as they are.", {
         "zones-outdated": "The zones are outdated: they date from {date}, and there are changes at {sites:site}. | "
-        "Make them again, or accept them as they are with 'Keep my own zones' (hvsr keep-zones).",
+        "Make them again (--again), or accept them as they are with 'Keep my own zones' (hvsr keep-zones).",
         "zones-overlap": "Some zones overlap, and their areas count twice: {zones}.",
         "zones-invalid": "The border of {zones} crosses itself. | Mend it in QGIS.",
         "sites-outside-zones": "In no zone: {sites:site}.",
@@ -67,7 +67,6 @@ CAVEATS = (
     "weak-groups",
     "sites-in-line",
     "few-sites",
-    "overshoot",
     "unmeasured-zones",
     "zones-overlap",
     "sites-outside-zones",

@@ -20,14 +20,16 @@ from ..findings.finding import Finding, as_finding
 from ..gis.crs import moved, moved_shapes
 from ..gis.geopackage_tables import free_table, remove_tables, set_aside
 from ..gis.layers import Layer, read_layer
-from ..gis.points import Points
+from ..gis.points import Points, read_points
 from ..gis.polygon_tables import add_polygons, read_polygons
+from ..gis.rasters import sample_raster
 from ..survey.stations.geodesy import WGS84
 from ..survey.storage.geopackage import quoted
 from ..survey.storage.kept_maps import ZONATION, keep_on_success, load_record, save_record
 from ..survey.storage.store import Survey, open_survey
 from ..survey.storage.styles import save_style
 from ..symbology.zones import NOT_CLASSED, ZoneClass, classes_of, zone_style
+from ..zonation.settings import ZoneSettings
 from .fitted_field import FittedField
 from .zone_classes import Classing, classes_by
 from .zone_statistics import FIGURES
@@ -87,9 +89,34 @@ class Record:
                 return None if self.outlined_by(copy) else copy
         return None
 
-    def changed_sites(self, points: Points, ground: FittedField | None) -> list[str]:
+    def points(self, survey: Path, crs: str | None, feedback: Feedback) -> Points:
+        """The sites as they are now, in `crs` if that is metric."""
+        layer, settings = self.chosen_from(read_layer(survey)), ZoneSettings(**self.settings)
+        if crs:
+            layer = replace(layer, geometries=moved_shapes(list(layer.geometries), layer.crs, crs), crs=crs)
+        name = self.f0_field if self.f0_field in layer.columns else None
+        return read_points(layer, name, settings=settings, scale=settings.scale, is_f0=True, feedback=feedback)
+
+    def chosen_from(self, sites: Layer) -> Layer:
+        return sites.subset([row for row, site in enumerate(sites.ids) if site not in self.left_out])
+
+    def is_outdated(self, survey: Path) -> bool:
+        return bool(self.changed_sites(self.points(survey, None, Feedback())))
+
+    def states(self, points: Points) -> dict[str, list[Any]]:
+        """By id: name, longitude, latitude, F0 and A0, which are 0 where there is none, and the covariate if known."""
+        values = np.nan_to_num([points.values, points.a0]).T
+        numbers = np.column_stack([moved(points.xy, points.crs, WGS84), values]).tolist()
+        covariates: list[Any] = [None] * len(numbers)
+        with suppress(HvsrError):
+            if self.covariate:
+                covariates = np.nan_to_num(sample_raster(self.covariate, points.xy, points.crs)).tolist()
+        rows = zip(points.layer.ids, points.layer.labels(), numbers, covariates, points.used | points.no_peak)
+        return {str(site): [name, *state, covariate] for site, name, state, covariate, counts in rows if counts}
+
+    def changed_sites(self, points: Points) -> list[str]:
         """Those that have come, gone, moved or changed their values since."""
-        now = site_states(points, ground)
+        now = self.states(points)
         states = [(self.sites.get(site), now.get(site)) for site in {**self.sites, **now}]
         return [(new or old or [""])[0] for old, new in states if not (old and new and _alike(old, new))]
 
@@ -147,16 +174,6 @@ def outlines_of(zones: Layer, crs: str) -> list[list[Any]]:
     ]
 
 
-def site_states(points: Points, ground: FittedField | None) -> dict[str, list[Any]]:
-    """Name, longitude, latitude, F0, A0 and covariate, with None where that is not known and 0 for no peak."""
-    drift = ground.covariate_at(points.xy) if ground else None
-    values = np.nan_to_num([points.values, points.a0]).T
-    numbers = np.column_stack([moved(points.xy, points.crs, WGS84), values]).tolist()
-    covariates = [None] * len(numbers) if drift is None else np.nan_to_num(drift).tolist()
-    rows = zip(points.layer.ids, points.layer.labels(), numbers, covariates, points.used | points.no_peak)
-    return {str(site): [name, *state, covariate] for site, name, state, covariate, counts in rows if counts}
-
-
 def keep_made_zones(
     path: Path,
     zones: Layer,
@@ -172,23 +189,32 @@ def keep_made_zones(
         settings=ground.settings.to_dict(),
         covariate=str(ground.covariate) if ground.covariate else None,
         area=[outline.wkb_hex, points.crs] if outline else None,
-        sites=site_states(points, ground),
         legend=classing.legend,
         limits=classing.limits,
         groups=dict(zip(map(str, points.layer.ids), classing.site_classes.tolist())) if classing.limits is None else {},
         doubts=[each.to_dict() for each in classing.doubts],
         copy=str(copy) if copy and copy.suffix.lower() != ".csv" else None,
     )
+    record = replace(record, sites=record.states(points))
     replaced = _edited_copy_at(path, copy)
 
     def write(survey: Survey) -> None:
         if replaced:
             add_polygons(survey.db, table := free_table(survey.db, "zones_edited"), replaced)
             feedback.warning(Finding("zones-set-aside", path.name, layer=table))
+        if (earlier := kept_zones(survey)) and (dropped := _dropped(earlier.record, record)):
+            feedback.warning(
+                f"The earlier zones were made with {dropped}, and these are not. Give that again if you want it."
+            )
         left_out = sorted({site.id for site in survey.sites()} - set(points.layer.ids))
         replace_zones(survey, zones, replace(record, left_out=left_out), feedback)
 
     keep_on_success(path, "zones", write, feedback)
+
+
+def _dropped(earlier: Record, record: Record) -> str:
+    covariate = [f"the covariate {Path(earlier.covariate).name}"] if earlier.covariate and not record.covariate else []
+    return " and ".join(covariate + ["a study area"] * bool(earlier.area and not record.area))
 
 
 def replace_zones(survey: Survey, zones: Layer, record: Record, feedback: Feedback) -> None:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from ..errors import CancelledError, HvsrError, SettingsError
 from ..feedback import Feedback, Noting
-from ..findings.about_maps import CAVEATS
 from ..findings.finding import Finding, as_finding
 from ..gis.crs import moved_shapes
 from ..gis.layers import Layer, LayerSource, read_layer, survey_of
@@ -18,12 +17,12 @@ from ..options import values_of
 from ..survey.storage.store import SiteChoice, open_survey
 from ..zonation.interpolation import Validation
 from ..zonation.settings import ZoneSettings
-from .fitted_field import FittedField, fit_ground, polygons_of
+from .fitted_field import fit_ground, polygons_of
 from .kept_thickness import Thickness, kept_thickness
 from .kept_zones import BROUGHT, EDITED, MADE, Kept, Record, kept_zones
 from .surfaces import Gridded, Surface, on_grid, surface_of
 from .zone_classes import stored_curves
-from .zone_statistics import Zones, with_figures
+from .zone_statistics import Zones, caveats_among, with_figures
 from .zones import zones_of
 
 DRAWN = "drawn"
@@ -62,7 +61,7 @@ class Microzonation:
     @property
     def caveats(self) -> list[Finding]:
         """The findings that must stand beside the map, from the gravest."""
-        return [each for code in CAVEATS for each in self.findings if each.code == code]
+        return caveats_among(self.findings)
 
     @property
     def validation(self) -> Validation | None:
@@ -84,10 +83,6 @@ class Basis:
     points: Points
     gridded: Gridded | None
     why_not: str
-
-    @property
-    def ground(self) -> FittedField | None:
-        return self.gridded.ground if self.gridded else None
 
     def zones(self, drawn: Layer, feedback: Feedback) -> Zones:
         points = self.points
@@ -127,17 +122,13 @@ def microzonation(
     if wanted and found.why_not:
         feedback.warning(f"There is no surface{' or contour' if found.zones else ', contour or zone'}. {found.why_not}")
     found.findings = [as_finding(each) for each in log.warnings]
+    found.zones = found.zones and found.zones.with_caveats(found.findings)
     return found
 
 
 def basis_of(survey: Path, record: Record, crs: str | None, feedback: Feedback) -> Basis:
     """In `crs`, if that is metric."""
-    layer, settings = read_layer(survey), ZoneSettings(**record.settings)
-    layer = layer.subset([row for row, site in enumerate(layer.ids) if site not in record.left_out])
-    if crs:
-        layer = replace(layer, geometries=moved_shapes(list(layer.geometries), layer.crs, crs), crs=crs)
-    field = record.f0_field if record.f0_field in layer.columns else None
-    points = read_points(layer, field, settings=settings, scale=settings.scale, is_f0=True, feedback=feedback)
+    points, settings = record.points(survey, crs, feedback), ZoneSettings(**record.settings)
     covariate = record.covariate
     if covariate and not Path(covariate).is_file():
         feedback.warning(Finding("covariate-lost", Path(covariate).name, folder=str(Path(covariate).parent)))
@@ -172,7 +163,7 @@ def _show_kept(found: Microzonation, survey: Path, kept: Kept, crs: str, feedbac
         basis = basis_of(survey, record, crs, feedback)
         found.zones, found.why_not = basis.zones(kept.layer, feedback), basis.why_not
         found.origin, found.made_on, found.source = kept.origin, record.made_on, record.source
-        if changed := record.changed_sites(basis.points, basis.ground):
+        if changed := record.changed_sites(basis.points):
             feedback.warning(Finding("zones-outdated", sites=changed, date=record.made_on))
         for doubt in record.classing(basis.points).doubts:
             if doubt.code != "one-zone" or found.origin == MADE:

@@ -26,7 +26,6 @@ from .kept_zones import (
     outlines_of,
     replace_zones,
     save_zone_style,
-    site_states,
 )
 from .microzonation import Basis, basis_of
 from .zone_statistics import FIGURES, Zones
@@ -95,7 +94,7 @@ def _bring(survey: Survey, polygons: Layer, earlier: Kept | None, feedback: Feed
     if not any(zones.layer.columns["n_sites"]) and (basis.points.used | basis.points.no_peak).any():
         raise HvsrError(f"No site of {survey.path.name} lies in a polygon of {polygons.name}. Check its CRS.")
     stop_if_cancelled(feedback)
-    sites, source = site_states(basis.points, basis.ground), polygons.name.strip("'")
+    sites, source = record.states(basis.points), polygons.name.strip("'")
     record = replace(record, origin=BROUGHT, source=source, sites=sites, doubts=[], copy=None)
     with survey.transaction():
         replace_zones(survey, zones.layer, record, feedback)
@@ -116,7 +115,7 @@ def _accept(survey: Survey, kept: Kept, feedback: Feedback) -> Zones:
     basis, table = basis_of(survey.path, kept.record, None, feedback), kept.record.table
     zones = basis.zones(kept.layer, feedback)
     ours = [each for each in declared_columns(zones.layer) if each.name in ("zone", "class", *FIGURES)]
-    sites = site_states(basis.points, basis.ground)
+    sites = kept.record.states(basis.points)
     stop_if_cancelled(feedback)
     with survey.transaction():
         geopackage.add_missing_columns(survey.db, table, ours)

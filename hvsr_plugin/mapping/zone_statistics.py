@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import json
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,8 @@ from shapely.geometry.base import BaseGeometry
 from shapely.ops import unary_union
 
 from ..feedback import Feedback, stop_if_cancelled
-from ..findings.finding import Finding
+from ..findings.about_maps import CAVEATS
+from ..findings.finding import Finding, as_finding
 from ..gis.layers import Layer, nullable
 from ..gis.points import Points, named
 from ..older_packages import made_valid
@@ -37,13 +39,19 @@ _SLIVER = 1e-3
 class Zones:
     """`layer` has a feature a zone. `curves` and `classes` go by a zone's name; only a survey has curves.
 
-    `ground` is None if the sites are too few to interpolate.
+    `ground` is None if the sites are too few to interpolate. `legend` has each class once, in order.
     """
 
     layer: Layer
     curves: dict[str, MeanCurve]
     classes: dict[str, ZoneClass]
     ground: FittedField | None
+    legend: list[ZoneClass]
+
+    def with_caveats(self, warnings: Iterable[str]) -> Zones:
+        """Their style then holds those of the warnings that must stand beside a map of them."""
+        caveats = json.dumps([each.to_dict() for each in caveats_among(warnings)])
+        return replace(self, layer=replace(self.layer, style=zone_style(self.legend, caveats=caveats)))
 
     def curve_table(self) -> Layer:
         zones = [zone for zone, curve in self.curves.items() for _ in curve.frequency]
@@ -52,6 +60,12 @@ class Zones:
             for name in MeanCurve._fields
         }
         return Layer("zone_curves", {"zone": zones, **columns}, [None] * len(zones), "", kinds={"zone": str})
+
+
+def caveats_among(warnings: Iterable[str]) -> list[Finding]:
+    """From the gravest."""
+    caveats = (each for each in map(as_finding, warnings) if each.code in CAVEATS)
+    return sorted(caveats, key=lambda each: CAVEATS.index(each.code))
 
 
 def with_figures(
@@ -87,7 +101,8 @@ def with_figures(
     columns.update({name: values for name, values in drawn.columns.items() if name not in columns})
     kinds = {**drawn.kinds, **{name: int if name in _COUNTS else float for name in FIGURES}, "zone": str, "class": str}
     layer = Layer("zones", columns, drawn.geometries, points.crs, zone_style(classes.values()), kinds)
-    return Zones(layer, means, {name: classes[label] for name, label in zip(names, labels)}, gridded and gridded.ground)
+    by_name = {name: classes[label] for name, label in zip(names, labels)}
+    return Zones(layer, means, by_name, gridded and gridded.ground, list(classes.values()))
 
 
 def _tell_of_faults(drawn: Layer, polygons: Sequence[BaseGeometry], feedback: Feedback) -> None:

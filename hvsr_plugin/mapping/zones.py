@@ -8,20 +8,22 @@ import numpy as np
 from scipy.ndimage import distance_transform_edt
 from shapely.ops import unary_union
 
-from ..errors import HvsrError
-from ..feedback import Feedback, counted, stop_if_cancelled
+from ..errors import HvsrError, SettingsError
+from ..feedback import Feedback, Noting, counted, stop_if_cancelled
 from ..files import PathLike
 from ..findings.finding import Finding
-from ..gis.layers import Layer, LayerSource, survey_of
+from ..gis.layers import Layer, LayerSource, read_layer, survey_of
 from ..gis.outputs import check_outputs
 from ..gis.points import read_points
 from ..gis.vectors import VECTOR_FORMATS, write_layer
+from ..options import values_of
 from ..outputs.writing import all_or_none, announce
+from ..survey.storage.store import open_survey
 from ..symbology.zones import NO_PEAK_CLASS
 from ..zonation.partition import partition
 from ..zonation.settings import ZoneSettings
 from .fitted_field import fit_ground, study_area
-from .kept_zones import keep_made_zones
+from .kept_zones import Record, keep_made_zones, kept_zones
 from .surfaces import Gridded, on_grid
 from .zone_classes import Classing, classify, stored_curves
 from .zone_statistics import SQUARE_METRES_A_HECTARE, Zones, with_figures
@@ -41,18 +43,31 @@ def make_zones(
     area: LayerSource | None = None,
     curves: PathLike | None = None,
     keep: bool = True,
+    again: bool = False,
     feedback: Feedback | None = None,
 ) -> Zones:
     """Zone the area, and write the zones and a CSV of their mean curves where given. `field` holds F0.
 
-    With `keep`, a survey keeps the zones, and its export, layout and report show them.
+    With `keep`, a survey keeps the zones, and its export, layout and report show them. With `again`, what is not
+    given is as it was for the zones that the survey keeps.
     """
-    settings, feedback = settings or ZoneSettings(), feedback or Feedback()
+    settings, feedback = settings or ZoneSettings(), Noting(feedback or Feedback(), quiet=False)
     check_outputs([(output, VECTOR_FORMATS), (curves, [".csv"])], points, covariate, area)
+    if again:
+        points = read_layer(points, crs)
+        last = _last_made(points)
+        changes = {
+            name: value
+            for name, value in values_of(settings, ZoneSettings).items()
+            if value != getattr(ZoneSettings(), name)
+        }
+        points, settings = last.chosen_from(points), ZoneSettings(**{**last.settings, **changes})
+        field, covariate, area = field or last.f0_field, covariate or last.covariate, area or last.study_area()
     sites = read_points(points, field, crs=crs, settings=settings, scale=settings.scale, is_f0=True, feedback=feedback)
     ground = fit_ground(sites, settings, feedback, covariate)
     outline = None if area is None else Layer("area", {}, [study_area(area, sites)], sites.crs)
     zones, classing = zones_of(on_grid(ground, settings.cell_size, outline, feedback), settings, feedback)
+    zones = zones.with_caveats(feedback.warnings)
     stop_if_cancelled(feedback)
     if output:
         written = write_layer(zones.layer, output, zones.curve_table(), feedback=feedback)
@@ -65,6 +80,14 @@ def make_zones(
         copy = Path(output).absolute() if output else None
         keep_made_zones(survey, zones.layer, ground, classing, outline, copy, feedback)
     return zones
+
+
+def _last_made(sites: Layer) -> Record:
+    if survey := survey_of(sites):
+        with open_survey(survey) as opened:
+            if kept := kept_zones(opened):
+                return kept.record
+    raise SettingsError(f"{sites.name} keeps no zones to make again. Make them anew.")
 
 
 def zones_of(gridded: Gridded, settings: ZoneSettings, feedback: Feedback) -> tuple[Zones, Classing]:

@@ -1,4 +1,4 @@
-"""Running the engine on a plain Python thread.
+"""Running the engine on a plain Python thread, and its errands on the main one.
 
 pyproj 3.7 crashes the process when it is called from a second Qt worker thread, and is safe on Python's own.
 """
@@ -7,15 +7,19 @@ from __future__ import annotations
 
 import queue
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
-from functools import partial
-from typing import TypeVar
+from concurrent.futures import Future, ThreadPoolExecutor, wait
+from functools import cache, partial
+from typing import Any, TypeVar
 
+from qgis.PyQt.QtCore import QCoreApplication, QObject, QThread, pyqtSignal, pyqtSlot
+
+from ..errors import HvsrError
 from ..feedback import Feedback
 from ..packages import explain_missing_packages
 
 _Outcome = TypeVar("_Outcome")
-_POLL_SECONDS = 0.05
+_POLL_SECONDS, _PATIENCE_SECONDS = 0.05, 120
+_ERRANDS: queue.SimpleQueue[tuple[Callable[[], Any], Future[Any]]] = queue.SimpleQueue()
 
 
 def on_engine_thread(job: Callable[[Feedback], _Outcome], feedback: Feedback) -> _Outcome:
@@ -25,8 +29,49 @@ def on_engine_thread(job: Callable[[Feedback], _Outcome], feedback: Feedback) ->
         future = thread.submit(job, relay)
         while not wait([future], _POLL_SECONDS).done:
             relay.deliver()
+            if QThread.currentThread() == QCoreApplication.instance().thread():  # Its events wait for this job.
+                _run_errands()
         relay.deliver()
         return future.result()
+
+
+def on_main_thread(work: Callable[[], _Outcome]) -> _Outcome:
+    """Have the main thread do what only it may, such as to touch a layer, and wait for that."""
+    if QThread.currentThread() == QCoreApplication.instance().thread():
+        return work()
+    future: Future[_Outcome] = Future()
+    _ERRANDS.put((work, future))
+    _messenger().asked.emit()
+    # When the plugin is unloaded, the main thread waits for its jobs.
+    if not wait([future], _PATIENCE_SECONDS).done and future.cancel():
+        raise HvsrError("QGIS was too busy to help with this job. Run it again.")
+    return future.result()
+
+
+def _run_errands() -> None:
+    while not _ERRANDS.empty():
+        work, future = _ERRANDS.get()
+        if future.set_running_or_notify_cancel():
+            try:
+                future.set_result(work())
+            except Exception as error:
+                future.set_exception(error)
+
+
+class _Messenger(QObject):
+    asked = pyqtSignal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.moveToThread(QCoreApplication.instance().thread())
+        self.asked.connect(self._run)
+
+    @pyqtSlot()
+    def _run(self) -> None:
+        _run_errands()
+
+
+_messenger = cache(_Messenger)
 
 
 class _Relay(Feedback):

@@ -36,7 +36,8 @@ def f0_points_style(points: QgsVectorLayer, field: str | None = None, breaks: Se
     classes = Classes(tuple(breaks)) if breaks else Classes.fitted_to(values)
     # Other programs write 0 or -9999 where they have no F0.
     shown = f"if({number} > 0, {number}, NULL)"
-    return value_style(shown, quantity_of("f0"), classes, {}, labelled=len(values) <= _MOST_LABELS)
+    few = len(values) <= _MOST_LABELS
+    return value_style(shown, quantity_of("f0"), classes, {}, labelled=few, crowded=not few)
 
 
 def _number(value: object) -> float:

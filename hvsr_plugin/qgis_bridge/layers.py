@@ -42,6 +42,12 @@ def layers_of(survey: Path, layers: Iterable[QgsMapLayer], table: str | None = N
     return [layer for layer, path, name in stored if path == file and table in (None, name)]
 
 
+def visible_layers(project: QgsProject) -> list[QgsMapLayer]:
+    """Those on the map, from the top."""
+    tree = project.layerTreeRoot()
+    return [layer for layer in tree.layerOrder() if layer in tree.checkedLayers() and layer.isSpatial()]
+
+
 def surveys_in(layers: Iterable[QgsMapLayer | None]) -> list[tuple[QgsVectorLayer, Path]]:
     """The layers that are a survey's sites, each with its file. An export has a table of sites too, and is none."""
     from ..survey.storage.schema import holds_a_survey
@@ -81,6 +87,22 @@ def show_sites(survey: Path, project: QgsProject) -> QgsVectorLayer:
     """The project's layer of the sites, added if it has none."""
     shown = layers_of(survey, project.mapLayers().values(), "sites")
     return shown[0] if shown else project.addMapLayer(open_sites(survey))
+
+
+def show_zones(survey: Path, project: QgsProject) -> QgsVectorLayer | None:
+    """The project's layer of the zones that a survey keeps, added to the map beneath its sites if it has none."""
+    from ..survey.storage.kept_maps import zones_table
+
+    if not (table := zones_table(survey)):
+        return None
+    if shown := layers_of(survey, project.mapLayers().values(), table):
+        return shown[0]
+    layer = project.addMapLayer(QgsVectorLayer(f"{survey}|layername={table}", "Zones", "ogr"), False)
+    root = project.layerTreeRoot()
+    above = next(filter(None, map(root.findLayer, layers_of(survey, project.mapLayers().values(), "sites"))), None)
+    parent = root if above is None else above.parent()
+    parent.insertLayer(0 if above is None else parent.children().index(above) + 1, layer)
+    return layer
 
 
 def repoint_layers(old: Path, new: Path, project: QgsProject) -> None:

@@ -1,20 +1,20 @@
-"""A print layout of the sites: title, map with a grid, legend, scale bar and north arrow."""
+"""A print layout: the map with its grid, scale bar, north arrow and caveats, a legend, and a title block."""
 
 from __future__ import annotations
 
 import math
-import re
 from collections.abc import Sequence
 from contextlib import suppress
+from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import NamedTuple
 
 from qgis.core import (
+    QgsBasicNumericFormat,
     QgsCoordinateReferenceSystem,
     QgsCsException,
     QgsGeometry,
     QgsLayoutExporter,
-    QgsLayoutItemLabel,
     QgsLayoutItemMap,
     QgsLayoutItemMapGrid,
     QgsLayoutItemPicture,
@@ -30,55 +30,120 @@ from qgis.core import (
     QgsVectorLayer,
 )
 from qgis.PyQt.QtCore import QRectF
-from qgis.PyQt.QtGui import QFont
 
 from ..errors import HvsrError
+from ..feedback import Feedback
 from ..gis.outputs import checked_output
 from ..outputs.writing import written_whole
-from .layout_legend import add_legend, set_font
-from .papers import PAPERS
+from ..text.language import Translator
+from ..version import VERSION
+from .base_map import attribution_of
+from .layout_legend import add_legend
+from .layout_settings import PAPERS, LayoutSettings
+from .layout_text import Cell, Text, add_block, block_height, literal, place
+from .layout_zones import about_the_zones, is_zones
 from .transforms import checked_transform, degrees, utm_zone
 
 LAYOUT_ENDINGS = (".pdf", ".png", ".svg")
 
 # Lengths on the page are in mm.
-_MARGIN, _HEADER, _FOOTER, _SIDEBAR, _GRID_LABELS, _AROUND_SITES = 10, 20, 17, 58, 5, 12
+_MARGIN, _GAP, _BLOCK, _BAND, _SCALE_STRIP, _GRID_LABELS, _AROUND_SITES = 10, 4, 70, 60, 12, 5, 8
 _ROUND_SCALES = (1, 1.25, 1.5, 2, 2.5, 3, 4, 5, 6, 7.5, 10)
 _LARGEST_SCALE = 500
+# A survey this much longer one way turns the page that way. A rounder one gets the page that shows it larger.
+_LONG = 1.25
 _DPI = 200
 _NORTH_ARROW = ":/images/north_arrows/layout_default_north_arrow.svg"
+_SCALE = "[% format_number(map_get(item_variables('map'), 'map_scale'), 0, '{}') %]"
+_ALARM = "#a33c00"
+
+
+class _Page(NamedTuple):
+    """Where the parts lie. The scale bar, the caveats and the sources follow each other beneath the map."""
+
+    width: float
+    height: float
+    map: QRectF
+    legend: QRectF
+    block_top: float
+
+    def units_a_mm(self, extent: QgsRectangle) -> float:
+        room = (self.map.width() - 2 * _AROUND_SITES, self.map.height() - 2 * _AROUND_SITES)
+        return float(max(extent.width() / room[0], extent.height() / room[1]))
 
 
 def make_layout(
-    project: QgsProject,
-    sites: QgsVectorLayer,
-    layers: Sequence[QgsMapLayer],
-    *,
-    title: str,
-    subtitle: str = "",
-    paper: str = "a4",
+    project: QgsProject, layers: Sequence[QgsMapLayer], settings: LayoutSettings, feedback: Feedback
 ) -> QgsPrintLayout:
-    """A landscape page that frames `sites` and draws `layers`, the first on top."""
-    width, height = PAPERS[paper]
+    """A page that draws `layers`, the first on top, and is turned to frame the first one's sites."""
+    tr, crs = Translator(settings.language or "en"), _map_crs(project, layers[0])
+    around = QgsGeometry.fromMultiPointXY(_points_in(layers[0], crs, project)).boundingBox()
+    extent = _with_close_layers(around, layers, crs, project)
+    title = settings.title if settings.title != LayoutSettings().title else tr("Resonance frequency F0")
+    rows, notes = _title_block(title, settings, crs, tr), _notes(project, layers, tr, feedback)
+    long, short = PAPERS[settings.paper or "a4"]
+    sizes = {"landscape": (long, short), "portrait": (short, long)}
+    pages = [_page(*size, rows, notes) for turn, size in sizes.items() if settings.orientation in (turn, "auto")]
+    tall, wide = extent.height() > _LONG * extent.width(), extent.width() > _LONG * extent.height()
+    page = pages[-1] if tall else pages[0] if wide else min(pages, key=lambda each: each.units_a_mm(extent))
+
     layout = QgsPrintLayout(project)
     layout.initializeDefaults()
     layout.setName(_free_name(project, title))
-    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(width, height))
-
-    left, top = _MARGIN + _GRID_LABELS, _MARGIN + _HEADER
-    frame = QRectF(left, top, width - left - _MARGIN - _SIDEBAR, height - top - _MARGIN - _FOOTER)
-    view = _add_map(layout, frame, sites, layers)
-    across, below, beside = width - left - _MARGIN, frame.bottom() + _GRID_LABELS + 1, frame.right() + 4
-    _add_label(layout, "title", title, QRectF(left, _MARGIN, across, 10), 18, bold=True)
-    _add_label(layout, "subtitle", subtitle, QRectF(left, _MARGIN + 10, across, 7), 11)
-    add_legend(layout, view, layers, QRectF(beside, top, width - beside - _MARGIN, height - top - _MARGIN))
-    _add_scale_bar(layout, view, QRectF(left, below, 70, 11))
-    _add_north_arrow(layout, view, QRectF(frame.right() - 10, below, 10, 12))
-    note = _add_label(layout, "note", "", QRectF(left + 110, below + 1, frame.width() - 123, 11), 8)
-    system = " ".join(filter(None, (view.crs().description(), view.crs().authid())))
-    scale = "[% format_number(map_get(item_variables('map'), 'map_scale'), 0) %]"
-    note.setText(f"Scale 1:{scale} on {paper.capitalize()} paper\n{literal(system)}")
+    layout.pageCollection().page(0).setPageSize(QgsLayoutSize(page.width, page.height))
+    view, left, below = _add_map(layout, page, crs, extent, layers), page.map.left(), page.map.bottom() + _GRID_LABELS
+    _add_scale_bar(layout, view, QRectF(left, below, 70, _SCALE_STRIP - 1))
+    _add_north_arrow(layout, view, QRectF(page.map.right() - 9, below, 9, _SCALE_STRIP - 1))
+    below += _SCALE_STRIP
+    for note in notes:
+        below = note.add(layout, left, below, page.map.width())
+    add_block(layout, rows, page.width - _MARGIN - _BLOCK, page.block_top, _BLOCK)
+    if left_out := add_legend(layout, view, layers, page.legend, tr):
+        feedback.warning(f"The legend has no room for {', '.join(left_out)}. Choose a larger paper to list them.")
     return layout
+
+
+def _page(width: float, height: float, rows: Sequence[Sequence[Cell]], notes: Sequence[Text]) -> _Page:
+    """The legend and the title block stand beside a map that lies, and beneath one that stands."""
+    left, right, bottom, block = _MARGIN + _GRID_LABELS, width - _MARGIN, height - _MARGIN, block_height(rows, _BLOCK)
+    if width > height:
+        legend = QRectF(right - _BLOCK, _MARGIN, _BLOCK, bottom - block - _GAP - _MARGIN)
+        across, down = legend.left() - _GAP - left, bottom - _MARGIN
+    else:
+        band = max(block, _BAND)
+        legend = QRectF(left, bottom - band, right - _BLOCK - _GAP - left, band)
+        across, down = right - left, legend.top() - _GAP / 2 - _MARGIN
+    down -= _GRID_LABELS + _SCALE_STRIP + sum(note.height(across) for note in notes)
+    return _Page(width, height, QRectF(left, _MARGIN, across, down), legend, bottom - block)
+
+
+def _title_block(
+    title: str, settings: LayoutSettings, crs: QgsCoordinateReferenceSystem, tr: Translator
+) -> list[list[Cell]]:
+    def cell(caption: str, key: str, words: str | None, share: float = 0.5) -> Cell:
+        return Cell(caption, [Text(key, words or "", 8).fitted(_BLOCK * share - 3, 11)])
+
+    paper, system = (settings.paper or "a4").capitalize(), " ".join(filter(None, (crs.description(), crs.authid())))
+    scales = ("10,000,000", _SCALE.format(tr.language))
+    words, code = (tr("Scale 1:{scale} on {paper} paper", scale=scale, paper=paper) for scale in scales)
+    heading = [Text("title", title, 12, bold=True), Text("subtitle", settings.subtitle, 8.5)]
+    return [
+        [Cell("", [text.fitted(_BLOCK - 3, 17) for text in heading])],
+        *([[cell(tr("Project"), "project", settings.project, 1)]] if settings.project else []),
+        [cell(tr("Client"), "client", settings.client), cell(tr("Author"), "author", settings.author)],
+        [cell(tr("Date"), "date", settings.date or date.today().isoformat()), cell(tr("Signature"), "signature", "")],
+        [Cell("", [Text("note", f"{words}\n{system}", 7.5, code=f"{code}\n{literal(system)}")])],
+    ]
+
+
+def _notes(project: QgsProject, layers: Sequence[QgsMapLayer], tr: Translator, feedback: Feedback) -> list[Text]:
+    caveats, sources = about_the_zones(project, layers, tr, feedback)
+    if attribution := attribution_of(layers):
+        sources.append(tr("Base map: {attribution}", attribution=attribution).rstrip(".") + ".")
+    return [
+        Text("caveats", " ".join(each.worded(tr, advice=False) for each in caveats), 8, colour=_ALARM).fitted(180, 28),
+        Text("sources", " ".join([*sources, f"HVSR Microzonation {VERSION}."]), 6.5).fitted(180, 12),
+    ]
 
 
 def export_layout(layout: QgsPrintLayout, target: Path) -> None:
@@ -95,15 +160,6 @@ def export_layout(layout: QgsPrintLayout, target: Path) -> None:
             raise HvsrError(f"QGIS could not write {target}. Check the disk's free space, or try another format.")
 
 
-def literal(text: str) -> str:
-    """A user's text for a label, in which QGIS would evaluate [% expressions %] and $CURRENT_DATE.
-
-    >>> literal("5 [% 1+1 %]")
-    "5 [% '[' %]% 1+1 %]"
-    """
-    return re.sub(r"\[(?=%)|\$(?=CURRENT_DATE)", lambda found: f"[% '{found[0]}' %]", text)
-
-
 def _free_name(project: QgsProject, title: str) -> str:
     """An earlier layout may hold the user's work, so it is never replaced."""
     name, number = title, 1
@@ -113,25 +169,19 @@ def _free_name(project: QgsProject, title: str) -> str:
     return name
 
 
-def _place(layout: QgsPrintLayout, item: Any, key: str, where: QRectF) -> None:
-    item.setId(key)
-    layout.addLayoutItem(item)
-    item.attemptSetSceneRect(where)
-
-
 def _add_map(
-    layout: QgsPrintLayout, frame: QRectF, sites: QgsVectorLayer, layers: Sequence[QgsMapLayer]
+    layout: QgsPrintLayout,
+    page: _Page,
+    crs: QgsCoordinateReferenceSystem,
+    extent: QgsRectangle,
+    layers: Sequence[QgsMapLayer],
 ) -> QgsLayoutItemMap:
-    crs = _map_crs(layout.project(), sites)
-    around = QgsGeometry.fromMultiPointXY(_points_in(sites, crs, layout.project())).boundingBox()
-    extent = _with_close_layers(around, layers, crs, layout.project())
     metres = QgsUnitTypes.fromUnitToUnitFactor(crs.mapUnits(), QgsUnitTypes.DistanceUnit.DistanceMeters)
-    room = (frame.width() - 2 * _AROUND_SITES, frame.height() - 2 * _AROUND_SITES)
-    needed = max(extent.width() / room[0], extent.height() / room[1]) * metres * 1000
+    needed, frame = page.units_a_mm(extent) * metres * 1000, page.map
     units_a_mm = _rounded_up(max(needed, _LARGEST_SCALE), _ROUND_SCALES) / 1000 / metres
 
     view = QgsLayoutItemMap(layout)
-    _place(layout, view, "map", frame)
+    place(layout, view, "map", frame)
     view.setFrameEnabled(True)
     view.setCrs(crs)
     view.setLayers(list(layers))
@@ -173,12 +223,13 @@ def _with_close_layers(
     sites: QgsRectangle, layers: Sequence[QgsMapLayer], crs: QgsCoordinateReferenceSystem, project: QgsProject
 ) -> QgsRectangle:
     """Zones and surfaces reach a little beyond the sites, and belong on the page. A base map does not."""
-    whole, near = QgsRectangle(sites), sites.buffered(max(sites.width(), sites.height()) / 2)
+    whole, side = QgsRectangle(sites), max(sites.width(), sites.height())
+    near, far = sites.buffered(side / 2), sites.buffered(3 * side)
     for layer in layers:
         with suppress(QgsCsException, HvsrError):
             transform = checked_transform(layer.crs(), crs, project.transformContext())
             extent = transform.transformBoundingBox(layer.extent())
-            if not extent.isEmpty() and near.contains(extent):
+            if not extent.isEmpty() and (near.contains(extent) or (is_zones(layer) and far.contains(extent))):
                 whole.combineExtentWith(extent)
     return whole
 
@@ -211,19 +262,6 @@ def _add_grid(view: QgsLayoutItemMap, interval: float) -> None:
     view.updateBoundingRect()
 
 
-def _add_label(
-    layout: QgsPrintLayout, key: str, text: str, where: QRectF, points: float, *, bold: bool = False
-) -> QgsLayoutItemLabel:
-    """Long text gets smaller letters, so that it stays on the page."""
-    label, font = QgsLayoutItemLabel(layout), QFont()
-    font.setBold(bold)
-    font.setPointSizeF(max(min(points, where.width() * 4.2 / max(len(text), 1)), 6))
-    set_font(label, font)
-    label.setText(literal(text))
-    _place(layout, label, key, where)
-    return label
-
-
 def _add_scale_bar(layout: QgsPrintLayout, view: QgsLayoutItemMap, where: QRectF) -> None:
     segment = _rounded_up(view.scale() * 0.012, (1, 2, 2.5, 5, 10))
     bar = QgsLayoutItemScaleBar(layout)
@@ -235,16 +273,19 @@ def _add_scale_bar(layout: QgsPrintLayout, view: QgsLayoutItemMap, where: QRectF
     bar.setNumberOfSegments(4)
     bar.setNumberOfSegmentsLeft(0)
     bar.setUnitsPerSegment(segment)
+    numbers = QgsBasicNumericFormat()
+    numbers.setShowThousandsSeparator(False)  # In Italian and Spanish, 1,000 is one.
+    bar.setNumericFormat(numbers)
     bar.setHeight(2)
     bar.setLabelBarSpace(1)
     bar.setTextFormat(_text_format(8))
-    _place(layout, bar, "scale bar", where)
+    place(layout, bar, "scale bar", where)
     bar.resizeToMinimumWidth()
 
 
 def _add_north_arrow(layout: QgsPrintLayout, view: QgsLayoutItemMap, where: QRectF) -> None:
     arrow = QgsLayoutItemPicture(layout)
     arrow.setPicturePath(_NORTH_ARROW)
-    _place(layout, arrow, "north arrow", where)
+    place(layout, arrow, "north arrow", where)
     arrow.setLinkedMap(view)
     arrow.setNorthMode(QgsLayoutItemPicture.NorthMode.TrueNorth)

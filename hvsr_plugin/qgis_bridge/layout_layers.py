@@ -8,13 +8,12 @@ from qgis.core import QgsMapLayer, QgsProject, QgsVectorLayer
 
 from ..errors import HvsrError
 from .f0_points import f0_points_style
-from .layers import apply_style, file_and_table
+from .layers import apply_style, file_and_table, visible_layers
 
 
 def layers_to_print(project: QgsProject, sites: QgsVectorLayer, chosen: Sequence[QgsMapLayer]) -> list[QgsMapLayer]:
     """The sites, and beneath them the chosen layers or else the visible ones."""
-    tree = project.layerTreeRoot()
-    beneath = chosen or [layer for layer in tree.layerOrder() if layer in tree.checkedLayers()]
+    beneath = chosen or visible_layers(project)
     top = _in_project(sites, project)
     others = [_in_project(layer, project) for layer in beneath if layer.isSpatial() and layer.id() != sites.id()]
     return [_coloured(top, project), *(layer for layer in others if layer.source() != sites.source())]

@@ -65,3 +65,12 @@ class SurveyChanges(QObject):
 @cache
 def survey_changes() -> SurveyChanges:
     return SurveyChanges()
+
+
+def show_new_zones(survey: Path) -> str | None:
+    """Have open layers read a survey's zones anew, with their style. Returns their table, if it keeps any."""
+    from ..survey.storage.kept_maps import zones_table
+
+    if table := zones_table(survey):
+        survey_changes().changed.emit(SurveyChange(survey, remade=(table,)))
+    return table

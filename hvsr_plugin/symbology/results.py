@@ -8,6 +8,7 @@ from . import qml
 from .classes import Classes
 from .quantities import Quantity
 
+LEFT_OUT = "No peak, or left out"
 _ALARM = "#d55e00"
 _VERDICTS = {
     "likely": ("Resonance likely", "#c51b1b"),
@@ -26,6 +27,7 @@ def value_style(
     *,
     labelled: bool,
     ring: Sequence[str] = (),
+    crowded: bool = False,
 ) -> str:
     """Points coloured by the QGIS expression `value`. `ring` is the label and the filter of those to be ringed."""
     order = range(len(classes))[:: -1 if quantity.grows_with_depth else 1]
@@ -33,13 +35,11 @@ def value_style(
         qml.Rule(
             f"{quantity.name} {classes.label(index, quantity.unit)}",
             classes.filter(index, value),
-            [_symbol("marker", classes.colour(order[index]))],
+            [_symbol("marker", classes.colour(order[index]), **({"size": 2} if crowded else {}))],
         )
         for index in range(len(classes))
     ]
-    rules.append(
-        qml.Rule("No peak, or left out", f"{value} IS NULL", [_symbol("marker", "#ffffff", name="square", size=2.4)])
-    )
+    rules.append(qml.Rule(LEFT_OUT, f"{value} IS NULL", [_symbol("marker", "#ffffff", name="square", size=2.4)]))
     if ring:
         circle = _symbol("marker", "#00ffffff", size=5.4, outline_color=_ALARM, outline_width=0.5)
         rules.append(qml.Rule(ring[0], ring[1], [circle]))

@@ -21,8 +21,6 @@ _HAS_F0 = """"f0" IS NOT NULL AND "status" IN ('ok', 'stale')"""
 _NO_PEAK = """"status" = 'no peak' OR ("f0" IS NULL AND "status" IN ('ok', 'stale'))"""
 # The field is a boolean in a GeoPackage and 0 or 1 in a Shapefile, and in QGIS a boolean never equals 1.
 _RELIABLE = 'coalesce("reliable", TRUE)'
-# How the filter of each class of F0 starts.
-OF_A_CLASS = f"{_HAS_F0} AND {_RELIABLE} AND"
 _F0_TEXT = """format_number("f0", if("f0" < 10, 2, 1)) || ' Hz'"""
 _LABEL = f"""concat("name", if({_HAS_F0}, '\\n' || {_F0_TEXT}, ''))"""
 # The bearing of true north on the map, which is not straight up in most projections.
@@ -52,7 +50,7 @@ def _f0_rules(classes: Classes) -> list[qml.Rule]:
     by_class = [
         qml.Rule(
             f"F0 {classes.label(index, 'Hz')}",
-            f"{OF_A_CLASS} {classes.filter(index, _F0)}",
+            f"{_HAS_F0} AND {_RELIABLE} AND {classes.filter(index, _F0)}",
             [marker("circle", classes.colour(index), 3.6, size=_SIZE)],
         )
         for index in range(len(classes))

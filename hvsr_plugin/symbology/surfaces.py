@@ -54,8 +54,10 @@ def contour_style(quantity: Quantity) -> str:
     )
 
 
-def labels(expression: str, placement: dict[str, object], *, points: float, weight: int = 50) -> str:
-    """Haloed labels for lines and polygons."""
+def labels(
+    expression: str, placement: dict[str, object], *, points: float, weight: int = 50, always: bool = False
+) -> str:
+    """Haloed labels for lines and polygons. With `always`, none is left out for want of room."""
     font = {"fontSize": points, "fontSizeUnit": "Point", "fontWeight": weight, "textColor": "30,30,30,255"}
     halo = {"bufferDraw": 1, "bufferSize": 0.6, "bufferSizeUnits": "MM", "bufferColor": "255,255,255,255"}
     text = {"fieldName": expression, "isExpression": 1, "allowHtml": 0, "textOpacity": 1, "multilineHeight": 1}
@@ -63,7 +65,10 @@ def labels(expression: str, placement: dict[str, object], *, points: float, weig
         qml.element("text-style", {**text, **font}, qml.element("text-buffer", {**halo, "bufferOpacity": 0.8})),
         qml.element("text-format", {"multilineAlign": 1}),
         qml.element("placement", placement),
-        qml.element("rendering", {"drawLabels": 1, "obstacle": 0, "minFeatureSize": 4}),
+        qml.element(
+            "rendering",
+            {"drawLabels": 1, "obstacle": 0, "minFeatureSize": 0 if always else 4, "displayAll": int(always)},
+        ),
     )
     return qml.element("labeling", {"type": "simple"}, qml.element("settings", None, *settings))
 

@@ -25,7 +25,9 @@ ZONE_ALIASES = {
     "a0_ln_sd": "Deviation of ln A0",
     "f0_map": "F0 of the surface, geometric mean (Hz)",
 }
-_OPACITY = "b3"
+# A style carries the caveats about its zones, as JSON, to any layout that shows them.
+CAVEATS_PROPERTY = "hvsr/caveats"
+_OPACITY = "8c"
 _OWN_COLOURS = (
     "#e69f00", "#cc79a7", "#8c564b", "#56b4e9", "#d55e00", "#f0e442", "#9e9ac8", "#808000", "#f4a6a0", "#1b9e77",
 )  # fmt: skip
@@ -82,7 +84,7 @@ def group_legend(medians: Sequence[float]) -> list[ZoneClass]:
     ]
 
 
-def zone_style(classes: Collection[ZoneClass], *, to_edit: bool = False) -> str:
+def zone_style(classes: Collection[ZoneClass], *, to_edit: bool = False, caveats: str = "[]") -> str:
     """Translucent, so that a base map shows through. With `to_edit`, a class that is added later shows too."""
     texts = {each: each.label.replace("\\", "\\\\").replace("'", "''") for each in classes if each != NOT_CLASSED}
     filters = {each: f""""class" = '{text}'""" for each, text in texts.items()}
@@ -91,8 +93,9 @@ def zone_style(classes: Collection[ZoneClass], *, to_edit: bool = False) -> str:
     rules = [qml.Rule(label, picks, [_fill(colour)], "fill") for (label, colour), picks in filters.items()]
     return qml.document(
         qml.rule_renderer(rules),
-        labels('"zone"', {"placement": 4, "priority": 8}, points=11, weight=75),
+        labels('"zone"', {"placement": 4, "priority": 8}, points=11, weight=75, always=True),
         qml.field_aliases(ZONE_ALIASES),
+        qml.element("customproperties", None, qml.option_map({CAVEATS_PROPERTY: caveats})),
         qml.element("previewExpression", None, qml.escaped('"zone"')),
     )
 

@@ -5,15 +5,16 @@ from __future__ import annotations
 from collections.abc import Callable
 from functools import partial
 
-from qgis.PyQt.QtCore import QPoint, QSize, pyqtSlot
+from qgis.PyQt.QtCore import QPoint, QSize, Qt, pyqtSlot
 from qgis.PyQt.QtWidgets import QAction, QLabel, QMenu, QToolBar
 
-from ..qgis_bridge.layers import file_and_table
+from ..qgis_bridge.layout_zones import is_zones
 from ..qgis_bridge.viewer import open_manual
 from ..survey.model import NEW, STALE
 from .actions import action, add_labelled
 from .browser import Browser
 from .commands import Commands
+from .finishing import finish
 from .map_link import MapLink
 from .state.current import Current
 from .state.remembered import recent_surveys
@@ -70,6 +71,7 @@ class Controls(QToolBar):
         tip = tr("Open a survey")
         opening = make(self._idle, "OpenSurvey", tr("Open"), commands.open_survey, "/mActionFileOpen", tip)
         self.recent = add_labelled(self, opening, self._files) or QMenu()
+        self.widgetForAction(opening).setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonIconOnly)
         self.recent.aboutToShow.connect(self._list_recent)
 
     def _add_route(self, browser: Browser) -> None:
@@ -86,12 +88,15 @@ class Controls(QToolBar):
         others = [
             opening("Layout", tr("Make a print layout…"), "printlayout", "layout"),
             opening("Export", tr("Export the microzonation…"), "exportmicrozonation", "export"),
+            opening("KeepZones", tr("Keep my own zones…"), "keepzones", "zones"),
         ]
         steps = [self._adding(), self._computing(), (review, []), (zones, []), (report, others)]
         for main, menu in steps:
             add_labelled(self, main, menu)
             if main is not report:
                 self.addWidget(QLabel("›"))
+        tip = tr("Do all that is left in one go: H/V, the zones, the export and the report")
+        add_labelled(self, make(self._idle, "Finish", tr("All"), partial(finish, self._session, self), "finish", tip))
         self._route = [main for main, _ in steps]
 
     def _adding(self) -> tuple[QAction, list[QAction]]:
@@ -133,7 +138,6 @@ class Controls(QToolBar):
                 make(self._writable, "Settings", tr("Settings"), self._commands.settings, "/mActionOptions"),
                 make(lambda: session.undoable, "Undo", tr("Undo (Ctrl+Z)"), session.undo, "/mActionUndo"),
                 make(lambda: session.redoable, "Redo", tr("Redo (Ctrl+Y)"), session.redo, "/mActionRedo"),
-                action(self, "Manual", tr("Help"), partial(open_manual, self), "/mActionHelpContents"),
             ]
         )
 
@@ -164,6 +168,7 @@ class Controls(QToolBar):
                 stepping("NextSite", tr("Next site (N)"), partial(browser.step, 1), "/mActionArrowDown"),
                 pick,
                 self._place,
+                action(self, "Manual", tr("Help"), partial(open_manual, self), "/mActionHelpContents"),
             ]
         )
 
@@ -206,7 +211,7 @@ class Controls(QToolBar):
         waiting = sum(site.review for site in sites)
         self._route[2].setText(tr("Review") + (f" ({waiting})" if waiting else ""))
         uncomputed = any(site.status in (NEW, STALE) and self._session.recordings[site.id] for site in sites)
-        has_zones = any(file_and_table(each)[1] == "zones" for each in self._session.project.mapLayers().values())
+        has_zones = any(map(is_zones, self._session.project.mapLayers().values()))
         due = [not sites, uncomputed, waiting and not has_zones, not has_zones, True]
         next_step = next(step for step, is_due in zip(self._route, due) if is_due)
         for step in self._route:

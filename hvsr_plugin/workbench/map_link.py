@@ -18,7 +18,7 @@ from qgis.PyQt.QtCore import QObject, QPoint, Qt, QTimer, pyqtSignal, pyqtSlot
 from qgis.PyQt.QtGui import QColor
 
 from ..errors import HvsrError
-from ..qgis_bridge.layers import layers_of, show_sites
+from ..qgis_bridge.layers import layers_of, show_sites, show_zones
 from ..qgis_bridge.map_view import frame_sites
 from ..qgis_bridge.transforms import checked_transform, degrees
 from ..survey.undoable_edits import Placing
@@ -196,6 +196,7 @@ class MapLink(QObject):
             new = not layers_of(path, project.mapLayers().values(), "sites")
             self._link(show_sites(path, project))
             if new:
+                show_zones(path, project)
                 self._layer_settled.start()
 
     def _has_points(self) -> bool:

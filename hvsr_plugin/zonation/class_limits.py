@@ -9,7 +9,9 @@ import numpy as np
 
 # Values that differ by less than this, as logarithms, are one ground: repeated measurements differ as much.
 ALIKE = 0.1
-_LEAST_RIGHT, _LEAST_TOLD_APART, _BY_CHANCE = 0.7, 0.65, 0.02
+_LEAST_RIGHT, _LEAST_TOLD_APART, _BY_CHANCE = 0.7, 0.65, 0.03
+# Too few sites to rule out chance by their classes may do so by an error under this share of their spread.
+_PLAIN_PATTERN = 0.6
 
 
 def share_classed_right(measured: np.ndarray, predicted: np.ndarray, limits: Sequence[float]) -> float:
@@ -34,15 +36,21 @@ def supported_limits(measured: np.ndarray, predicted: np.ndarray, limits: Sequen
         # Of two that are equally weak, the one in the wider gap between the sites stays.
         ranks = [(merit, np.abs(np.log(measured / limit)).min()) for merit, limit in zip(merits, kept)]
         del kept[ranks.index(min(ranks))]
-    return kept if any(_chance(measured >= limit, predicted >= limit) < _BY_CHANCE for limit in kept) else []
+    logs = np.log([measured, np.maximum(predicted, measured.min())])
+    plain = np.sqrt(np.mean(np.diff(logs, axis=0) ** 2)) < _PLAIN_PATTERN * logs[0].std()
+    return kept if plain or any(_chance(measured >= limit, predicted >= limit) < _BY_CHANCE for limit in kept) else []
 
 
 def _told_apart(measured: np.ndarray, predicted: np.ndarray, limits: list[float], index: int) -> float:
     """The mean, over the two classes beside a limit, of the share of their sites that is predicted on their side."""
     classes, above = np.digitize(measured, limits), predicted >= limits[index]
     lower, upper = classes == index, classes == index + 1
-    if not (lower.any() and upper.any()) or np.log(measured[upper]).mean() - np.log(measured[lower]).mean() < ALIKE:
+    if min(lower.sum(), upper.sum()) < 2:
         return 0.0
+    # Noise alone parts the sites on the two sides of a limit, but not their predictions.
+    for values, least in ((measured, ALIKE), (predicted, ALIKE / 2)):
+        if np.median(values[upper]) < np.median(values[lower]) * np.exp(least):
+            return 0.0
     return float(np.mean(~above[lower]) + np.mean(above[upper])) / 2
 
 

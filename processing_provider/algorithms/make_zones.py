@@ -12,6 +12,12 @@ from ..parameters import add_option, option_value
 from ..points import Kind, PointsAlgorithm
 
 _KEEP = Option(True, "Keep them in the survey", "Untick to try other settings and leave its zones alone.", bool)
+_AGAIN = Option(
+    False,
+    "Make the survey's zones again, as before",
+    "With their settings, covariate and study area, but for what you change here.",
+    bool,
+)
 
 
 class MakeZones(PointsAlgorithm):
@@ -35,6 +41,7 @@ class MakeZones(PointsAlgorithm):
 
     def define(self) -> None:
         self.add_points()
+        add_option(self, "AGAIN", _AGAIN)
         self.add_settings()
         self.add_raster()
         self.add_area()
@@ -55,6 +62,7 @@ class MakeZones(PointsAlgorithm):
             **self.inputs(call),
             "covariate": self.given.rasters.get("COVARIATE"),
             "area": self.given.layer("AREA"),
+            "again": bool(option_value(call, "AGAIN", _AGAIN)),
             "keep": option_value(call, "KEEP", _KEEP) is not False,
         }
 

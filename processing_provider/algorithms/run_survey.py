@@ -1,5 +1,7 @@
 from __future__ import annotations
 
+from qgis.core import QgsProcessingParameterFileDestination
+
 from ..algorithm import Call, Values
 from ..folders import FolderAlgorithm
 from ..parameters import SAVED_SETTINGS_HELP, add_processing_options, processing_changes
@@ -12,6 +14,9 @@ class RunSurvey(FolderAlgorithm):
     field says why; the others go on. Running again works only on what is new or has changed.
 
     If the recordings hold no coordinates, give a station table or a layer of points.
+
+    Name an export or a report to go on to those. The survey's zones are then made, or made again if they are outdated
+    and you have not edited them.
     """
 
     ID = "runsurvey"
@@ -23,16 +28,37 @@ class RunSurvey(FolderAlgorithm):
     def define(self) -> None:
         self.add_folder()
         add_processing_options(self, tucked_away=True)
+        for name, label, formats in (
+            ("EXPORT", "Go on to the export", "GeoPackage (*.gpkg)"),
+            ("REPORT", "Go on to the report", "PDF (*.pdf);;Word (*.docx)"),
+        ):
+            self.addParameter(QgsProcessingParameterFileDestination(name, label, formats, None, True, False))
+        self.add_kept_zones()
+
+    def prepare_work(self, call: Call) -> None:
+        super().prepare_work(call)
+        self.base_map = None
+        if "REPORT" in self.files:
+            from ...hvsr_plugin.qgis_bridge.base_map import base_map_of
+
+            self.base_map = base_map_of(call.context.project())
 
     def work(self, call: Call) -> Values:
+        from ...hvsr_plugin.deliverables.delivery import check_deliverables, deliver
         from ...hvsr_plugin.survey.run import run_survey
 
         folder, loading, settings = call.text("INPUT"), self.loading(call), processing_changes(call)
-        table = self.placing
+        table, export, report = self.placing, self.files.get("EXPORT"), self.files.get("REPORT")
+        check_deliverables(self.survey, export, report)
         self.write(
             call,
             lambda feedback: run_survey(
                 self.survey, folder, loading=loading, settings=settings, feedback=feedback, **table
             ),
         )
-        return self.outputs(call)
+        if not (export or report):
+            return self.outputs(call)
+        call.engine(
+            lambda log: deliver(self.survey, export=export, report=report, base_map=self.base_map, feedback=log)
+        )
+        return {**self.outputs(call), "EXPORT": export, "REPORT": report, "ZONES": self.shown_zones(self.survey)}

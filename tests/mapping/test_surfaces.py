@@ -49,7 +49,7 @@ def out(tmp_path):
 def either_library(request, monkeypatch):
     if request.param == "rasterio":
         pytest.importorskip("rasterio")
-        monkeypatch.setattr(rasters, "_gdal", lambda: None)
+        monkeypatch.setattr(rasters, "gdal_if_any", lambda: None)
 
 
 @pytest.mark.parametrize(("method", "error"), [("kriging", 0.005), ("triangulation", 1e-6), ("inverse-distance", 0.03)])

@@ -50,12 +50,12 @@ def column(path, name):
     return np.array([float(row[name] or "nan") for row in rows(path)])
 
 
-def write_dem(path, height, *, size=1000, cell=10):
-    """`height` takes points in metres from `CORNER`. The raster starts 200 m south and west of it."""
-    centres = np.arange(-200, size - 200, cell) + cell / 2
-    x, y = np.meshgrid(centres, centres[::-1])
+def write_dem(path, height, *, size=1000, cell=10, at=(-200, -200)):
+    """`height` takes points in metres from `CORNER`. The raster's south-west corner is `at` one of those."""
+    centres = np.arange(0, size, cell) + cell / 2
+    x, y = np.meshgrid(centres + at[0], centres[::-1] + at[1])
     cells = height(np.column_stack([x.ravel(), y.ravel()])).reshape(x.shape)
-    cells, place = np.nan_to_num(cells, nan=-32768), (CORNER[0] - 200, cell, 0, CORNER[1] + size - 200, 0, -cell)
+    cells, place = np.nan_to_num(cells, nan=-32768), (CORNER[0] + at[0], cell, 0, CORNER[1] + size + at[1], 0, -cell)
     if gdal is None:
         place = rasterio.Affine.from_gdal(*place)
         with rasterio.open(path, "w", "GTiff", len(x), len(x), 1, CRS, place, "float32", -32768) as dataset:

@@ -17,6 +17,10 @@ ORDER = 10
 def register(commands: Commands) -> None:
     parser = add_command(commands, "run", _run)
     add_loading_arguments(parser)
+    parser.add_argument("--export", type=Path, metavar="FILE", help="Go on to the zones and this export: a .gpkg.")
+    parser.add_argument(
+        "--report", type=Path, metavar="FILE", help="Go on to the zones and this report: .pdf or .docx."
+    )
     add_executor_options(parser)
     add_processing_options(parser)
 
@@ -45,9 +49,18 @@ def register(commands: Commands) -> None:
 
 
 def _run(arguments: Namespace, feedback: Feedback) -> list[str]:
-    """Load recordings into a survey, select their windows and compute H/V."""
+    """Load recordings into a survey, select their windows and compute H/V.
+
+    With --export or --report, it makes the zones if the survey has none, or again if they are outdated and were not
+    edited, and writes those.
+    """
     from ...survey.run import run_survey
 
+    goes_on = arguments.export or arguments.report
+    if goes_on:
+        from ...deliverables.delivery import check_deliverables, deliver
+
+        check_deliverables(arguments.survey, arguments.export, arguments.report)
     loading, settings = load_settings(arguments), processing_changes(arguments)
     with executor_for(arguments) as executor:
         report = run_survey(
@@ -60,6 +73,8 @@ def _run(arguments: Namespace, feedback: Feedback) -> list[str]:
             **station_arguments(arguments),
         )
     _print_sites(arguments.survey)
+    if goes_on:
+        deliver(arguments.survey, export=arguments.export, report=arguments.report, feedback=feedback)
     return report.failures
 
 

@@ -62,6 +62,7 @@ def register(commands: Commands) -> None:
 
     extras = ("--covariate", "--area", "--curves", "--plot")
     parser = _add(commands, "zones", _zones, ZoneSettings, f"{_LAYER} A survey needs none.", *extras)
+    parser.add_argument("--again", action="store_true", help="With the kept zones' settings, covariate and area.")
     parser.add_argument("--no-keep", dest="keep", action="store_false", help="Leave the survey's zones as they are.")
 
     parser = add_command(commands, "keep-zones", _keep_zones)
@@ -179,7 +180,7 @@ def _zones(arguments: Namespace, feedback: Feedback) -> None:
     from ...gis.layers import survey_of
     from ...mapping.zones import make_zones
 
-    given = _shared(arguments, feedback, "keep")
+    given = _shared(arguments, feedback, "keep", "again")
     if not arguments.output and arguments.keep and not survey_of(given["points"]):
         raise SettingsError(f"{given['points'].name} is no survey, so it cannot keep the zones. Give --output.")
     with all_or_none():
