@@ -10,7 +10,6 @@ from qgis.core import QgsProcessingOutputVectorLayer, QgsProcessingParameterFile
 from ..hvsr_plugin.options import options_of
 from ..hvsr_plugin.qgis_bridge.layers import is_temporary
 from ..hvsr_plugin.survey.loading.settings import LoadSettings
-from ..hvsr_plugin.waveforms.settings import ReadSettings
 from .algorithm import Call, Values
 from .parameters import add_option, given_options
 from .stations import add_station_parameters, station_values
@@ -48,10 +47,9 @@ class FolderAlgorithm(AddingAlgorithm):
         self.addParameter(QgsProcessingParameterFile("INPUT", "Folder of recordings", folder))
         self.add_survey()
         add_station_parameters(self)
-        reading = {each.name for each in options_of(ReadSettings)}
         for each in options_of(LoadSettings):
             shown = replace(each, advanced=each.name != "group_by")
-            add_option(self, each.name.upper(), shown, unset=each.name in {*reading, "group_by"})
+            add_option(self, each.name.upper(), shown, unset=True)
 
     def loading(self, call: Call) -> Values:
         return given_options(call, LoadSettings)

@@ -19,7 +19,6 @@ from support.desktop import run_in_desktop
 from support.zonation import CORNER, write_dem
 
 pytestmark = pytest.mark.qgis
-ENDINGS = ("pdf",)
 
 
 @pytest.fixture
@@ -202,7 +201,7 @@ def test_zones_made_with_a_dem_and_edited_by_hand_appear_unchanged_in_every_deli
         middle = box.center().x()
         assert zones.splitFeatures([QgsPointXY(middle, 0), QgsPointXY(middle, box.yMaximum() + 9)]) == 0
         zones.removeSelection()
-        for name, text in (("zone", "Fen"), ("class", "Peat")):
+        for name, text in (("zone", "Old marsh"), ("class", "Peat")):
             zones.changeAttributeValue(second.id(), zones.fields().indexOf(name), text)
         assert zones.commitChanges(), zones.commitErrors()
         zones.reload()
@@ -216,7 +215,7 @@ def test_zones_made_with_a_dem_and_edited_by_hand_appear_unchanged_in_every_deli
         (layout,) = hands.project.layoutManager().printLayouts()
         seen["printed"], seen["sources"] = shapes(layout.referenceMap().layers()[1]), layout.itemById("sources").text()
         hands.close_designers()
-        for ending in {ENDINGS!r}:
+        for ending in ("pdf", "docx"):
             hands.run("writereport", SITE_PAGES=False, OUTPUT=f"{tmp_path}/a.{{ending}}")
         seen["logged"] = hands.logged
     """
@@ -224,15 +223,13 @@ def test_zones_made_with_a_dem_and_edited_by_hand_appear_unchanged_in_every_deli
     assert (seen["layers"][1:], seen["logged"], seen["printed"]) == (["Zones"], [], seen["edited"])
     assert "edited by hand" in seen["sources"]
     edited = {name: (label, shapely.wkt.loads(text)) for name, (label, text) in seen["edited"].items()}
-    assert edited["Fen"][0] == "Peat" and sum(name.startswith("Z1") for name in edited) == 2
+    assert edited["Old marsh"][0] == "Peat" and sum(name.startswith("Z1") for name in edited) == 2
     exported = geopandas.read_file(tmp_path / "a.gpkg", layer="zones").set_index("zone")
     assert list(exported.index) == list(edited)
-    texts = [" ".join(" ".join(pdf_pages(tmp_path / "a.pdf")).split())]
-    for ending in ENDINGS[1:]:
-        with zipfile.ZipFile(tmp_path / f"a.{ending}") as package:
-            texts.append(
-                " ".join(html.unescape(re.sub("<[^>]+>", " ", package.read("word/document.xml").decode())).split())
-            )
+    with zipfile.ZipFile(tmp_path / "a.docx") as package:
+        in_word = html.unescape(re.sub("<[^>]+>", " ", package.read("word/document.xml").decode()))
+    texts = [" ".join(pdf_pages(tmp_path / "a.pdf")), " ".join(in_word.split())]
+    assert all("by hand" in text and "dem.tif" in text for text in texts)
     for name, (label, shape) in edited.items():
         assert exported.loc[name, "class"] == label
         assert exported.loc[name].geometry.symmetric_difference(shape).area < 1e-3

@@ -47,14 +47,6 @@ class SiteLayer(NamedTuple):
     style: str
 
 
-def zoned(
-    layer: Layer, settings: ExportSettings, area: LayerSource | None, feedback: Feedback
-) -> tuple[Microzonation | None, str]:
-    """The surface and zones or, where the sites allow none, why."""
-    found = microzonation(layer, settings=settings, area=area, wanted=settings.zones, feedback=feedback)
-    return found if found.surface and found.zones else None, found.why_not
-
-
 def write_bundle(
     target: Path,
     layer: SiteLayer,

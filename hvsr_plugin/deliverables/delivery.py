@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from ..errors import CancelledError, HvsrError, SettingsError
 from ..feedback import Feedback, Noting
@@ -15,6 +15,7 @@ from ..survey.storage.store import open_survey
 from .export import ENDINGS, export_survey
 
 if TYPE_CHECKING:
+    from .report.base_map import BaseMap
     from .report.settings import ReportSettings
 
 
@@ -24,7 +25,7 @@ def deliver(
     export: PathLike | None = None,
     report: PathLike | None = None,
     settings: ReportSettings | None = None,
-    base_map: Any = None,
+    base_map: PathLike | BaseMap | None = None,
     feedback: Feedback | None = None,
 ) -> list[Path]:
     """Make a survey's zones if it needs them, and write its export and its report where given: both or neither.
@@ -40,7 +41,7 @@ def deliver(
     with all_or_none():
         written = [export_survey(survey, export, feedback=feedback)] if export else []
         if report:
-            written.append(write_report(survey, report, settings=settings, feedback=feedback))
+            written.append(write_report(survey, report, settings=settings, base_map=base_map, feedback=feedback))
     return written
 
 

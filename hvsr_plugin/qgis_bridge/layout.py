@@ -31,6 +31,7 @@ from qgis.core import (
 )
 from qgis.PyQt.QtCore import QRectF
 
+from ..deliverables.report.kept import load_kept
 from ..errors import HvsrError
 from ..feedback import Feedback
 from ..gis.outputs import checked_output
@@ -38,6 +39,7 @@ from ..outputs.writing import written_whole
 from ..text.language import Translator
 from ..version import VERSION
 from .base_map import attribution_of
+from .layers import surveys_in
 from .layout_legend import add_legend
 from .layout_settings import PAPERS, LayoutSettings
 from .layout_text import Cell, Text, add_block, block_height, literal, place
@@ -76,6 +78,7 @@ def make_layout(
     project: QgsProject, layers: Sequence[QgsMapLayer], settings: LayoutSettings, feedback: Feedback
 ) -> QgsPrintLayout:
     """A page that draws `layers`, the first on top, and is turned to frame the first one's sites."""
+    settings = _as_in_the_report(settings, layers[0])
     tr, crs = Translator(settings.language or "en"), _map_crs(project, layers[0])
     around = QgsGeometry.fromMultiPointXY(_points_in(layers[0], crs, project)).boundingBox()
     extent = _with_close_layers(around, layers, crs, project)
@@ -101,6 +104,12 @@ def make_layout(
     if left_out := add_legend(layout, view, layers, page.legend, tr):
         feedback.warning(f"The legend has no room for {', '.join(left_out)}. Choose a larger paper to list them.")
     return layout
+
+
+def _as_in_the_report(settings: LayoutSettings, sites: QgsMapLayer) -> LayoutSettings:
+    surveys = surveys_in([sites])
+    kept = load_kept(surveys[0][1] if surveys else None).texts
+    return settings.changed({name: kept.get(name) for name, value in settings.to_dict().items() if value is None})
 
 
 def _page(width: float, height: float, rows: Sequence[Sequence[Cell]], notes: Sequence[Text]) -> _Page:

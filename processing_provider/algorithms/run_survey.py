@@ -1,10 +1,14 @@
 from __future__ import annotations
 
+from dataclasses import replace
+
 from qgis.core import QgsProcessingParameterFileDestination
 
+from ...hvsr_plugin.deliverables.report.settings import KeptText, ReportSettings
+from ...hvsr_plugin.options import options_of
 from ..algorithm import Call, Values
 from ..folders import FolderAlgorithm
-from ..parameters import SAVED_SETTINGS_HELP, add_processing_options, processing_changes
+from ..parameters import SAVED_SETTINGS_HELP, add_option, add_processing_options, given_options, processing_changes
 
 
 class RunSurvey(FolderAlgorithm):
@@ -28,6 +32,8 @@ class RunSurvey(FolderAlgorithm):
     def define(self) -> None:
         self.add_folder()
         add_processing_options(self, tucked_away=True)
+        for each in options_of(KeptText):
+            add_option(self, each.name.upper(), replace(each, label=f"Report: {each.label.lower()}", advanced=True))
         for name, label, formats in (
             ("EXPORT", "Go on to the export", "GeoPackage (*.gpkg)"),
             ("REPORT", "Go on to the report", "PDF (*.pdf);;Word (*.docx)"),
@@ -58,7 +64,6 @@ class RunSurvey(FolderAlgorithm):
         )
         if not (export or report):
             return self.outputs(call)
-        call.engine(
-            lambda log: deliver(self.survey, export=export, report=report, base_map=self.base_map, feedback=log)
-        )
+        asked: Values = {"settings": ReportSettings(**given_options(call, KeptText)), "base_map": self.base_map}
+        call.engine(lambda feedback: deliver(self.survey, export=export, report=report, feedback=feedback, **asked))
         return {**self.outputs(call), "EXPORT": export, "REPORT": report, "ZONES": self.shown_zones(self.survey)}

@@ -4,6 +4,7 @@ import pytest
 
 from hvsr_microzonation import Feedback, HvsrError, pick_f0
 from hvsr_microzonation.hvsr_plugin.deliverables.delivery import deliver
+from hvsr_microzonation.hvsr_plugin.deliverables.report.kept import load_kept
 from hvsr_microzonation.hvsr_plugin.mapping.microzonation import microzonation
 from support import algorithm, hvsr, noise, query, write_saf
 
@@ -30,17 +31,22 @@ def zones_in(path):
 
 def test_one_command_leads_from_the_folder_to_the_report_and_says_nothing_twice(field, tmp_path):
     survey, export, report = (tmp_path / name for name in ("town.gpkg", "out/a.gpkg", "out/a.pdf"))
-    run = hvsr("run", survey, field, "--export", export, "--report", report)
+    run = hvsr("run", survey, field, "--export", export, "--report", report, "--client", "The town")
     assert run.status == 0, run.err
     assert zones_in(export) == zones_in(survey)
     assert [count for *_, count in zones_in(export)] == [4, 4]
-    assert report.read_bytes().startswith(b"%PDF")
+    assert load_kept(survey).texts == {"client": "The town"} and report.read_bytes().startswith(b"%PDF")
     assert (run.err.count("With only 8 sites"), run.err.count("Variogram")) == (1, 1)
 
 
 def test_a_wrong_name_is_refused_before_any_work(field, tmp_path):
     (tmp_path / "mine.pdf").write_text("mine")
-    for flag, name in (("--report", "a.txt"), ("--report", "mine.pdf"), ("--export", "town.gpkg")):
+    for flag, name in (
+        ("--report", "a.txt"),
+        ("--report", "mine.pdf"),
+        ("--export", "town.gpkg"),
+        ("--base-map", "a.tif"),
+    ):
         assert hvsr("run", tmp_path / "town.gpkg", field, flag, tmp_path / name).status == 2
     assert [path.name for path in tmp_path.iterdir()] == ["mine.pdf"]
 

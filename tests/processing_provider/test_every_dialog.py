@@ -88,6 +88,7 @@ def _inputs(survey, folder, tmp_path):
         "building": {"OTHER": [other], "ALIGN": "starts"},
         "spectralratio": {"ALIGN": "starts"},
         "importgeopsy": {"INPUT": str(tmp_path / "hv")},
+        "rearrange": {"RECORDING": min((survey.parent).rglob(f"{sites[0].name}*.saf")).name, "TARGET": sites[0].name},
         "importhvproc": {"WINFILE": winfile},
         "responsespectrum": {"UNITS": "gal"},
         "spectralenergy": {"UNITS": "gal"},

@@ -6,7 +6,7 @@ from itertools import combinations
 import pyproj
 import pytest
 
-from hvsr_microzonation import ZoneSettings, export_survey, make_zones, read_sites
+from hvsr_microzonation import ReportSettings, ZoneSettings, export_survey, make_zones, read_sites, write_report
 from hvsr_microzonation.hvsr_plugin.survey.storage.geopackage import point_blob
 from support import algorithm, query
 from support.deliverables import HOSTILE, TITLE, mixed_survey, pdf_pages, rules_matched
@@ -152,7 +152,8 @@ def test_the_title_block_and_legend_are_in_the_language_with_the_base_maps_attri
     roads.setMetadata(metadata)
     project.addMapLayer(roads)
     make_zones(mixed, settings=ZoneSettings(breaks="2.2"))
-    layout = laid_out(project, INPUT=mixed, LANGUAGE="it", CLIENT=TITLE)
+    write_report(mixed, tmp_path / "a.pdf", settings=ReportSettings(language="it", client="Other", site_pages=False))
+    layout = laid_out(project, INPUT=mixed, CLIENT=TITLE)
     assert headings(layout) == ["Siti di misura", "Zone", "Main roads"]
     assert legend_lines(layout).count("Nessun picco") == 2
     assert not {"No peak", "To review", "Failed", "Unreliable F0", "Non classificata"} & set(legend_lines(layout))

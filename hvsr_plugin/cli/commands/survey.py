@@ -5,8 +5,18 @@ from __future__ import annotations
 from argparse import Namespace
 from pathlib import Path
 
+from ...deliverables.report.settings import KeptText, ReportSettings
+from ...errors import SettingsError
 from ...feedback import Feedback
-from ..arguments import Commands, add_command, add_processing_options, add_survey, processing_changes
+from ..arguments import (
+    Commands,
+    add_command,
+    add_options,
+    add_processing_options,
+    add_survey,
+    given_options,
+    processing_changes,
+)
 from ..executors import add_executor_options, executor_for
 from ..loading import add_loading_arguments, load_settings, station_arguments
 from ..output import print_json, print_table
@@ -21,7 +31,9 @@ def register(commands: Commands) -> None:
     parser.add_argument(
         "--report", type=Path, metavar="FILE", help="Go on to the zones and this report: .pdf or .docx."
     )
+    parser.add_argument("--base-map", metavar="FILE", help="A raster or vector file to draw under the report's maps.")
     add_executor_options(parser)
+    add_options(parser, KeptText, "with --report")
     add_processing_options(parser)
 
     add_loading_arguments(add_command(commands, "load", _load))
@@ -56,7 +68,9 @@ def _run(arguments: Namespace, feedback: Feedback) -> list[str]:
     """
     from ...survey.run import run_survey
 
-    goes_on = arguments.export or arguments.report
+    goes_on, words = arguments.export or arguments.report, given_options(arguments, KeptText)
+    if (words or arguments.base_map) and not arguments.report:
+        raise SettingsError(f"--{next(iter(words), 'base-map')} is for the report. Give --report FILE too.")
     if goes_on:
         from ...deliverables.delivery import check_deliverables, deliver
 
@@ -74,7 +88,8 @@ def _run(arguments: Namespace, feedback: Feedback) -> list[str]:
         )
     _print_sites(arguments.survey)
     if goes_on:
-        deliver(arguments.survey, export=arguments.export, report=arguments.report, feedback=feedback)
+        files = {name: getattr(arguments, name) for name in ("export", "report", "base_map")}
+        deliver(arguments.survey, settings=ReportSettings(**words), feedback=feedback, **files)
     return report.failures
 
 
