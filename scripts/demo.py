@@ -45,14 +45,16 @@ def make_results(folder: Path) -> None:
     picture, report, saved, survey, export = (str(folder / name) for name in _RESULTS)
     print("Making synthetic recordings", flush=True)
     sites = run("runsurvey", INPUT=str(write_demo_recordings(folder)), OUTPUT=survey)["SITES"]
+    run("makezones", INPUT=sites)
     exported = run("exportmicrozonation", SITES=sites, CRS="EPSG:32633", OUTPUT=export)
 
-    # The exported project, with the survey itself in place of the copy of its sites.
+    # The exported project, with the survey itself in place of the copy of its sites and zones.
     project = QgsProject.instance()
     project.read(exported["PROJECT"])
     (layer,) = project.mapLayersByName("Sites")
     layer.setDataSource(sites, "Synthetic sites", "ogr", layer.dataProvider().ProviderOptions())
     layer.setCrs(layer.dataProvider().crs())
+    project.removeMapLayers([each.id() for each in project.mapLayersByName("Zones")])  # The layout adds the survey's.
     run("printlayout", INPUT=layer, TITLE=f"{_TITLE}: F0 zones", SUBTITLE=_SUBTITLE, OUTPUT=picture)
     project.setTitle(_TITLE)
     if not project.write(saved):

@@ -274,3 +274,40 @@ def test_one_button_leads_from_a_folder_to_the_report_and_can_be_cancelled(town,
         "town-report.pdf",
     ]
     assert len(geopandas.read_file(tmp_path / "town-export.gpkg", layer="zones")) == 1
+
+
+def test_open_zones_follow_as_they_are_made_again_brought_and_saved_elsewhere(real_survey, tmp_path):
+    sites = geopandas.read_file(real_survey, layer="sites").to_crs(32616)
+    units = geopandas.GeoDataFrame({"unit": ["Till", "Clay"]}, geometry=list(sites.buffer(300)[:2]), crs=32616)
+    units.to_file(tmp_path / "geology.shp")
+    script = f"""
+        from pathlib import Path
+
+        def note():
+            hands.retire_workers()
+            zones = hands.layer("Zones")
+            legend = [each.label() for each in zones.renderer().legendSymbolItems()][:-1]
+            seen["steps"].append([sorted({{each["class"] for each in zones.getFeatures()}}), legend, zones.crs().authid()])
+
+        hands, seen["steps"] = Hands(), []
+        iface.addVectorLayer("{real_survey}|layername=sites", "", "ogr")
+        hands.run("makezones", BREAKS="3.2")
+        note()
+        with edit(hands.layer("Zones")):
+            hands.layer("Zones").deleteFeature(1)
+        hands.run("makezones", BREAKS="3")
+        note()
+        hands.run("keepzones", POLYGONS=iface.addVectorLayer("{tmp_path}/geology.shp", "geology", "ogr").id())
+        note()
+        hands.press("OpenWorkbench")
+        hands.workbench().session.move_to(Path("{tmp_path}/elsewhere/copy.gpkg"))
+        note()
+        seen.update(source=hands.layer("Zones").source(), logged=hands.logged)
+    """
+    seen = run_in_desktop(script, tmp_path)
+    classes = [["F0 < 3.2 Hz", "F0 ≥ 3.2 Hz"], ["F0 < 3 Hz", "F0 ≥ 3 Hz"], ["Clay", "Till"], ["Clay", "Till"]]
+    assert seen["steps"] == [[each, each, "EPSG:32616"] for each in classes]
+    assert (seen["source"], seen["logged"]) == (f"{tmp_path}/elsewhere/copy.gpkg|layername=zones", [])
+    assert set(geopandas.read_file(tmp_path / "elsewhere" / "copy.gpkg", layer="zones_edited")["class"]) <= {
+        *classes[0]
+    }

@@ -13,7 +13,7 @@ from ..options import Option, options_of, without_a_say
 from ..signals.steps import decode_steps, format_steps
 from ..survey.model import Site
 from ..survey.storage.results import stored_inputs
-from ..survey.storage.site_settings import decode_settings
+from ..survey.storage.site_settings import stored_settings
 from ..survey.storage.store import Survey
 
 
@@ -40,7 +40,7 @@ def used_settings(survey: Survey, sites: Sequence[Site]) -> UsedSettings:
     if not own:
         return UsedSettings(imported=imported)
     texts = Counter(rows[site.id]["settings"] for site in stored if site.id in own)
-    decoded = {text: Settings(**decode_settings(survey, text)) for text in texts}
+    decoded = {text: stored_settings(survey, text) for text in texts}
     common = decoded[texts.most_common(1)[0][0]]
     changes = {
         text: {name: value for name, value in settings.to_dict().items() if value != getattr(common, name)}

@@ -265,3 +265,20 @@ def test_a_copy_of_the_survey_has_its_zones_covariate_and_thickness(town, dem, t
     assert (found.thickness.name, list(found.thickness.law.depths)) == ("boreholes", [100, 50, 25, 12.5])
     assert found.thickness.layer.columns["thickness"] == pytest.approx(100 / slope(XY))
     assert "bedrock" in found.thickness.layer.columns
+
+
+def test_zones_are_made_again_as_before_and_a_covariate_is_not_dropped_in_silence(town, dem, tmp_path):
+    assert "keeps no zones to make again" in hvsr("zones", town, "--again").err
+    make_zones(town, settings=SETTINGS, covariate=dem, area=write_shapes(tmp_path / "a.gpkg", [box(0, 0, 600, 420)]))
+    assert "warning" not in hvsr("zones", town, "--again", "--cell-size", 20).err
+    found = microzonation(town)
+    assert (found.covariate, found.settings) == ("dem.tif", SETTINGS.changed({"cell_size": 20}))
+    assert sum(found.zones.layer.columns["area_ha"]) == pytest.approx(25.2)
+    assert "made with the covariate dem.tif and a study area" in hvsr("zones", town, "--cell-size", 20).err
+
+
+def test_a_read_only_survey_is_zoned_and_left_alone(town, tmp_path):
+    town.chmod(0o444)
+    run = hvsr("zones", town, "--cell-size", 20, "-o", tmp_path / "z.gpkg")
+    assert (run.status, "is read-only" in run.err) == (0, True)
+    assert microzonation(town, settings=SETTINGS).origin == "drawn"

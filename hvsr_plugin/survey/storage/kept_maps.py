@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-import os
+import stat
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -13,6 +13,7 @@ from ...errors import SurveyError
 from ...feedback import Feedback
 from ...findings.finding import Finding
 from ...outputs.writing import written_whole
+from ..default_paths import can_write_in
 from .geopackage import columns_of
 from .store import Survey, open_survey
 
@@ -49,10 +50,10 @@ def keep_on_success(path: Path, what: str, write: Callable[[Survey], None], feed
             feedback.warning(Finding("not-kept", what=what, why=str(error)))
         return lambda: None
 
-    if os.access(path.parent, os.W_OK):
+    if can_write_in(path.parent) and path.stat().st_mode & stat.S_IWUSR:
         with written_whole(path, install):
             return
-    feedback.warning(Finding("not-kept", what=what, why=f"The folder of {path.name} is read-only."))
+    feedback.warning(Finding("not-kept", what=what, why=f"{path.name} or its folder is read-only."))
 
 
 def _with_files(record: Mapping[str, Any], change: Callable[[str], str]) -> dict[str, Any]:
