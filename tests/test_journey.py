@@ -287,7 +287,8 @@ def test_open_zones_follow_as_they_are_made_again_brought_and_saved_elsewhere(re
             hands.retire_workers()
             zones = hands.layer("Zones")
             legend = [each.label() for each in zones.renderer().legendSymbolItems()][:-1]
-            seen["steps"].append([sorted({{each["class"] for each in zones.getFeatures()}}), legend, zones.crs().authid()])
+            classes = sorted({{each["class"] for each in zones.getFeatures()}})
+            seen["steps"].append([classes, legend, zones.crs().authid()])
 
         hands, seen["steps"] = Hands(), []
         iface.addVectorLayer("{real_survey}|layername=sites", "", "ogr")

@@ -92,6 +92,8 @@ def with_figures(
             means[name] = mean
     if unseen := [name for name, row in zip(names, rows) if not row["n_sites"]]:
         feedback.warning(Finding("unmeasured-zones", zones=unseen[:20]))
+    if gridded:  # A site beyond the study area is meant to be in no zone.
+        counted[counted] = inside(gridded.area, *points.xy[counted].T)
     for code, chosen in (("sites-across-borders", strays), ("sites-outside-zones", counted & (homes < 0))):
         if chosen.any():
             feedback.warning(Finding(code, sites=named(points.layer, chosen)))

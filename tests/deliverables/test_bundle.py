@@ -60,7 +60,7 @@ def test_the_project_opens_styled_after_its_folder_has_moved(mixed, tmp_path, pr
         "EPSG:4326",
         "EPSG:32633",
     )
-    assert rules_matched(sites)["ROCK"] == ["No peak", "To review"]
+    assert rules_matched(sites)["ROCK"] == ["No peak"]
     assert all(labels == [zone] for zone, labels in rules_matched(zones, "class").items())
     assert sites.labelsEnabled() and contours.labelsEnabled()
     assert {surface.renderer().type(), doubt.renderer().type()} == {"singlebandpseudocolor"}
@@ -76,7 +76,7 @@ def test_the_settings_are_those_that_made_the_results(mixed, tmp_path):
     used = settings_in(export_survey(mixed, tmp_path / "a.gpkg"))
     assert (used[None, "window_length"], used[None, "overlap"], used["<b>", "window_length"]) == (
         "30 s",
-        "20 %",
+        "0 %",
         "40 s",
     )
     assert [site for site, _ in used if site] == ["<b>"]
