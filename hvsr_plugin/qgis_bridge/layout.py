@@ -135,7 +135,7 @@ def _title_block(
     paper, system = (settings.paper or "a4").capitalize(), " ".join(filter(None, (crs.description(), crs.authid())))
     scales = ("10,000,000", _SCALE.format(tr.language))
     words, code = (tr("Scale 1:{scale} on {paper} paper", scale=scale, paper=paper) for scale in scales)
-    heading = [Text("title", title, 12, bold=True), Text("subtitle", settings.subtitle, 8.5)]
+    heading = [Text("title", title, 11, bold=True), Text("subtitle", settings.subtitle, 8.5)]
     return [
         [Cell("", [text.fitted(_BLOCK - 3, 17) for text in heading])],
         *([[cell(tr("Project"), "project", settings.project, 1)]] if settings.project else []),
