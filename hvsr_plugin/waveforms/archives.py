@@ -132,7 +132,8 @@ def _directory(archive: _Archive) -> dict[tuple[str, ...], zipfile.ZipInfo]:
     try:
         with archive.path.open("rb") as stream:
             stream.seek(max(archive.size - (1 << 17), 0))
-            (length,) = struct.unpack_from("<I", stream.read().rpartition(b"PK\5\6")[2], 8)
+            end = stream.read()
+            (length,) = struct.unpack_from("<I", end, end.rindex(b"PK\5\6") + 12)
             if length <= _LONGEST_DIRECTORY or length == 0xFFFFFFFF:
                 entries = [each for each in zipfile.ZipFile(stream).infolist() if each.filename[-1:] not in "/\\"]
     except _DAMAGE as error:

@@ -1,7 +1,9 @@
 """Small writers of each format, made from the formats' descriptions and sharing no code with the readers."""
 
+import io
 import math
 import struct
+import zipfile
 from datetime import datetime, timedelta, timezone
 
 import numpy as np
@@ -153,6 +155,65 @@ def miniseed(values, label, station="ST1", after=0.0, rate=RATE):
     return b"".join(records)
 
 
+def seg2(samples, directions="ZYX", form=2, order="<", **keys):
+    """`form` is the code of 16-bit or 32-bit integers, or of floats. `keys` go to every trace."""
+
+    def strings(values):
+        lines = [f"{key} {value}\0".encode() for key, value in values.items() if value]
+        packed = b"".join(struct.pack(f"{order}H", len(line) + 2) + line for line in lines) + bytes(2)
+        return packed + bytes(-len(packed) % 4)
+
+    blocks = []
+    for values, direction in zip(samples, directions):
+        own = strings({"SAMPLE_INTERVAL": 1 / RATE, "REGISTRATION_DIRECTION": direction.strip(), **keys})
+        data = np.asarray(values, order + {1: "i2", 2: "i4", 4: "f4", 5: "f8"}[form]).tobytes()
+        blocks.append(struct.pack(f"{order}HHIIB19x", 0x4422, 32 + len(own), len(data), len(values), form) + own + data)
+    common = strings({"ACQUISITION_DATE": "09/MAR/2024", "ACQUISITION_TIME": "10:20:30"})
+    pointers = 32 + 4 * len(blocks) + len(common) + np.cumsum([0, *map(len, blocks[:-1])])
+    fixed = struct.pack(f"{order}4H6B18x", 0x3A55, 1, 4 * len(blocks), len(blocks), 1, 0, 0, 1, 10, 0)
+    return fixed + pointers.astype(f"{order}u4").tobytes() + common + b"".join(blocks)
+
+
+def knet(values, direction, scale="2000(gal)/2000"):
+    keys = {
+        "Origin Time": "2024/03/09 19:20:00",
+        "Lat.": 35.1,
+        "Long.": 139.1,
+        "Depth. (km)": 10,
+        "Mag.": 4.0,
+        "Station Code": "ABC001",
+        "Station Lat.": 35.5,
+        "Station Long.": 139.25,
+        "Station Height(m)": 12,
+        "Record Time": "2024/03/09 19:20:45",
+        "Sampling Freq(Hz)": f"{RATE}Hz",
+        "Duration Time(s)": len(values) / RATE,
+        "Dir.": direction,
+        "Scale Factor": scale,
+        "Max. Acc. (gal)": 1.0,
+        "Last Correction": "2024/03/09 19:20:30",
+        "Memo.": "",
+    }
+    return "\n".join([*(f"{key:18}{value}" for key, value in keys.items()), *_fives(values, "9")]) + "\n"
+
+
+def esm(values, label, quantity="ACCELERATION", depth=0):
+    return (
+        "EVENT_NAME: QUAKE\nEVENT_LATITUDE_DEGREE: 38.1\nNETWORK: XX\nSTATION_CODE: ST1\nSTATION_NAME: Town, Hall\n"
+        f"STATION_LATITUDE_DEGREE: 45.5\nSTATION_LONGITUDE_DEGREE: -7.25\nSENSOR_DEPTH_M: {depth}\n"
+        f"DATE_TIME_FIRST_SAMPLE_YYYYMMDD_HHMMSS: 20240309_102030.000\nSAMPLING_INTERVAL_S: {1 / RATE}\n"
+        f"NDATA: {len(values)}\nSTREAM: {label}\nUNITS: cm/s^2\nDATA_TYPE: {quantity}\nUSER5: \n{rows([values])}"
+    )
+
+
+def zipped(members, method=zipfile.ZIP_DEFLATED):
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", method) as archive:
+        for name, own in members.items():
+            archive.writestr(zipfile.ZipInfo(name), own, method)
+    return content.getvalue()
+
+
 def three(write, samples, labels=("HHZ", "HHN", "HHE"), **options):
     parts = [write(values, label, **options) for values, label in zip(samples, labels)]
     return parts[0][:0].join(parts)
@@ -170,9 +231,14 @@ WRITERS = {
     "sac-text": lambda samples: [sac(own, f"HH{label}", order="text") for own, label in zip(samples, "ZNE")],
     "peer": lambda samples: [peer(own, label) for own, label in zip(samples, ("UP", "360", "090"))],
     "uff-text": lambda samples: [three(uff, samples, (3, 2, 1))],
+    "knet": lambda samples: [knet(own, label) for own, label in zip(samples, ("U-D", "N-S", "E-W"))],
+    "esm": lambda samples: [esm(own, f"HN{label}") for own, label in zip(samples, "ZNE")],
+    "seg2-little": lambda samples: [seg2(samples)],
+    "seg2-big": lambda samples: [seg2(samples, form=5, order=">")],
+    "zip": lambda samples: [zipped({"day/a.saf": saf(samples), "day/notes.txt": "Windy."})],
     "uff-binary": lambda samples: [three(uff, samples, (3, 2, 1), binary=True)],
     "sac-little": lambda samples: [sac(own, f"HH{label}") for own, label in zip(samples, "ZNE")],
     "sac-big": lambda samples: [sac(own, f"HH{label}", order=">") for own, label in zip(samples, "ZNE")],
     "miniseed": lambda samples: [three(miniseed, samples)],
 }
-TEXT_FORMATS = list(WRITERS)[:10]
+TEXT_FORMATS = list(WRITERS)[:12]

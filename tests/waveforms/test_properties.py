@@ -20,6 +20,9 @@ REAL_FILES = [
     "miniseed/testdata-3channel-signal.mseed3",
     "gse/loc_STAU20031119011659.z",
     "gse/acc.gse",
+    "knet/CHB0031412312349.UD",
+    "esm/HL.DLFA..HNZ.D.20190728.160908.C.ACC.ASC",
+    "seg2/20241022_145447299.WIT.3c.tst.0.seg2",
 ]
 SAVED_AS = {
     "crlf and a mark": lambda text: text.replace("\n", "\r\n").encode("utf-8-sig"),

@@ -76,9 +76,9 @@ def _info(arguments: Namespace, feedback: Feedback) -> list[str]:
     else:
         rows = [[_shown(entry[name]) for name in (*_IN_THE_TABLE, "site_lon", "site_lat")] for entry in entries]
         print_table([*_IN_THE_TABLE, "lon", "lat"], rows)
-        feedback.info(
-            f"{counted(len(entries), 'recording')} of {counted(len({each['site'] for each in entries}), 'site')}."
-        )
+        used = [each["site"] for each in entries if each["site"]]
+        unused = f", and {len(entries) - len(used)} with no site, left out" if entries[len(used) :] else ""
+        feedback.info(f"{counted(len(set(used)), 'site')} of {counted(len(used), 'recording')}{unused}.")
     return [*preview.failures, *failures]
 
 

@@ -70,6 +70,7 @@ class Loading:
         if isinstance(stations, (str, os.PathLike)):
             self._scan = without_file(self._scan, Path(stations))
         self.found: list[Found] = []
+        self.skipped: dict[Path, str] = {}
         self._n_added = 0
 
     def into(self, survey: PathLike) -> Report:
@@ -88,7 +89,7 @@ class Loading:
         if not self.found:
             raise replace(self._scan, refused=rescan.refused).nothing_found(self._places)
         read = {path for each in self.found for path in each.source.paths}
-        skipped = {path: kind for path, kind in self._scan.skipped.items() if path not in read}
+        skipped = self.skipped = {path: kind for path, kind in self._scan.skipped.items() if path not in read}
         for note in self._scan.notes:
             feedback.info(note)
         for finding in skipped_findings(skipped):

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from functools import partial
+from pathlib import Path
 
 from ...feedback import Feedback
 from ...files import PathLike
@@ -27,7 +28,7 @@ _LEFT_OUT = {
 class Preview:
     """The `sites` that the files belong to, and all their `recordings` by site id. `new` has the ids of those to add.
 
-    The `unused` recordings are copies, or were dropped.
+    The `unused` recordings are copies, or were dropped, and the `skipped` files hold none.
     `left_out` says what is skipped or is a copy, `failures` why each of the rest cannot be read, and `warnings` what
     else loading would say.
     """
@@ -36,6 +37,7 @@ class Preview:
     recordings: dict[int, list[StoredRecording]] = field(default_factory=lambda: defaultdict(list))
     new: set[int] = field(default_factory=set)
     unused: list[Found] = field(default_factory=list)
+    skipped: list[Path] = field(default_factory=list)
     left_out: list[Finding] = field(default_factory=list)
     warnings: list[Finding] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
@@ -60,7 +62,7 @@ def preview(read: Callable[[Feedback], Loading], survey: PathLike | None, feedba
     with draft_survey(survey) as draft, draft.transaction():
         earlier = {each.id for each in draft.recordings()}
         found.failures = loading.add_to(draft).failures
-        recordings = draft.recordings()
+        recordings, found.skipped = draft.recordings(), list(loading.skipped)
         given = {(draft.stored_paths(each.source), each.source.selector): each for each in loading.found}
         files = {paths for paths, _ in given}
         held = {(draft.stored_paths(each.source), each.source.selector): each.site for each in recordings}

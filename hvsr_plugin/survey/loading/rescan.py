@@ -89,6 +89,8 @@ class Rescan:
         return list(map(self._key, one.paths)) == list(map(self._key, other.paths))
 
     def _sharing_files(self, source: Source) -> list[StoredRecording]:
+        if not self._by_path:
+            return []
         sharing = {each.id: each for path in source.paths for each in self._by_path.get(self._key(path), ())}
         return [sharing[each] for each in sorted(sharing)]
 

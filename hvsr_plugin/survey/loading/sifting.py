@@ -95,6 +95,8 @@ class Sifter:
 
     def _without_known_copies(self, new: Sequence[Found], known: Sequence[StoredRecording]) -> list[Found]:
         """What an earlier load found is not read again."""
+        if not self._ledger.copies:
+            return list(new)
         originals, left = {each.digest: each.source for each in known if each.digest}, []
         for each in new:
             original = originals.get(self._ledger.copies.get(self._key(each), "")) if each.header else None

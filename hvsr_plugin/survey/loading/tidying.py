@@ -45,7 +45,8 @@ def clear_failure(survey: Survey, site: int) -> None:
 
 def remove_empty_sites(survey: Survey, ledger: Ledger, sites: Iterable[int]) -> set[int]:
     """Remove those of the sites that have no recording left and hold nothing of the user's, and return them."""
-    empty = {site for site in sites if not survey.recordings(site) and ledger.is_untouched(survey.site(site))}
+    in_use = {site for (site,) in survey.db.execute("SELECT site FROM recordings WHERE paths IS NOT NULL")}
+    empty = {site for site in sites if site not in in_use and ledger.is_untouched(survey.site(site))}
     for site in empty:
         survey.remove_site(site)
     return empty

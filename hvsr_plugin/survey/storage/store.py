@@ -197,7 +197,8 @@ class Survey:
         self.db.execute("DELETE FROM recordings WHERE fid = ?", (recording,))
 
     def count_recordings(self, site: int) -> None:
-        self.update_site(site, n_recs=len(self.recordings(site)))
+        rows = self.db.execute("SELECT paths FROM recordings WHERE site = ?", (site,))
+        self.update_site(site, n_recs=sum(bool(_paths_in(row)) for row in rows))
 
     def stored_paths(self, source: Source) -> str:
         """The paths as the survey keeps them: relative to it, so that the two can move together."""

@@ -16,12 +16,16 @@ _AROUND_THE_CLOCK = re.compile(rb"%s[T_ \t;,\"]+(?=%s)|Z|[+-]\d\d:\d\d| ?[AP]M" 
 _BETWEEN_CELLS = re.compile(rb"[\s;,|\"]+")
 _NUMBER = re.compile(rb"[+-]?(?:(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d+)?|nan|inf)", re.IGNORECASE)
 _ONE_COMMA_NUMBER = re.compile(rb"[+-]?\d*,?\d+(?:[eE][+-]?\d+)?|nan|[\d:/.T-]+:\d\d(?:,\d+)?", re.IGNORECASE)
+# The usual row, which needs none of the care that the others do.
+_PLAIN_ROW = re.compile(rb" *-?\d+(?:\.\d+)?(?: +-?\d+(?:\.\d+)?)* *\r?\n?")
 _TEXT_CELL = re.compile(rb'"?[A-Za-z][\w.-]*"?[;,\t]')
 _QUOTED = re.compile(rb'"[^"]*"')
 
 
 def is_row(line: bytes) -> bool:
     """Whether a line holds only numbers and time stamps, or has three of them first or after one cell of text."""
+    if _PLAIN_ROW.fullmatch(line):
+        return True
     plain = plain_numbers(STAMP.sub(b"0", line) if b":" in line else line)
     cells = [cell for cell in _BETWEEN_CELLS.split(plain) if cell]
     if len(cells) > 3 and _TEXT_CELL.match(plain) and all(map(_NUMBER.fullmatch, cells[1:4])):
@@ -65,6 +69,8 @@ class Dialect:
 
     def cells(self, line: bytes) -> list[bytes]:
         """A line's cells, up to the last that is not empty."""
+        if not self.separator and _PLAIN_ROW.fullmatch(line):
+            return line.split()
         plain = plain_numbers(self.plain(line))
         if not self.separator.strip():
             return plain.split()

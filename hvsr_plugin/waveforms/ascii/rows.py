@@ -104,7 +104,8 @@ def _first_row(lines: list[str], widths: dict[int, int], width: int) -> int:
 
 def _refuse_thousands(rows: Rows) -> None:
     """16,644 beside 987 may be a thousand times what it seems."""
-    for column in zip(*map(rows.dialect.cells, rows.sample)):
+    has_marks = re.search(rb"[.,]", b"".join(rows.sample))
+    for column in zip(*map(rows.dialect.cells, rows.sample)) if has_marks else ():
         marked = [cell for cell in column if b"." in cell]
         if len(marked) >= 8 and all(map(_IN_THOUSANDS.fullmatch, marked)) and len(set(column) - set(marked)) >= 3:
             raise RecordingError(

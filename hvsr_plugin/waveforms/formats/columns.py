@@ -163,7 +163,7 @@ def _timing(
     if pace is None:
         raise RecordingError(
             f"{path.name}: the times in column {number + 1} do not rise. Sort the rows by time, or leave that "
-            "column out with columns (--columns) and set sample_rate."
+            "column out with columns (--columns) and set sample_rate (--sample-rate)."
         )
     if pace.uneven:
         warnings.append(Finding("uneven-times", path.name))

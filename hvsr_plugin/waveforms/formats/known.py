@@ -88,7 +88,7 @@ def describe(path: Path, settings: ReadSettings) -> list[Trace]:
         raw, size = read_start(path, _HEAD_BYTES)
         if is_archive(path, raw):
             raise ArchiveError(f"{path.name} is an archive now. Load it again.")
-        head = Head(raw, decode(raw).replace("\r\n", "\n").replace("\r", "\n"))
+        head = Head(raw, _text_of(raw).replace("\r\n", "\n").replace("\r", "\n"))
         # A tar file shows the start of the first file in it.
         module = None if _PACKED.match(raw) else next((each for each in _FORMATS if each.recognises(head)), None)
         if module is None and (
@@ -117,6 +117,12 @@ def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
 def cannot_be_read(path: Path, error: OSError) -> str:
     way_out = "Check its permissions." if isinstance(error, PermissionError) else "Check the path."
     return f"{path} cannot be read: {error.strerror or error}. {way_out}"
+
+
+def _text_of(raw: bytes) -> str:
+    """Working out an encoding is wasted on samples."""
+    is_binary = raw[:6].isdigit() and b"\0" in raw[6:64]
+    return raw.decode("latin-1") if is_binary else decode(raw)
 
 
 def _describe(module: ModuleType, path: Path, head: Head, settings: ReadSettings) -> list[Trace]:

@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ...errors import RecordingError
 from ...findings.finding import Finding
@@ -14,7 +13,7 @@ from ..archives import open_file
 from ..labels import UNKNOWN, split_code
 from ..settings import ReadSettings
 from ..trace import Head, NeedsObspyError, Piece, Trace, Warn
-from .miniseed_records import STEIM1, STEIM2, Channel, holds_records, index_of
+from .miniseed_records import STEIM1, STEIM2, Channel, holds_records, index_of, runs_of
 from .steim import FRAME_BYTES, MOST_IN_A_FRAME, decode_steim
 
 NAME = "miniSEED"
@@ -39,7 +38,7 @@ def recognises(head: Head) -> bool:
 def describe(path: Path, settings: ReadSettings) -> list[Trace]:
     records, channels, n_lost, suspect = index_of(path)
     records = records[(records["count"] > 0) & (records["encoding"] != _TEXT) & (records["rate"] != 0)]
-    if len(records) and np.isin(records["encoding"], _OLD_ENCODINGS).all():
+    if len(records) and records["encoding"][0] in _OLD_ENCODINGS and np.isin(records["encoding"], _OLD_ENCODINGS).all():
         raise NeedsObspyError(f"{path.name} is miniSEED in an old encoding ({records['encoding'][0]})")
     sound = _is_sound(records)
     n_lost += int((records["end"] - records["position"])[~sound].sum())
@@ -144,9 +143,7 @@ def _decode(raw: bytes, positions: np.ndarray, batch: np.ndarray) -> tuple[np.nd
 def _units(data: np.ndarray, positions: np.ndarray, counts: np.ndarray, size: int) -> np.ndarray:
     """As rows, `counts` runs of `size` bytes from each position."""
     before = np.cumsum(counts) - counts
-    return sliding_window_view(data, size)[
-        np.repeat(positions - before * size, counts) + np.arange(counts.sum()) * size
-    ]
+    return runs_of(data, size)[np.repeat(positions - before * size, counts) + np.arange(counts.sum()) * size]
 
 
 def _pieces(

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import BinaryIO, NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ..archives import open_file
 from .crc32c import crc32c
@@ -66,6 +66,8 @@ _VERSION_3 = {
     "extra_length": ("u2", 34),
     "payload_length": ("u4", 36),
 }
+# A number, a quality, a name, and a big-endian year from 1792 to 2303.
+_USUAL_START = re.compile(rb"\d{6}[DRQM] [ -~]{12}[\7\10].[\0\1]", re.DOTALL)
 _IS_QUALITY = np.isin(np.arange(256), list(b"DRQM"))
 
 
@@ -88,7 +90,14 @@ class Index(NamedTuple):
     suspect: bool
 
 
+def runs_of(data: np.ndarray, size: int) -> np.ndarray:
+    """A row of `size` bytes from each position. numpy's `sliding_window_view` takes longer to check than to do."""
+    return np.ndarray((len(data) - size + 1, size), np.uint8, data, strides=(1, 1))
+
+
 def holds_records(raw: bytes) -> bool:
+    if _USUAL_START.match(raw):
+        return True
     data = np.frombuffer(raw + bytes(512), np.uint8)
     return bool(len(_headers_2(data, len(raw))[0]) or (raw[:3] == b"MS\3" and len(_headers_3(data, 1)[0])))
 
@@ -155,7 +164,7 @@ def _channel(name: bytes, version_3: bool) -> Channel:
 def _fields(data: np.ndarray, positions: np.ndarray, fields: dict[str, tuple[str, int]], order: str) -> np.ndarray:
     formats, offsets = [order + kind for kind, _ in fields.values()], [offset for _, offset in fields.values()]
     dtype = np.dtype({"names": list(fields), "formats": formats, "offsets": offsets, "itemsize": 48})
-    return sliding_window_view(data, 48)[positions].view(dtype).ravel()
+    return runs_of(data, 48)[positions].view(dtype).ravel()
 
 
 def _is_time(headers: np.ndarray) -> np.ndarray:
@@ -172,11 +181,14 @@ def _seconds(headers: np.ndarray) -> np.ndarray:
 def _headers_2(data: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray, bool]:
     """The positions and fixed headers of the records, and whether these are big-endian."""
     positions = np.flatnonzero(_IS_QUALITY.take(data[6:size:_SHORTEST])) * _SHORTEST
-    start = sliding_window_view(data, 8)[positions]
+    start = runs_of(data, 8)[positions]
     blank = start & 0xDF == 0
     positions = positions[(blank | (start - np.uint8(ord("0")) < 10))[:, :6].all(axis=1) & blank[:, 7]]
-    big, little = (_fields(data, positions, _VERSION_2, order) for order in "><")
-    is_big = np.count_nonzero(_is_time(big)) >= np.count_nonzero(_is_time(little))
+    big = _fields(data, positions, _VERSION_2, ">")
+    if (dated := _is_time(big)).all():
+        return positions, big, True
+    little = _fields(data, positions, _VERSION_2, "<")
+    is_big = np.count_nonzero(dated) >= np.count_nonzero(_is_time(little))
     headers = big if is_big else little
     return positions[_is_time(headers)], headers[_is_time(headers)], is_big
 
@@ -200,7 +212,7 @@ def _records_2(data: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
         rows, offsets = rows[offsets >= 48], offsets[offsets >= 48]
         if not len(rows):
             break
-        blockettes = sliding_window_view(data, 8)[positions[rows] + offsets]
+        blockettes = runs_of(data, 8)[positions[rows] + offsets]
         kinds, following = blockettes.view(f"{order}u2")[:, :2].T
         _apply_blockettes(table, rows, kinds, blockettes, order)
         offsets = np.where(following > offsets, following, 0).astype(np.intp)
@@ -237,5 +249,5 @@ def _records_3(data: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
     table["rate"] = np.where(headers["rate"] < 0, -1 / headers["rate"], headers["rate"])
     table["big"] = np.isin(headers["encoding"], (STEIM1, STEIM2))
     longest = int(headers["name_length"].max(initial=1))
-    names = sliding_window_view(data, longest)[positions + 40] * (np.arange(longest) < headers["name_length"][:, None])
+    names = runs_of(data, longest)[positions + 40] * (np.arange(longest) < headers["name_length"][:, None])
     return table, names.view(f"S{longest}").ravel()

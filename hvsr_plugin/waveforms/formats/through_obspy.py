@@ -24,6 +24,8 @@ from ..trace import Head, Piece, Trace, Warn
 NAME = "ObsPy"
 # Reading a pickle runs its code. A WAV file in a survey's folder is a spoken note.
 _NEVER = ("PICKLE", "WAV")
+# ObsPy takes nearly any bytes for these.
+_UNSURE = ("WIN",)
 _EVERYDAY_FILES = re.compile(
     rb"\xff\xd8\xff|\x89PNG|GIF8|%PDF|PK\x03\x04|\x1f\x8b|SQLite|II\*\0|MM\0\*|RIFF|\xd0\xcf\x11\xe0|....ftyp|\0\0'\n"
     rb"|(\xef\xbb\xbf)?\s*[<{]",
@@ -53,7 +55,7 @@ def format_of(path: Path) -> str:
     with on_disk(path) as file:
         for name, entry in ENTRY_POINTS["waveform"].items():
             if name not in _NEVER and _says_yes(buffered_load_entry_point, entry.dist.name, name, file):
-                return name
+                return name if name not in _UNSURE or _is_readable(file, name) else ""
     return ""
 
 
@@ -105,6 +107,13 @@ def _says_yes(load: Any, package: str, name: str, path: Path) -> bool:
             warnings.simplefilter("ignore")
             return bool(load(package, f"obspy.plugin.waveform.{name}", "isFormat")(str(path)))
     except Exception:
+        return False
+
+
+def _is_readable(path: Path, kind: str) -> bool:
+    try:
+        return bool(_read(path, kind))
+    except RecordingError:
         return False
 
 

@@ -67,10 +67,10 @@ class LoadingDialog(CheckedDialog):
             usual.insertRow(0, tr("Survey"), self.survey)
         self.body.addWidget(plain_label(what))
         self.body.addWidget(tabs)
-        tabs.setMaximumHeight(tabs.tabBar().sizeHint().height() + self._forms[0].widget().sizeHint().height() + 30)
+        tabs.setMaximumHeight(tabs.tabBar().sizeHint().height() + self._forms[0].widget().sizeHint().height() + 8)
         self._add_preview()
         self.body.addWidget(self.compute_now)
-        self.resize(820, 640)
+        self.resize(860, 680)
         self.reset()
 
     def _add_preview(self) -> None:

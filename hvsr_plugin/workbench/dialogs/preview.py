@@ -62,19 +62,21 @@ class PreviewPanel(QWidget):
         self._timer.timeout.connect(self._start)
         self.summary, self.sites, self.notes = OneLine(bold=True), QTreeWidget(), QListWidget()
         self._progressed.connect(self._show_progress)
-        self.sites.setHeaderLabels([tr("Site"), tr("Recording"), tr("Start (UTC)"), tr("Minutes"), tr("Position")])
+        self.sites.setHeaderLabels(
+            [tr("Site"), tr("Recording"), tr("Start (UTC)"), tr("Minutes"), tr("Latitude, longitude")]
+        )
         self.sites.setUniformRowHeights(True)
         self.sites.setTextElideMode(Qt.TextElideMode.ElideMiddle)
         self.sites.header().setStretchLastSection(False)
         self.sites.header().setSectionResizeMode(1, QHeaderView.ResizeMode.Stretch)
         self.notes.setWordWrap(True)
-        self.notes.setSpacing(1)
+        self.notes.setAlternatingRowColors(True)
         self.notes.setVerticalScrollMode(QListWidget.ScrollMode.ScrollPerPixel)
         self.notes.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         parts = QSplitter(Qt.Orientation.Vertical)
         parts.addWidget(self.sites)
         parts.addWidget(self.notes)
-        parts.setSizes([300, 200])
+        parts.setSizes([250, 250])
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.addWidget(self.summary)
@@ -128,6 +130,7 @@ class PreviewPanel(QWidget):
             tr("Sites: {}."): len(sites),
             tr("New recordings: {}."): len(preview.new.intersection(readable)),
             tr("Not on the map: {}."): sum(site.lon is None for site in sites) or None,
+            tr("Left out: {}."): len(preview.unused) + len(preview.skipped) or None,
             tr("Cannot be read: {}."): len(preview.failures) or None,
         }
         self.summary.say("   ".join(text.format(count) for text, count in counts.items() if count is not None))
@@ -142,7 +145,7 @@ class PreviewPanel(QWidget):
         # The list of sites shows which have no position.
         warnings = [each for each in preview.warnings if each.code != "not-placed"]
         failures = [(each, _ALARM) for each in once_a_kind(preview.failures)]
-        self._list([*failures, *((each, None) for each in (*warnings, *preview.left_out))])
+        self._list([*failures, *((each, None) for each in (*preview.left_out, *warnings))])
         self.shown.emit(preview)
 
     def _list(self, lines: Sequence[tuple[str, QColor | None]]) -> None:
