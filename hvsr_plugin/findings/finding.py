@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from string import Formatter
 from typing import Any
@@ -48,9 +49,10 @@ class Finding(str):
         """The sentence is translated, and so are the values that are words."""
         try:
             sentence = translate(english := SENTENCES[self.code])
+            known = self.values or _values_in(self.text, english)
             values = {
                 name: translate(each) if name in _WORDED and isinstance(each, str) else each
-                for name, each in self.values.items()
+                for name, each in known.items()
             }
             said = sentence if advice else sentence.partition(" | ")[0]
             return filled(said, {**values, "subject": self.subject}, str if sentence == english else translate)
@@ -85,14 +87,40 @@ def filled(sentence: str, values: Mapping[str, Any], translate: Callable[[str], 
     return _Formatter(translate).vformat(sentence.replace(" | ", " "), (), values)
 
 
+class _AsWritten(str):
+    """A value that is known only in the form that its sentence gave it."""
+
+
+def _values_in(text: str, sentence: str) -> dict[str, Any]:
+    """The first release stored the words alone, which could else not be translated."""
+    parts = list(Formatter().parse(sentence.replace(" | ", " ")))
+    blanks = [(name, _is_noun(spec or "")) for _, name, spec, _ in parts if name]
+    shape = "".join(
+        re.escape(words) + ("" if not name else rf"(\d+) {spec}s?" if _is_noun(spec or "") else "(.*?)")
+        for words, name, spec, _ in parts
+    )
+    found = re.fullmatch(shape, text, re.DOTALL)
+    written = zip(blanks, found.groups() if found else ())
+    return {name: int(each) if is_count else _AsWritten(each) for (name, is_count), each in written}
+
+
+def _is_noun(spec: str) -> bool:
+    return len(spec) > 1 and spec[:2].isalpha()
+
+
 class _Formatter(Formatter):
     def __init__(self, translate: Callable[[str], str]) -> None:
         self._translate = translate
 
+    def convert_field(self, value: Any, conversion: str | None) -> Any:
+        return value if isinstance(value, _AsWritten) else super().convert_field(value, conversion)
+
     def format_field(self, value: Any, spec: str) -> str:
         if isinstance(value, list) and spec:
             return f"{self.format_field(len(value), spec)} ({', '.join(value[:8])}{', …' if len(value) > 8 else ''})"
-        if spec[:2].isalpha() and spec[1:]:
+        if isinstance(value, _AsWritten):
+            return value
+        if _is_noun(spec):
             return f"{value} {self._translate(spec if value == 1 else spec + 's')}"
         return ", ".join(value) if isinstance(value, list) else format(value, spec)
 

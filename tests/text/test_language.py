@@ -7,6 +7,10 @@ from string import Formatter
 import pytest
 
 from hvsr_microzonation import Finding, hvsr_plugin
+from hvsr_microzonation.hvsr_plugin.analysis.settings import Settings
+from hvsr_microzonation.hvsr_plugin.findings.catalogue import SENTENCES
+from hvsr_microzonation.hvsr_plugin.findings.finding import restored
+from hvsr_microzonation.hvsr_plugin.options import options_of
 from hvsr_microzonation.hvsr_plugin.text.language import FOLDER, LANGUAGES, Translator, entries
 
 ENTRIES = [entry for file in sorted(FOLDER.glob("*.txt")) for entry in entries(file)]
@@ -34,6 +38,12 @@ def words_in_the_code():
 
 def test_no_translation_is_missing():
     assert sorted(set(words_in_the_code()) - set(KNOWN)) == []
+
+
+def test_every_finding_and_every_setting_is_translated():
+    settings = options_of(Settings)
+    labels = {each.label for each in settings} | {each.labelled(one) for each in settings for one in each.choices}
+    assert sorted({*SENTENCES.values(), *labels} - set(KNOWN)) == []
 
 
 def test_the_words_among_a_findings_values_are_translated_and_the_users_are_not():
@@ -68,6 +78,13 @@ def test_what_is_counted_has_a_singular_and_a_plural():
 )
 def test_a_finding_is_worded_in_the_language(language, said):
     assert Finding("few-windows", count=1, wanted=10).worded(Translator(language)) == said
+
+
+def test_a_finding_that_was_stored_as_words_alone_is_translated_too():
+    for code, values in {"few-windows": {"count": 3, "wanted": 10}, "machinery": {"frequency": 12.345}}.items():
+        whole = Finding(code, **values)
+        assert restored(code, "", {}, whole.text).worded(Translator("es")) == whole.worded(Translator("es")) != whole
+    assert restored("machinery", "", {}, "Other words.").worded(Translator("es")) == "Other words."
 
 
 def test_what_has_no_translation_stays_english_and_a_value_stays_text():
