@@ -2,11 +2,12 @@ from __future__ import annotations
 
 from typing import Any, ClassVar
 
-from qgis.core import QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingParameterBoolean, QgsProcessingParameterFileDestination
 
 from ...hvsr_plugin.deliverables.report.settings import KEPT_HELP, ReportSettings
 from ..algorithm import Call, Values
 from ..points import PointsAlgorithm
+from ..project_inputs import whole_layer
 
 
 class WriteReport(PointsAlgorithm):
@@ -28,6 +29,7 @@ class WriteReport(PointsAlgorithm):
     def define(self) -> None:
         self.add_points()
         self.add_settings()
+        self.addParameter(QgsProcessingParameterBoolean("BASE_MAP", "The project's visible layers as a base map", True))
         self.add_area()
         self.addParameter(QgsProcessingParameterFileDestination("OUTPUT", "Report", "PDF (*.pdf);;Word (*.docx)"))
 
@@ -41,9 +43,16 @@ class WriteReport(PointsAlgorithm):
             return None
         return ReportDialog(self.create(), parent)
 
+    def prepare_work(self, call: Call) -> None:
+        from ...hvsr_plugin.qgis_bridge.base_map import base_map_of
+
+        super().prepare_work(call)
+        wanted = call.get(self.parameterAsBoolean, "BASE_MAP")
+        self._base_map = base_map_of(call.context.project(), whole_layer(call, "INPUT")) if wanted else None
+
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.deliverables.report.job import write_report
 
-        inputs = {**self.inputs(call), "area": self.given.layer("AREA")}
+        inputs = {**self.inputs(call), "area": self.given.layer("AREA"), "base_map": self._base_map}
         call.engine(lambda feedback: write_report(**inputs, feedback=feedback))
         return self.written(call)

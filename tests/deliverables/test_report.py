@@ -8,12 +8,14 @@ import pytest
 from hvsr_microzonation import (
     Feedback,
     HvsrError,
+    ReportSettings,
     compute_hv,
     mark_checked,
     pick_f0,
     place_site,
     read_result,
     read_sites,
+    run_survey,
 )
 from hvsr_microzonation.hvsr_plugin.deliverables.report.evidence import as_stored, with_recordings
 from hvsr_microzonation.hvsr_plugin.deliverables.report.job import write_report
@@ -21,7 +23,8 @@ from hvsr_microzonation.hvsr_plugin.deliverables.report.study import without_fol
 from hvsr_microzonation.hvsr_plugin.survey.model import Window
 from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_settings
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
-from support import algorithm, hvsr, query
+from hvsr_microzonation.hvsr_plugin.text.language import FOLDER, Translator, entries
+from support import algorithm, hvsr, noise, query, write_saf
 from support.deliverables import HOSTILE, TITLE, mixed_survey, pdf_pages
 
 
@@ -64,7 +67,7 @@ def test_the_first_pages_have_the_map_the_counts_and_the_method(whole):
     for text in ("zone 33N", "With only 5 sites, the map and its bounds are rough.", "To review", *HOSTILE):
         assert text in page_with(pages, "Figure 1.")
     front = " ".join(pages[1:-11])
-    for text in ("Z1", "Window length 30 s", "Overlap 20 %", "Konno-Ohmachi b 40", "by kriging from 5 sites"):
+    for text in ("Z1", "Window length 30 s", "Overlap 0", "Konno-Ohmachi b 40", "by kriging from 5 sites"):
         assert text in front
     assert "Aim for" not in front
 
@@ -157,8 +160,9 @@ def test_without_its_recording_a_page_keeps_its_curves(mixed, fate):
     else:
         query(mixed, "DELETE FROM recordings")
     pages, said = report_on(mixed, "<b>")
+    f0 = read_result(mixed, "<b>").f0
     assert "The page of <b> is not complete" in said
-    assert all(text in pages[-1] for text in ("it needs the recordings", "F0 = 1.99 Hz", "C6", "Amplitude"))
+    assert all(text in pages[-1] for text in ("it needs the recordings", f"F0 = {f0:.3g} Hz", "C6", "Amplitude"))
 
 
 def test_an_imported_curve_is_not_credited_with_our_settings(data, tmp_path):
@@ -202,7 +206,7 @@ def test_the_toolbox_reports_on_selected_sites_and_on_any_field_of_any_layer(mix
 def test_the_contents_give_each_chapters_page(whole):
     _, pages = whole
     listed = re.findall(r"(.+?) (\d+) ", pages[1].removeprefix("Contents ").partition("Summary This")[0])
-    assert [title for title, _ in listed[:3]] == ["Summary", "Measurements and method", "Microzonation map"]
+    assert [title for title, _ in listed[:3]] == ["Summary", "Measurements and method", "How to read the results"]
     assert len(listed) == 10
     for title, number in listed:
         assert pages[int(number) - 1].count(title) > (number == "2")
@@ -230,6 +234,7 @@ def test_what_was_done_by_hand_is_recorded(mixed):
         first, second, *others = survey.windows(recording.id)
         survey.set_windows(recording, [first._replace(state="rejected"), second._replace(origin="manual"), *others])
     compute_hv(mixed, sites=["../a"], settings={"bandwidth": 30})
+    automatic = read_result(mixed, "<b>").f0
     pick_f0(mixed, ["<b>"], 2.4)
     compute_hv(mixed, sites=["=1+1"], settings={"min_windows": 500})
     mark_checked(mixed, "=1+1")
@@ -241,7 +246,7 @@ def test_what_was_done_by_hand_is_recorded(mixed):
     picked = read_result(mixed, "<b>").f0
     for text in (
         "intervened at 6 sites",
-        f"<b> F0 was picked by hand, at {picked:.2f} Hz. The curve's main peak is at 1.99 Hz.",
+        f"<b> F0 was picked by hand, at {picked:.2f} Hz. The curve's main peak is at {automatic:.2f} Hz.",
         "../a Set by hand or from a list: 1 window. Rejected or deleted by hand: 1 window.",
         "Konno-Ohmachi b: 30.",
         "=1+1 The result was reviewed, and accepted.",
@@ -256,7 +261,38 @@ def test_the_method_gives_each_window_length_that_was_used(mixed):
     compute_hv(mixed, sites=["<b>"], settings={"window_length": 20, "reject": False})
     pages, _ = report_on(mixed, "<b>", "=1+1", "../a")
     assert "differs between the sites: 30 s at 2 sites, 20 s at 1 site." in pages[2]
-    assert "At 1 site: Every window was used" in pages[2]
+    assert "At 1 site: every window was used" in pages[2]
+
+
+def test_windows_that_were_lengthened_are_reported_at_their_length(tmp_path):
+    for name, f0 in (("DEEP", 0.3), ("THIN", 4.0)):
+        write_saf(tmp_path / "field" / f"{name}.saf", noise(f0, seconds=1500), STA_CODE=name)
+    run_survey(tmp_path / "s.gpkg", tmp_path / "field")
+    length = round(read_result(tmp_path / "s.gpkg", "DEEP").window_length)
+    pages, said = report_on(tmp_path / "s.gpkg")
+    assert (length > 30, "not complete" in said) == (True, False)
+    assert f"{length} s at 1 site, 30 s at 1 site" in pages[2]
+    assert f"DEEP Window length: {length} s Appendix" in page_with(pages, "settings were different")
+    assert f"Window length: {length} s;" in page_of(pages, "DEEP")
+
+
+@pytest.mark.parametrize(("language", "site", "words"), [("it", "Sito", "Parametri"), ("es", "Sitio", "Anexo")])
+def test_a_translated_report_leaves_no_sentence_in_english(mixed, monkeypatch, language, site, words):
+    asked, translated = set(), Translator._translated
+    monkeypatch.setattr(Translator, "_translated", lambda tr, text: asked.add(text) or translated(tr, text))
+    write_report(mixed, mixed.with_suffix(".pdf"), settings=ReportSettings(language=language))
+    pages, known = (
+        pdf_pages(mixed.with_suffix(".pdf")),
+        {text for file in FOLDER.glob("*.txt") for text, _ in entries(file)},
+    )
+    tr = Translator(language)
+    left = {text for text in asked - known if translated(tr, text) == text and re.search("[a-z]{4}", text)}
+    assert left <= {"Matérn 3/2"} | {text for text in left if "S8.saf" in text}
+    assert re.search("modello linguistico|modelo de lenguaje", pages[0])
+    assert sum(page.startswith(f"{site} ") for page in pages) == 11
+    assert words.lower() in pages[1].lower()
+    uncited = re.sub("Guidelines for .*? D23.12", "", " ".join(pages))
+    assert not re.findall(r"\b(?:the|and|with|is|of|sites?)\b", uncited)
 
 
 def test_a_cancelled_report_leaves_the_earlier_one(mixed, tmp_path):

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from shapely.geometry import box, mapping
 
-from hvsr_microzonation import HvsrError, pick_f0, read_sites
+from hvsr_microzonation import HvsrError, ReportSettings, pick_f0, read_sites, write_report
 from hvsr_microzonation.hvsr_plugin.deliverables.document.drawing import Box
 from hvsr_microzonation.hvsr_plugin.deliverables.report.base_map import FileBaseMap
 from hvsr_microzonation.hvsr_plugin.deliverables.report.map_frame import Frame
@@ -131,6 +131,20 @@ def test_the_base_map_is_kept_with_its_attribution_and_missed_when_it_goes(mixed
     pages, said = report(moved_survey, "--no-zones")
     assert ("© Town" in map_page(pages), "The maps have no base map" in said) == (False, True)
     assert "base map" not in report(moved_survey, "--no-zones", "--base-map=-")[1]
+
+
+def test_a_files_attribution_is_not_given_to_another_base_map(mixed):
+    class Grey:
+        attribution = ""
+
+        def render(self, crs, bounds, size):
+            return np.full((size[1], size[0], 4), 200, np.uint8)
+
+    report(mixed, "--no-zones", "--base-map", quarter(mixed.parent / "town.geojson"), "--attribution", "© Town")
+    settings = ReportSettings(zones=False, site_pages=False)
+    assert "© Town" not in map_page(
+        pdf_pages(write_report(mixed, mixed.with_suffix(".pdf"), settings=settings, base_map=Grey()))
+    )
 
 
 def test_a_base_map_of_somewhere_else_gets_a_warning_and_one_of_nowhere_is_refused(mixed, tmp_path):

@@ -13,6 +13,7 @@ from hvsr_microzonation.hvsr_plugin.survey.copying import copy_survey
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from support import Log, hvsr, query
 from support.deliverables import add_column, mixed_survey, pdf_pages
+from support.desktop import run_in_desktop
 
 
 @pytest.fixture
@@ -158,3 +159,56 @@ def test_a_mistake_is_explained_and_changes_nothing(mixed, tmp_path, words, caus
 def test_one_photograph_that_is_no_picture_is_refused(mixed):
     with pytest.raises(HvsrError, match="cannot be read as a picture"):
         add_photos(mixed, mixed.parent / "recordings" / "S0.saf", site="ROCK")
+
+
+@pytest.mark.qgis
+def test_the_dialog_takes_the_cover_the_notes_and_the_projects_base_map(mixed, tmp_path):
+    photo, town = picture(tmp_path / "a.jpg"), tmp_path / "town.geojson"
+    ring = [[12.9, 41.9], [13.1, 41.9], [13.1, 42.1], [12.9, 42.1], [12.9, 41.9]]
+    town.write_text(f'{{"type": "Polygon", "coordinates": [{ring}]}}')
+    script = f"""
+        from qgis.PyQt.QtWidgets import QDialog, QLineEdit, QPushButton
+        hands = Hands()
+        town = iface.addVectorLayer({str(town)!r}, "town", "ogr")
+        town.renderer().setSymbol(QgsFillSymbol.createSimple({{"color": "#ff00ff"}}))
+        town.setAttribution("© The town")
+        iface.addVectorLayer({f"{mixed}|layername=sites"!r}, "sites", "ogr")
+        hands.run("writereport", CLIENT="Comune <b>", LANGUAGE="es", SITE_PAGES=False)
+
+        def write_and_run():
+            try:
+                dialog = hands.dialog()
+                seen["hints"] = [each.placeholderText() for each in dialog.findChildren(QLineEdit)]
+                hands.click(dialog.findChild(QPushButton, "hvsrReportNotes"))
+                notes = dialog.findChild(QDialog, "hvsrNotes")
+                QTest.keyClicks(notes.text, "By the well.")
+                notes.add_photos([{str(photo)!r}], "=1+1")
+                notes.photos.item(0).setText("The well")
+                notes.add_section("Geology")
+                QTest.keyClicks(notes.text, "Clay.")
+                notes.close()
+                dialog.setParameters({{"OUTPUT": {str(mixed.with_suffix(".docx"))!r}}})
+                seen["output"] = hands.press_run(dialog)["OUTPUT"]
+            finally:
+                seen["done"] = True
+                hands.dialog().close()
+
+        QTimer.singleShot(50, write_and_run)
+        hands.entry("hvsr_writereport").trigger()
+        wait_until(lambda: "done" in seen)
+        seen["opened"], seen["logged"] = hands.opened, hands.logged
+    """
+    seen = run_in_desktop(script, tmp_path)
+    assert (seen["opened"], seen["logged"]) == (["mixed-report.pdf", "mixed.docx"], [])
+    assert "Comune <b>" in seen["hints"]
+    assert [note[:4] for note in read_notes(mixed)] == [
+        ("photo", "=1+1", "a.jpg", "The well"),
+        ("comment", "=1+1", "", "By the well."),
+        ("section", "", "Geology", "Clay."),
+    ]
+    with zipfile.ZipFile(seen["output"]) as archive:
+        body = archive.read("word/document.xml").decode()
+    for text in ("Comune &lt;b&gt;", "Mapa base: © The town", "By the well.", "The well", "Clay."):
+        assert text in body
+    red, green, blue = pictures_in(mixed)[1].convert("RGB").getpixel((60, 30))
+    assert (red, green, blue) == pytest.approx((255, 0.3 * 255, 255), abs=10)

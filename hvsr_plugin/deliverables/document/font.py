@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import struct
+import threading
 from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
@@ -17,6 +18,8 @@ from matplotlib.textpath import TextPath
 _EMBEDDED = (b"cvt ", b"fpgm", b"glyf", b"head", b"hhea", b"hmtx", b"loca", b"maxp", b"prep")
 _WORD_ARGUMENTS, _MORE_PARTS = 0x01, 0x20
 _SCALE_BYTES = {0x08: 2, 0x40: 4, 0x80: 8}
+# Older matplotlib shares one open font among all threads.
+_ONE_AT_A_TIME = threading.Lock()
 
 
 class Font:
@@ -35,9 +38,10 @@ class Font:
 
     def outline(self, letter: str) -> tuple[np.ndarray, np.ndarray]:
         """Vertices and matplotlib's codes, at size 1 and with y upwards."""
-        if letter not in self._outlines:
-            path = TextPath((0, 0), letter, size=1, prop=FontProperties(fname=str(self._file)), usetex=False)
-            self._outlines[letter] = np.array(path.vertices), np.array(path.codes)
+        with _ONE_AT_A_TIME:
+            if letter not in self._outlines:
+                path = TextPath((0, 0), letter, size=1, prop=FontProperties(fname=str(self._file)), usetex=False)
+                self._outlines[letter] = np.array(path.vertices), np.array(path.codes)
         return self._outlines[letter]
 
     def subset(self, letters: Iterable[str]) -> bytes:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Callable, Iterator
 
+from ...feedback import stop_if_cancelled
 from ...survey.storage.report_notes import SECTION
 from ..document.blocks import Block, Contents, Paragraph
 from ..document.pagination import Paginator
@@ -33,13 +34,13 @@ CHAPTERS: tuple[Callable[[Study], Iterator[Block]], ...] = (
     summary,
     lambda study: _own_sections(study, closing=False),
     method_chapter,
+    limits_chapter,
     zones_chapter,
     surface_chapter,
     thickness_chapter,
     results_chapter,
     review_chapter,
     by_hand_chapter,
-    limits_chapter,
     lambda study: _own_sections(study, closing=True),
     settings_chapter,
     sheets_introduction,
@@ -54,6 +55,7 @@ def main_part(study: Study) -> list[Block]:
         if isinstance(block, Paragraph) and block.style == "heading 1":
             block = block._replace(anchor=f"chapter_{len(headings)}", new_page=block.new_page or len(headings) == 1)
             headings.append(block)
+        stop_if_cancelled(study.feedback)
         blocks.append(block)
         list(paginator.add(block))
         study.filled = paginator.filled

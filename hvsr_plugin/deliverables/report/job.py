@@ -67,6 +67,7 @@ def write_report(
     with open_survey(file) if file else nullcontext() as survey:
         chosen = [survey.site(site) for site in layer.ids] if survey else []
         study = Study(settings, kept, layer, rows, metric, values.classes, found, ground, survey, chosen, feedback)
+        feedback.progress(0, 1, _STAGE)
         blocks = main_part(study)
         _warn_of_lost_notes(study)
         if file and kept != earlier:

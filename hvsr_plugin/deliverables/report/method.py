@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from statistics import median
 from typing import Any
 
 from ...analysis.settings import Settings
 from ...choice_labels import choice_label
 from ...options import Option, options_of
-from ...survey.storage.results import stored_inputs
 from ...text.language import Translator
 from ..document.blocks import Block, Paragraph, Table
 from ..used_settings import in_effect, shown_value
@@ -29,22 +28,14 @@ def method_chapter(study: Study) -> Iterator[Block]:
     if study.survey is None:
         yield Paragraph(tr("The values were taken from a layer of points, which does not say how they were measured."))
     elif used.common:
-        changes = dict(used.exceptions)
-        each_sites = [
-            used.common.changed(changes.get(site.name, {})) for site in study.sites if _is_ours(study, site.id)
-        ]
-        yield Paragraph(" ".join([*_fieldwork(study), *_windows(each_sites, tr)]))
-        yield Paragraph(" ".join(_curves(used.common, bool(used.exceptions), tr)))
+        each_sites = list(study.settings_by_site.values())
         yield Paragraph(
-            tr(
-                "F0 is the frequency of the highest peak above 2 of which a window holds ten periods, and which falls "
-                "to half its height within a factor of 4 on both sides. Failing that it is the most prominent peak "
-                "above 2, which is then not clear; failing that, there is no peak. A0 is the height of the curve at "
-                "F0. σf is the standard deviation of the windows' own peaks near F0, and σA that of H/V, as a factor. "
-                "Each peak is tested by the criteria of SESAME (2004): three for a reliable curve, and six for a "
-                "clear peak."
-            )
+            " ".join([*_fieldwork(study), *_lengths(each_sites, tr), *_by_site(each_sites, _selection, tr)])
         )
+        yield Paragraph(
+            " ".join([*_by_site(each_sites, _drift, tr), *_curves(used.common, set(each_sites) != {used.common}, tr)])
+        )
+        yield Paragraph(" ".join(_peaks(each_sites, tr)))
     elif not used.imported:
         yield Paragraph(tr("No site has been processed yet."))
     if used.imported:
@@ -93,8 +84,11 @@ def settings_chapter(study: Study) -> Iterator[Block]:
     rows = [left + right for left, right in zip(pairs[:half], [*pairs[half:], ["", ""]])]
     yield Table([tr("Setting"), tr("Value")] * 2, rows, "llll", 7)
     by_change: dict[str, list[str]] = {}
-    for site, changes in used.exceptions:
-        by_change.setdefault(changes_in_words(changes, tr), []).append(site)
+    for site, settings in study.settings_by_site.items():
+        if changes := {
+            name: value for name, value in settings.to_dict().items() if value != getattr(used.common, name)
+        }:
+            by_change.setdefault(changes_in_words(changes, tr), []).append(site)
     if by_change:
         yield Paragraph(tr("At these sites, some settings were different."), "Table Caption")
         yield Table(
@@ -132,10 +126,6 @@ def _value(option: Option, shown: str, tr: Translator) -> str:
     return tr(choice_label(option.name, shown) if shown in option.choices else shown)
 
 
-def _is_ours(study: Study, site: int) -> bool:
-    return bool(study.survey and stored_inputs(study.survey, site).get("recordings"))
-
-
 def _fieldwork(study: Study) -> Iterator[str]:
     tr, ids = study.tr, {site.id for site in study.sites}
     recordings = [each for each in study.survey.recordings() if each.site in ids] if study.survey else []
@@ -160,7 +150,18 @@ def _fieldwork(study: Study) -> Iterator[str]:
             )
 
 
-def _windows(each_sites: Sequence[Settings], tr: Translator) -> Iterator[str]:
+def _by_site(
+    each_sites: Sequence[Settings], describe: Callable[[Settings, Translator], str], tr: Translator
+) -> Iterator[str]:
+    """What does not hold at every site says at how many it does."""
+    for said, count in Counter(describe(each, tr) for each in each_sites).most_common():
+        if said and count < len(each_sites):
+            yield f"{tr('At {count:site}:', count=count)} {said[0].lower()}{said[1:]}"
+        elif said:
+            yield said
+
+
+def _lengths(each_sites: Sequence[Settings], tr: Translator) -> Iterator[str]:
     lengths = Counter(each.window_length for each in each_sites).most_common()
     if len(lengths) == 1:
         yield tr("They were cut into windows of {length:g} s.", length=lengths[0][0])
@@ -169,17 +170,58 @@ def _windows(each_sites: Sequence[Settings], tr: Translator) -> Iterator[str]:
         yield tr(
             "They were cut into windows whose length differs between the sites: {lengths}.", lengths=listed(shares, tr)
         )
-    tests = Counter((each.sta, each.lta, each.ratio_min, each.ratio_max) if each.reject else () for each in each_sites)
-    for test, count in tests.most_common():
-        where = tr("At {count:site}:", count=count) + " " if len(tests) > 1 else ""
-        if not test:
-            yield where + tr("Every window was used, with no test for transients.")
-        else:
-            yield where + tr(
-                "To avoid transients, windows were placed where the ratio of the short-term ({sta:g} s) to the "
-                "long-term ({lta:g} s) average amplitude stays between {low:g} and {high:g}.",
-                **dict(zip(("sta", "lta", "low", "high"), test)),
-            )
+
+
+def _selection(settings: Settings, tr: Translator) -> str:
+    if not settings.reject:
+        return tr("Every window was used, with no test for transients.")
+    if settings.select_on == "auto":
+        return tr(
+            "The windows avoid transients and lasting bursts of noise, judged against the recording's usual level in "
+            "the band of the curve, and any stretch that is dead or clipped."
+        )
+    return tr(
+        "To avoid transients, windows were placed where the ratio of the short-term ({sta:g} s) to the long-term "
+        "({lta:g} s) average amplitude stays between {low:g} and {high:g}.",
+        sta=settings.sta,
+        lta=settings.lta,
+        low=settings.ratio_min,
+        high=settings.ratio_max,
+    )
+
+
+def _drift(settings: Settings, tr: Translator) -> str:
+    if settings.offset == "auto":
+        return tr("Drift and tilt slower than the curve's lowest frequency were first removed.")
+    if settings.offset.endswith("pass"):
+        return tr("The recordings were first filtered, with a lower corner at {low:g} Hz.", low=settings.offset_low)
+    return tr("A linear trend was first removed from each window.") if settings.offset == "linear" else ""
+
+
+def _ripples(settings: Settings, tr: Translator) -> str:
+    if settings.peak_rule != "auto":
+        return ""
+    return tr(
+        "A maximum counts as a peak only if it stays above 2, and stands out, once the ripples are smoothed away."
+    )
+
+
+def _search(settings: Settings, tr: Translator) -> str:
+    if settings.f0_min is None and settings.f0_max is None:
+        return ""
+    low, high = settings.f0_min or settings.f_min, settings.f0_max or settings.f_max
+    return tr("The peak was sought between {low:g} and {high:g} Hz.", low=low, high=high)
+
+
+def _peaks(each_sites: Sequence[Settings], tr: Translator) -> Iterator[str]:
+    yield from (*_by_site(each_sites, _search, tr), *_by_site(each_sites, _ripples, tr))
+    yield tr(
+        "F0 is the frequency of the highest peak above 2 of which a window holds ten periods, and which falls to "
+        "half its height within a factor of 4 on both sides. Failing that it is the most prominent peak above 2, "
+        "which is then not clear; failing that, there is no peak. A0 is the height of the curve at F0. σf is the "
+        "standard deviation of the windows' own peaks near F0, and σA that of H/V, as a factor. Each peak is tested "
+        "by the criteria of SESAME (2004): three for a reliable curve, and six for a clear peak."
+    )
 
 
 def _curves(common: Settings, has_exceptions: bool, tr: Translator) -> Iterator[str]:

@@ -25,7 +25,7 @@ _MOST_TRACES = 3
 # A day's windows would make a page of many megabytes, and look no different.
 _MOST_WINDOWS = 80
 _TRACE_COLUMNS_A_MM, _PICTURE_COLUMNS = 4, 400
-_TITLE = 4.5
+_TITLE, _ALONE = 4.5, 115
 _VIRIDIS = cm.viridis(np.arange(256), bytes=True)[:, :3]
 
 
@@ -36,6 +36,11 @@ def site_charts(evidence: Evidence, width: float, height: float, tr: Translator)
     _draw_traces(drawing, Box(0, 0, width, band), evidence, tr)
     if result is None:
         return drawing
+    if evidence.imported and not np.isfinite([result.curve.hv_ns, result.curve.z]).any():
+        drawing.height = min(height, _ALONE)
+        box = Box(LEFT_AXIS, band, width - LEFT_AXIS - 2, drawing.height - band - BOTTOM_AXIS)
+        _draw_hv(drawing, box, result, evidence, look)
+        return drawing
     titles = (tr("H/V curve"), tr("N/Z and E/Z"), tr("Amplitude spectra"), tr("H/V by azimuth"))
     across, down, boxes = width / 2, (height - band) / 2, []
     for index, title in enumerate(titles):
@@ -43,7 +48,7 @@ def site_charts(evidence: Evidence, width: float, height: float, tr: Translator)
         drawing.text(left + LEFT_AXIS, top + 3.2, title, 8, bold=True)
         boxes.append(Box(left + LEFT_AXIS, top + _TITLE, across - LEFT_AXIS - 2, down - _TITLE - BOTTOM_AXIS))
     curve, units = result.curve, {trace.recording.header.units for trace in evidence.traces if trace.recording}
-    _draw_hv(Chart(drawing, boxes[0], frequency_scale(curve.frequency, look), hv_scale(curve)), result, evidence, look)
+    _draw_hv(drawing, boxes[0], result, evidence, look)
     if np.isfinite(curve.hv_ns).any():
         _draw_means(drawing, boxes[1], result, ("hv_ns", "hv_ew", "hv"), directions_scale(curve, look), look)
     else:
@@ -73,8 +78,9 @@ def _mark_f0(chart: Chart, result: Result, look: Look) -> list[Key]:
     return [_key(look, "f0")._replace(label=f"F0 = {result.f0:.3g} Hz")]
 
 
-def _draw_hv(chart: Chart, result: Result, evidence: Evidence, look: Look) -> None:
+def _draw_hv(drawing: Drawing, box: Box, result: Result, evidence: Evidence, look: Look) -> None:
     curve, spectra, behind = result.curve, evidence.spectra, []
+    chart = Chart(drawing, box, frequency_scale(curve.frequency, look), hv_scale(curve))
     if spectra:
         used = windows_in_use(evidence)
         for name, chosen in (("windows", used), ("rejected", ~used)):

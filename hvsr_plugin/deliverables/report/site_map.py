@@ -24,8 +24,8 @@ from .study import Study
 
 _ALARM, _AMBER = "#d55e00", "#f0a202"
 _ZONE_OPACITY = 0.45
-_NAME_POINTS, _NAME_HEIGHT, _NAME_WIDTH = 5.5, 2.2, 20
-_MOST_NAMED, _MOST_CLASSES = 150, 24
+_NAME_WIDTH = 24
+_FEW_SITES, _MOST_NAMED, _MOST_CLASSES = 50, 150, 24
 _KEY_HEIGHT, _LEAST_HEIGHT = 3.6, 95
 _RING = Pen(_AMBER, 1.5)
 
@@ -98,9 +98,7 @@ def _zone_keys(study: Study, zones: Zones) -> list[Key]:
     def pale(colour: str) -> str:
         return "#" + bytes(round(255 + (each - 255) * _ZONE_OPACITY) for each in bytes.fromhex(colour[1:])).hex()
 
-    keys = [
-        Key(study.tr(label), Pen(INK, 0.4, pale(colour))) for label, colour in dict.fromkeys(zones.classes.values())
-    ]
+    keys = [Key(study.tr(label), Pen(INK, 0.4, pale(colour))) for label, colour in zones.legend]
     more = Key(study.tr("Others: see the table"), Pen(fill="#ffffff"))
     return keys if len(keys) <= _MOST_CLASSES else [*keys[: _MOST_CLASSES - 1], more]
 
@@ -156,18 +154,19 @@ def _name_sites(
 ) -> None:
     """Each name takes the first free side of its site, or is left to the table. Those to review come first."""
     wanted = [(row, at) for row, at in zip(rows, on_page.tolist()) if row.review or len(rows) <= _MOST_NAMED]
+    points, height = (6.5, 2.6) if len(rows) <= _FEW_SITES else (5.5, 2.2)
     for row, (x, y) in sorted(wanted, key=lambda each: not each[0].review)[:_MOST_NAMED]:
-        name, gap = clipped(row.name, _NAME_WIDTH, _NAME_POINTS), size / 2 + (1.1 if row.review else 0.4)
-        width, middle = text_width(name, _NAME_POINTS), -_NAME_HEIGHT / 2
-        for dx, dy in ((-width / 2, -gap - _NAME_HEIGHT), (gap, middle), (-gap - width, middle), (-width / 2, gap)):
-            box = Box(x + dx, y + dy, width, _NAME_HEIGHT)
+        name, gap = clipped(row.name, _NAME_WIDTH, points), size / 2 + (1.1 if row.review else 0.4)
+        width, middle = text_width(name, points), -height / 2
+        for dx, dy in ((-width / 2, -gap - height), (gap, middle), (-gap - width, middle), (-width / 2, gap)):
+            box = Box(x + dx, y + dy, width, height)
             if (
                 frame.box.left < box.left
                 and box.right < frame.box.right
                 and not any(_meet(box, each) for each in taken)
             ):
                 taken.append(box)
-                drawing.text(box.left, box.bottom - 0.4, name, _NAME_POINTS, halo=True)
+                drawing.text(box.left, box.bottom - 0.4, name, points, halo=True)
                 break
 
 

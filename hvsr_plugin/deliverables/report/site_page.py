@@ -63,7 +63,7 @@ def site_sheet(study: Study, stored: Stored) -> tuple[list[Block], list[str]]:
     ]
     below = [*_notes(study, site, evidence), *(_checklist(result, tr) if result else ())]
     if result and not evidence.imported:
-        below.append(Paragraph(f"{settings_in_brief(result.settings, tr)}.", "Faint"))
+        below.append(Paragraph(f"{settings_in_brief(result.settings_as_used, tr)}.", "Faint"))
     fields, photographs = list(_field_notes(study, site)), list(stored.photographs)
     if study.settings.field_notes and study.layer.file:
         homes = [folder for trace in evidence.traces for folder in list(trace.stored.source.paths[0].parents)[:3]]

@@ -61,12 +61,12 @@ def review_chapter(study: Study) -> Iterator[Block]:
     if not (indices := [index for index, row in enumerate(study.rows) if row.review]):
         yield Paragraph(tr("No result is waiting to be reviewed."))
         return
-    yield Paragraph(
-        tr(
-            "The automatic checks raised a doubt at the sites below, and the analyst has not yet settled it. Their "
-            "results are provisional. They are ringed on the map."
-        )
+    said = tr(
+        "The automatic checks raised a doubt at the sites below, and the analyst has not yet settled it. Their "
+        "results are provisional."
     )
+    on_the_map = any(study.rows[index].placed for index in indices)
+    yield Paragraph(f"{said} {tr('They are ringed on the map.')}" if on_the_map else said)
     rows: list[list[str | Cell]] = [
         [study.rows[index].name, number(study.rows[index].f0), _why(study, index), *[page] * study.has_sheets]
         for index, page in zip(indices, _pages(study, indices))

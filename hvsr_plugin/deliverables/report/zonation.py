@@ -27,15 +27,7 @@ _PATTERNS = ((), DASHED, DOTTED, (4.0, 1.4, 1.0, 1.4))
 # Kept free for a caption's words about the base map.
 _CREDIT = 5.0
 _LEAST_MAP = 145.0
-_ABOUT_ZONES = {
-    "zones-outdated",
-    "one-zone",
-    "narrow-classes",
-    "weak-groups",
-    "unmeasured-zones",
-    "zones-overlap",
-    "sites-outside-zones",
-}
+_ABOUT_THE_SURFACE = ("no-pattern", "sites-in-line", "few-sites", "overshoot", "covariate-holes", "covariate-lost")
 
 
 def zones_chapter(study: Study) -> Iterator[Block]:
@@ -72,7 +64,7 @@ def surface_chapter(study: Study) -> Iterator[Block]:
     opening = [
         Paragraph(tr("F0 between the sites, and its uncertainty"), "heading 1"),
         Paragraph(" ".join(_about_surface(study))),
-        *(Paragraph(study.says(each), "Caveat") for each in study.found.caveats if each.code not in _ABOUT_ZONES),
+        *(Paragraph(study.says(each), "Caveat") for each in study.found.findings if each.code in _ABOUT_THE_SURFACE),
     ]
     caption = Paragraph(f"{study.next_figure()}. {what}", "caption")
     opening[0], height = _page_for_a_map(study, [*opening, caption])
@@ -207,7 +199,9 @@ def _zone_tables(study: Study, zones: Zones) -> Iterator[Block]:
         ]:
             yield Paragraph(f"{zone}. {'; '.join(said)}", "Small")
     if remarks := [
-        study.says(each) for each in study.found.findings if each not in study.found.caveats and each.code != "note"
+        study.says(each)
+        for each in study.found.findings
+        if each not in study.found.caveats and each.code not in ("note", *_ABOUT_THE_SURFACE)
     ]:
         yield Paragraph(tr("Remarks on the map"), "heading 3")
         yield from (Paragraph(each, "Small") for each in dict.fromkeys(remarks))
