@@ -13,7 +13,7 @@ import numpy as np
 from ..analysis.peaks import find_peaks
 from ..analysis.result import Criterion, Curve, Result, WindowStatistics
 from ..analysis.settings import Settings
-from ..analysis.verdict import f0_index, failed_verdicts, judged
+from ..analysis.verdict import credible, f0_index, failed_verdicts, judged, relief_of_curve
 from ..findings.finding import Finding, as_finding
 from .model import Site
 from .storage.results import load_result, save_result, stored_inputs, stored_state_key
@@ -23,6 +23,7 @@ from .storage.store import Survey
 # How near two frequencies are, as a factor, if they are one peak.
 _SAME_PEAK_WITHIN = 1.1
 _CLEAR_NEEDS = 5
+_VERDICTS = ("not-reliable", "not-clear", "broad-peak", "few-cycles")
 
 
 @dataclass(frozen=True)
@@ -48,9 +49,11 @@ def origin_of(survey: Survey, site: int) -> Origin | None:
 
 
 def save_imported(survey: Survey, site: int, curve: Curve, settings: Settings, origin: Origin) -> Result:
-    """Store a curve that was made with `settings`, with F0 read under the site's search range and manual pick."""
+    """Store a curve that was made with `settings`, with F0 read under the site's search range, rule and pick."""
     own, pick = settings_of(survey, site), pick_of(survey, site)
-    result = _judged(curve, settings.changed({"f0_min": own.f0_min, "f0_max": own.f0_max}), origin, pick)
+    result = _judged(
+        curve, settings.changed({"f0_min": own.f0_min, "f0_max": own.f0_max, "peak_rule": own.peak_rule}), origin, pick
+    )
     imported = {**asdict(origin), "notes": [as_finding(each).to_dict() for each in origin.notes]}
     inputs: dict[str, Any] = {"recordings": [], "pick": pick, "imported": imported}
     with survey.transaction():
@@ -71,18 +74,23 @@ def rejudge(survey: Survey, site: Site) -> bool:
 
 def _state_key(survey: Survey, site: int) -> str:
     settings = settings_of(survey, site)
-    return json.dumps([settings.f0_min, settings.f0_max, pick_of(survey, site)])
+    return json.dumps(
+        [settings.f0_min, settings.f0_max, pick_of(survey, site), *["auto"] * (settings.peak_rule == "auto")]
+    )
 
 
 def _judged(curve: Curve, settings: Settings, origin: Origin, pick: float | None) -> Result:
     """A test that needs what the file does not give is left out, and so is a verdict that hangs on it."""
     length = origin.window_length or math.inf
-    peaks = tuple(find_peaks(curve.frequency, curve.hv, length, settings))
+    relief = relief_of_curve(curve, origin.n_windows or 1)
+    peaks = tuple(credible(find_peaks(curve.frequency, curve.hv, length, settings), relief, settings))
     index = f0_index(curve.frequency, peaks, pick)
     f0 = None if index is None else float(curve.frequency[index])
     same_peak = bool(f0 and origin.f0 and abs(math.log(f0 / origin.f0)) < math.log(_SAME_PEAK_WITHIN))
     spread = origin.spread if same_peak else WindowStatistics()
-    result = judged(Result(curve, settings, origin.n_windows or 1, length, np.empty((0, 3)), peaks), pick, spread)
+    result = judged(
+        Result(curve, settings, origin.n_windows or 1, length, np.empty((0, 3)), peaks), pick, spread, relief
+    )
 
     notes = [Finding("imported", origin.file.rpartition("/")[2]), *origin.notes]
     if origin.f0 and not same_peak and not result.manual:
@@ -98,7 +106,7 @@ def _judged(curve: Curve, settings: Settings, origin: Origin, pick: float | None
         "reliable": _verdict(criteria, unknown, "R", 3),
         "clear": well_formed and _verdict(criteria, unknown, "C", _CLEAR_NEEDS),
     }
-    notes += [each for each in result.findings if each.code not in ("not-reliable", "not-clear")]
+    notes += [each for each in result.findings if each.code not in _VERDICTS]
     notes += failed_verdicts(criteria, **verdicts)
     notes.append(Finding("untested", tests=unknown))
     return replace(

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 
 from ..errors import SettingsError
-from ..feedback import first_few
+from ..feedback import Feedback, first_few
 from ..files import PathLike
 from ..findings.finding import Finding
 from ..waveforms.assembling.trace_group import split_by
 from .model import Site
+from .neighbours import compare_with_neighbours
 from .storage.geopackage import point_blob
 from .storage.store import SAME_POINT, Survey, open_survey
 
@@ -18,7 +19,15 @@ def place_site(survey: PathLike, site: str, lon: float, lat: float) -> None:
     """Place or move a site, in WGS 84 degrees."""
     with open_survey(survey, write=True) as opened, opened.transaction():
         move_site(opened, opened.site(site).id, lon, lat)
-        mark_shared_points(opened, opened.sites())
+        review_positions(opened, Feedback())
+
+
+def review_positions(survey: Survey, feedback: Feedback) -> None:
+    """Renew what is said of the sites beside each other, after some were placed, moved or removed."""
+    for warning in mark_shared_points(survey, survey.sites()):
+        feedback.warning(warning)
+    for name, finding in compare_with_neighbours(survey):
+        feedback.warning(f"{name}: {finding}")
 
 
 def mark_shared_points(survey: Survey, sites: Sequence[Site]) -> list[Finding]:

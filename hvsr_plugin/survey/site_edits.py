@@ -12,7 +12,7 @@ from ..files import PathLike
 from . import rearranging
 from .imported import origin_of
 from .model import NEW, STALE, StoredRecording
-from .placing import mark_shared_points
+from .placing import review_positions
 from .stations.loaded_values import Ledger
 from .storage.schema import SITE_COLUMNS
 from .storage.store import Survey, open_survey
@@ -52,8 +52,7 @@ def editing(survey: PathLike, feedback: Feedback | None = None) -> Iterator[Surv
     feedback = feedback or Feedback()
     with open_survey(survey, write=True) as opened, opened.transaction():
         yield opened
-        for warning in mark_shared_points(opened, opened.sites()):
-            feedback.warning(warning)
+        review_positions(opened, feedback)
         refresh_style(opened)
         if waiting := [site.name for site in opened.sites() if site.status in (NEW, STALE) and site.fields["n_recs"]]:
             feedback.info(f"Compute H/V for {', '.join(first_few(waiting))}.")

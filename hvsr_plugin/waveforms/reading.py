@@ -21,6 +21,7 @@ from .assembling.assembly import assemble, with_header
 from .assembling.joining import Group, join
 from .assembling.trace_layout import lay_out
 from .copies import Form, find_copies
+from .described import describe_anew, described
 from .folders import DATABASE_ENDINGS, files_below, folders_to_show, is_hidden
 from .formats import known
 from .left_out import once_a_kind, skipped_findings
@@ -126,7 +127,7 @@ def _errors_of(source: Source) -> Iterator[None]:
 
 
 def _group_of(source: Source, settings: ReadSettings) -> Group:
-    groups, _ = join([trace for path in source.paths for trace in _chosen(known.describe(path, settings), settings)])
+    groups, _ = join([trace for path in source.paths for trace in _chosen(described(path, settings), settings)])
     fitting = [group for group in groups if source.selector in ("", group.code, group.timed_code)]
     if not fitting:
         raise RecordingError(f"{source.name} is not in its files any more. Load them again.")
@@ -172,7 +173,7 @@ def _traces_or_members(path: Path, settings: ReadSettings, files: list[Path]) ->
     if path.name.lower().endswith(DATABASE_ENDINGS):
         raise NotARecordingError(f"{path.name} is part of a GeoPackage, not a recording. Give the recordings' folder.")
     try:
-        traces = _chosen(known.describe(path, settings), settings)
+        traces = _chosen(describe_anew(path, settings), settings)
     except known.ArchiveError:
         inner = archives.members(path)
         files += [each for each in inner if not any(map(is_hidden, each.parts[len(path.parts) :]))]

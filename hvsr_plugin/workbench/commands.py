@@ -18,7 +18,7 @@ from ..survey.compute import compute_hv, select_windows
 from ..survey.default_paths import free_path
 from ..survey.loading.preview import Preview, preview
 from ..survey.model import Report
-from ..survey.placing import mark_shared_points
+from ..survey.placing import review_positions
 from ..survey.storage.store import open_survey
 from .dialogs.loading import LoadingDialog
 from .dialogs.settings import SettingsDialog
@@ -89,7 +89,7 @@ class Commands:
                     rearranging.separate_recording(survey, recording, unassigned=target.unassigned)
                 else:
                     rearranging.move_recording(survey, recording, target.site)
-            mark_shared_points(survey, survey.sites())
+            review_positions(survey, Feedback())
 
     def remove(self) -> None:
         nodes = self._tree.selected_nodes()
@@ -105,7 +105,7 @@ class Commands:
                 for recording in recordings:
                     rearranging.remove_recording(survey, recording)
                 rearranging.remove_sites(survey, sites)
-                mark_shared_points(survey, survey.sites())
+                review_positions(survey, Feedback())
 
     def relink(self) -> None:
         path, recordings = self._session.path, self._session.recordings.values()

@@ -6,8 +6,7 @@ import shutil
 
 import pytest
 
-from hvsr_microzonation import HvsrError, compute_hv, run_survey
-from hvsr_microzonation.hvsr_plugin.survey.site_edits import drop_recording, drop_site, merge_sites, move_recording
+from hvsr_microzonation import HvsrError, compute_hv, drop_recording, drop_site, merge_sites, move_recording, run_survey
 from support import algorithm, hvsr, query
 from support.loading import Field
 

@@ -17,6 +17,7 @@ from hvsr_microzonation import (
     read_result,
     read_sites,
 )
+from hvsr_microzonation.hvsr_plugin.waveforms.reading import read_source, scan
 from support import hvsr, noise
 from support.waveforms import START, along, counts, esm, grilla, knet, put, read, rows, seg2, warned
 
@@ -210,3 +211,22 @@ def test_a_first_row_that_is_damaged_in_any_way_is_named(tmp_path, row):
     recording = read(put(tmp_path / "a", text))
     assert warned(recording, "line 2", row)
     np.testing.assert_array_equal(recording.data[:, -1000:], A)
+
+
+@pytest.mark.parametrize(
+    ("heights", "f0", "review"), [((4, 0), 1.5, False), ((4, 3.8), 1.5, True), ((0.3, 0), None, False)]
+)
+def test_an_imported_curve_is_judged_as_a_computed_one_is(tmp_path, heights, f0, review):
+    frequency = np.arange(10, 2000) / 64
+    wiggle = 1.2 + heights[0] * np.exp(-(np.log(frequency / 1.5) ** 2) / (0.03 if f0 else 9))
+    hv = wiggle + heights[1] * np.exp(-(np.log(frequency / 7) ** 2) / 0.03)
+    head = grilla(A).partition("Any words")[0] + "freq.   H/V   Std.Dev.\n"
+    import_geopsy(tmp_path / "s.gpkg", put(tmp_path / "p.asc", head + rows([frequency, hv, hv / 10])))
+    (site,) = read_sites(tmp_path / "s.gpkg")
+    assert (site.f0, site.review) == (f0, review)
+
+
+def test_a_file_that_changes_between_scanning_and_reading_is_read_as_it_is_then(tmp_path):
+    (header,) = scan([put(tmp_path / "a", seg2(A))], ReadSettings()).headers
+    put(tmp_path / "a", seg2(A[:, :500]))
+    np.testing.assert_array_equal(read_source(header.source, ReadSettings()).data, A[:, :500])

@@ -3,8 +3,7 @@
 import pytest
 from qgis.PyQt.QtWidgets import QComboBox
 
-from hvsr_microzonation import read_sites
-from hvsr_microzonation.hvsr_plugin.survey.site_edits import drop_site
+from hvsr_microzonation import drop_site, read_sites
 from support import noise, write_saf
 from support.waveforms import put
 from support.workbench import files, wait_until

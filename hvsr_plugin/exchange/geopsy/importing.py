@@ -15,7 +15,7 @@ from ...survey.loading.grouping import Grouping
 from ...survey.loading.occupations import Member, with_places
 from ...survey.loading.settings import LoadSettings
 from ...survey.model import Report
-from ...survey.placing import mark_shared_points
+from ...survey.placing import review_positions
 from ...survey.stations.geodesy import Crs
 from ...survey.stations.loaded_values import Ledger
 from ...survey.stations.matching import Candidate, Matching, match_rows
@@ -61,7 +61,8 @@ def import_geopsy(
                 f"No position for {', '.join(unplaced)}. Import again with a station table (--stations) or, if the "
                 "files hold positions, with their CRS (--crs)."
             )
-        for warning in (*stray_warnings(opened.sites()), *mark_shared_points(opened, opened.sites())):
+        review_positions(opened, feedback)
+        for warning in stray_warnings(opened.sites()):
             feedback.warning(warning)
         fit_first_classes(opened, feedback)
     if n_unknown := sum(each.origin.window_length is None for each in curves.values()):

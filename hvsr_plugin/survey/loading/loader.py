@@ -15,7 +15,7 @@ from ...findings.finding import Finding
 from ...waveforms.left_out import once_a_kind
 from ...waveforms.trace import CURVE_FILES, SELF_TESTS, SIDE_FILES
 from ..model import FAILED, Report, StoredRecording
-from ..placing import mark_shared_points
+from ..placing import review_positions
 from ..stations.geodesy import Crs, Position, position_of
 from ..stations.loaded_values import Ledger, Listing
 from ..stations.matching import Candidate, Match, Matching, match_rows
@@ -84,12 +84,10 @@ class Loader:
         return self._report([each.why for each in found if each.header is None and each.source not in left_out])
 
     def _report(self, broken: list[str]) -> Report:
-        sites = self._survey.sites()
-        for warning in (
-            *once_a_kind([*self._warnings, *self._sifter.findings]),
-            *mark_shared_points(self._survey, sites),
-        ):
+        for warning in once_a_kind([*self._warnings, *self._sifter.findings]):
             self._feedback.warning(warning)
+        review_positions(self._survey, self._feedback)
+        sites = self._survey.sites()
         unplaced = [
             each.name for each in sites if each.id in self._changed and each.lon is None and each.status != FAILED
         ]

@@ -128,9 +128,13 @@ def _is_whole_days(seconds: float, within: float) -> bool:
 
 def _is_a_sites_own(code: str, stays: Sequence[_Stay], one_code_a_site: bool) -> bool:
     """A site is visited a few times, and its files are named after it and after nowhere else."""
-    if len(stays) > _MOST_VISITS or len({stay.words for stay in stays}) > 1:
-        return False
     sources = [stay.first.source for stay in stays]
+    if len(stays) > _MOST_VISITS:
+        return False
+    if len({stay.words for stay in stays}) > 1:
+        # Two towns may each have a P1, but hardly each a MILL.
+        is_a_word = code.isalpha() and len(code) > 2
+        return one_code_a_site and is_a_word and all(stem_of(each).casefold() == code.casefold() for each in sources)
     named = all(is_in_name(code, "/".join(each.paths[0].parts[-2:])) or is_only_a_take(each) for each in sources)
     # Recorders have letters too, but they put a time or a count in their files' names.
     a_letter = len(code) == 1 and code.isalpha() and not any(re.search(r"\d{3}", stem_of(each)) for each in sources)

@@ -142,6 +142,10 @@ def _decode(raw: bytes, positions: np.ndarray, batch: np.ndarray) -> tuple[np.nd
 
 def _units(data: np.ndarray, positions: np.ndarray, counts: np.ndarray, size: int) -> np.ndarray:
     """As rows, `counts` runs of `size` bytes from each position."""
+    steps = np.diff(positions)
+    if len(steps) and steps[0] > 0 and (steps == steps[0]).all() and (counts == counts[0]).all():
+        shape, strides = (len(counts), counts[0] * size), (steps[0], 1)
+        return np.ndarray(shape, np.uint8, data, positions[0], strides).copy().reshape(-1, size)
     before = np.cumsum(counts) - counts
     return runs_of(data, size)[np.repeat(positions - before * size, counts) + np.arange(counts.sum()) * size]
 

@@ -7,8 +7,7 @@ import re
 import numpy as np
 import pytest
 
-from hvsr_microzonation import HvsrError, compute_curve, load_stations, read_recordings, run_survey
-from hvsr_microzonation.hvsr_plugin.survey.loading.preview import preview_stations
+from hvsr_microzonation import HvsrError, compute_curve, load_stations, preview_stations, read_recordings, run_survey
 from hvsr_microzonation.hvsr_plugin.waveforms.formats import known
 from support import hvsr, noise
 from support.waveforms import (

@@ -86,6 +86,8 @@ def test_a_fixed_station_stays_one_site_through_a_short_outage(field):
         ("P4", [f"P4_{n}.m" for n in range(5)], (), False),
         ("MILL", ("MILL_0900.m", "MILL_1500.m"), ("FARM", "WELL"), True),
         ("MILL", ("MILL_0900.m", "MILL_1500.m"), (), False),
+        ("MILL", ("MILL.m", "again/mill.m"), ("FARM", "WELL"), True),
+        ("P4", ("north/P4.m", "south/P4.m"), ("P1", "P2"), False),
         ("A", ("A_0900.m", "A_1500.m"), (), False),
     ],
 )
