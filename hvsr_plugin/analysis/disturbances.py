@@ -68,7 +68,8 @@ class Disturbances:
 def disturbances_of(recording: Recording, lowest: float, highest: float) -> Disturbances:
     """Judged on what lies between two frequencies."""
     step, trend = trend_of(recording, lowest)
-    power, clipped = _band_powers(recording, lowest, highest, step)
+    with np.errstate(invalid="ignore", over="ignore"):  # What is infinite counts as a gap.
+        power, clipped = _band_powers(recording, lowest, highest, step)
     total = power.sum(axis=1)
     gap = ~np.isfinite(total).all(axis=0)
     unfit = clipped | gap

@@ -27,6 +27,8 @@ _LEVEL, _PLATEAU, _NARROW_PLATEAU = 0.92, 2.0, 1.45
 # The variance of ln H/V between windows, beyond what chance gives, of a peak that comes and goes.
 _UNSTEADY = 0.13
 _NEARLY_A_PEAK = 1.8
+# Ground with no peak has an H/V of about 1. Far less may be a gain that has pressed a peak under 2.
+_VERTICAL_TOO_STRONG = 1.6
 # How far a machine raises the vertical over its flanks; and how far a peak too sharp for soil tops its relief.
 _VERTICAL_RAISED, _TOO_SHARP = 1.5, 1.5
 _WEAKER_THAN_BOTH = 1.5
@@ -86,7 +88,10 @@ def _about_no_peak(result: Result, relief: Relief, hills: list[Hill]) -> Iterato
         if each.is_peak(0 if each.prominence > np.log(2) else _NEARLY_A_PEAK) and each.index >= relief.first
     ]
     high = searched & (relief.level - relief.error > np.log(_NEARLY_A_PEAK))
-    if weak:
+    if (usual := np.median(relief.level[relief.first :])) < -np.log(_VERTICAL_TOO_STRONG):
+        if not any(each.code == "weak-component" for each in result.findings):
+            yield Finding("weak-component", weak="H", ratio=np.exp(-usual), strong="the vertical")
+    elif weak:
         top = max(weak, key=lambda each: each.height)
         yield Finding("weak-peak", frequency=top.frequency, height=top.height)
     elif at_times.max() > np.log(1.25 * LOWEST_PEAK) and not high[at := at_times.argmax()]:

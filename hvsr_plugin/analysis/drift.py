@@ -103,8 +103,10 @@ def _knot_means(recording: Recording, step: int) -> np.ndarray:
     averaging = np.ascontiguousarray(_spline(step).T / step)
     for first in range(0, whole, PIECE // step):
         block = recording.block(first * step, min(first + PIECE // step, whole) * step)
-        parts.append([product(trace.reshape(-1, step), averaging) for trace in block])
+        with np.errstate(invalid="ignore"):
+            parts.append([product(trace.reshape(-1, step), averaging) for trace in block])
     quarters = np.concatenate(parts, axis=1)
+    quarters[np.isinf(quarters)] = np.nan
     return quarters[:, :-3, 3] + quarters[:, 1:-2, 2] + quarters[:, 2:-1, 1] + quarters[:, 3:, 0]
 
 
@@ -141,7 +143,6 @@ def _filtered(values: np.ndarray, band: np.ndarray) -> np.ndarray:
 
 def _at_steps(means: np.ndarray) -> np.ndarray:
     """The knots across which the level jumps."""
-    means = np.where(np.isfinite(means), means, np.nan)
     jerk, found = np.abs(np.diff(means, 3)), np.zeros(len(means), dtype=bool)
     some = jerk[:: 1 + len(jerk) // 256]
     if len(some := np.sort(some[np.isfinite(some)])):

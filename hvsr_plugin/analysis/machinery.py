@@ -87,7 +87,7 @@ def _gains_by_recording(spectra: WindowSpectra, used: np.ndarray, low: float, hi
         first = max(int(low / batch.bin_width) - 3 * _FLANK_BINS, 1)
         band = slice(first, min(int(high / batch.bin_width) + 3 * _FLANK_BINS, n_bins))
         values = with_hann_taper(batch.values[:, used[batch.rows], band])
-        power = np.square(np.abs(values))
+        power = np.square(np.abs(values), dtype=float)
         # Each window counts equally, so that one loud window makes no line.
         shares = np.einsum("cwb,w->cb", power, 1 / power.sum(axis=(0, 2)))
         totals[batch.recording] = totals.get(batch.recording, 0) + shares

@@ -23,7 +23,7 @@ from .settings import Settings, WindowSettings
 
 FEWEST_SAMPLES = 8
 WHY_NO_WINDOW = ("too-short", "no-sound-window", "no-unbroken-window", "no-quiet-window", "recording-left-out")
-_COSTS_LITTLE = 0.8
+_COSTS_LITTLE = 0.9
 _Windows = TypeVar("_Windows", bound=Sequence[Sized])
 
 
@@ -71,7 +71,7 @@ def strictest_that_serves(windows_under: Callable[[int], _Windows], wanted: int)
         return sum(map(len, under(strictness)))
 
     enough = max(count(last) / 2, min(wanted, count(last) * 3 / 4))
-    if count(0) >= max(enough, _COSTS_LITTLE * count(AS_A_RULE)):
+    if count(0) >= max(enough, _COSTS_LITTLE * count(AS_A_RULE) - 1):
         return under(0), 0
     chosen = next((each for each in range(AS_A_RULE, last) if count(each) >= enough), None)
     if chosen is None and count(last - 1) < min(wanted, count(last)) / 2:

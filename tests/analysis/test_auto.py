@@ -1,12 +1,15 @@
 """The default settings on made-up noise whose F0 is known, with one fault each."""
 
+import contextlib
+import json
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from hvsr_microzonation import Recording, Settings, compute_curve, read_recordings
+from hvsr_microzonation import HvsrError, Recording, Settings, compute_curve, read_recordings
 from hvsr_microzonation.hvsr_plugin.analysis.drift import without_drift
 from hvsr_microzonation.hvsr_plugin.waveforms import recording as recordings
 from support import sesame, write_saf
@@ -253,3 +256,45 @@ def test_a_value_that_the_user_sets_has_its_say(given, then):
         assert {**given, **then}.items() <= settings.to_dict().items()
         assert Settings(**settings.to_dict()) == settings
     assert sesame(ratio_max=3, offset_low=0.1).to_dict().items() >= {"select_on": "raw", "offset": "record"}.items()
+
+
+ODD_SETTINGS = {
+    "spacing": st.sampled_from(["log", "linear", "fft", "fft_red"]),
+    "smoothing": st.sampled_from(["konno-ohmachi", "none", "linear-box", "log-triangle", "parzen"]),
+    "window_length": st.sampled_from([0.5, 3, 17.3, 100]),
+    "f_min": st.sampled_from([0.001, 0.05, 1, 8]),
+    "f_max": st.sampled_from([8.5, 45, 900]),
+    "f0_min": st.sampled_from([0.1, 2, 50]),
+    "n_frequencies": st.sampled_from([2, 3, 20]),
+    "merge": st.sampled_from(["none", "complex", "azimuth", "maximum"]),
+    "offset": st.sampled_from(["linear", "none", "window"]),
+    "average": st.just("linear"),
+    "reject": st.just(False),
+    "reject_outliers": st.just(True),
+    "overlap": st.just(50),
+}
+
+
+@pytest.mark.filterwarnings("error")
+@given(
+    values=st.fixed_dictionaries({}, optional=ODD_SETTINGS),
+    rate=st.sampled_from([1, 4.5, 20, 100, 333.3]),
+    seconds=st.sampled_from([1, 31, 61.3, 240]),
+    scale=st.sampled_from([1, 1e-12, 1e9]),
+    harm=st.sampled_from(["none", "gaps", "step", "spike", "dead", "coarse", "infinite"]),
+    peak=st.sampled_from([1, 6, 80]),
+)
+def test_odd_recordings_and_settings_give_a_result_or_a_clear_refusal(values, rate, seconds, scale, harm, peak):
+    samples = ground((9, peak), seconds=800)[:, : max(int(rate * seconds), 2)]
+    third = samples.shape[1] // 3
+    if harm == "coarse":
+        samples = np.rint(samples / 500)
+    elif harm != "none":
+        where = {"gaps": slice(third, None, third + 1), "step": slice(third, None), "dead": slice(third)}
+        value = {"gaps": np.nan, "step": 1e7, "spike": 1e9, "dead": 0, "infinite": np.inf}[harm]
+        samples[1, where.get(harm, third)] = value + (samples[1, where[harm]] if harm == "step" else 0)
+    with contextlib.suppress(HvsrError):
+        result = compute_curve(recording(samples * scale, rate), Settings(**values))
+        assert np.isfinite(result.curve.hv).all()
+        assert "nan" not in " ".join(result.notes).split()
+        json.dumps([each.to_dict() for each in result.findings], allow_nan=False)

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...analysis.anti_trigger import sta_lta
 from ...analysis.disturbances import AS_A_RULE, TRANSIENT_LIMITS, disturbances_of
-from ...analysis.drift import without_drift
 from ...analysis.settings import Settings, WindowSettings
 from ...analysis.windows import selection_filter
 from ...errors import SettingsError
@@ -40,17 +39,16 @@ class TraceCache:
 
 
 def _prepared(recording: Recording, settings: Settings, filtered: bool) -> Traces:
+    shown, problem = recording, ""
+    try:
+        shown = selection_filter(recording, settings) if filtered else recording
+    except SettingsError as error:
+        problem = str(error)
     if settings.select_on == "auto":
         found = disturbances_of(recording, settings.f_min, settings.f_max)
         loudness = np.repeat(found.loudness.astype(np.float32), found.step)[: recording.n_samples]
-        rows = np.broadcast_to(loudness, (len(recording.header.components), len(loudness)))
-        shown = without_drift(recording, settings.f_min) if filtered else recording
-        limits = Ratio(Envelope(Recording(recording.header, rows)), 0.0, TRANSIENT_LIMITS[AS_A_RULE])
-        return Traces(Envelope(shown), limits, tr("Loudness"), "")
-    problem = ""
-    try:
-        recording = selection_filter(recording, settings) if filtered else recording
-    except SettingsError as error:
-        problem = str(error)
-    ratio = Envelope(Recording(recording.header, sta_lta(recording, settings)))
-    return Traces(Envelope(recording), Ratio(ratio, settings.ratio_min, settings.ratio_max), "STA/LTA", problem)
+        values = np.broadcast_to(loudness, (len(recording.header.components), len(loudness)))
+        measure, limits = tr("Loudness"), (0.0, TRANSIENT_LIMITS[AS_A_RULE])
+    else:
+        values, measure, limits = sta_lta(shown, settings), "STA/LTA", (settings.ratio_min, settings.ratio_max)
+    return Traces(Envelope(shown), Ratio(Envelope(Recording(recording.header, values)), *limits), measure, problem)

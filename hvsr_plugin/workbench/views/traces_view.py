@@ -40,7 +40,7 @@ class TracesView(QWidget):
         self.recordings.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.recordings.setMinimumContentsLength(8)
         self.filtered, self.fixed = QCheckBox(tr("Filtered")), QCheckBox(tr("Fixed length"))
-        self.filtered.setToolTip(tr("Show the traces without their drift, or through the selection filter."))
+        self.filtered.setToolTip(tr("Show the traces through the filter of the settings. H/V does not use it."))
         self.fixed.setToolTip(tr("Fill what you drag over with windows of the set length, not with one window."))
         self.reject = action(self, "Reject", tr("Reject"), self.toggle_window, "reject", tr("Reject or restore (R)"))
         self.delete = action(self, "Delete", tr("Delete (Del)"), self.delete_window, "/mActionDeleteSelected")
