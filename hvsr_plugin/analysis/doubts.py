@@ -85,7 +85,8 @@ def _about_no_peak(result: Result, relief: Relief, hills: list[Hill]) -> Iterato
     weak = [
         each
         for each in hills
-        if each.is_peak(0 if each.prominence > np.log(2) else _NEARLY_A_PEAK) and each.index >= relief.first
+        if each.is_peak(0 if each.trough or each.prominence > np.log(2) else _NEARLY_A_PEAK)
+        and each.index >= relief.first
     ]
     high = searched & (relief.level - relief.error > np.log(_NEARLY_A_PEAK))
     if (usual := np.median(relief.level[relief.first :])) < -np.log(_VERTICAL_TOO_STRONG):

@@ -19,6 +19,8 @@ from .settings import PeakSettings
 NO_PEAK = 0.0
 _MACHINERY_WITHIN = 1.15
 _TROUGH_WITHIN = 1.15
+# In standard errors of the curve.
+_DECIDED_BY = 0.45
 
 
 def relief_of_curve(curve: Curve, n_windows: int) -> Relief:
@@ -69,9 +71,17 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics, rel
     )
     only_unclear = result.settings.peak_rule == "auto" and [each.code for each in notes if each.review] == ["not-clear"]
     # With that sign of a resonance, and nothing else against it, a broad peak needs no one's time.
-    if only_unclear and relief.trough_near(result.f0 or 0.0, _TROUGH_WITHIN):
+    if only_unclear and relief.trough_near(result.f0 or 0.0, _TROUGH_WITHIN) and _top_is_decided(result, relief):
         notes = [Finding("broad-peak", **each.values) if each.review else each for each in notes]
     return replace(result, notes=tuple(notes))
+
+
+def _top_is_decided(result: Result, relief: Relief) -> bool:
+    """Whether chance could hardly have put F0 elsewhere on its hill: what is a tenth away is lower by its error."""
+    curve, f0 = result.curve, result.f0 or 0.0
+    away = np.abs(np.log(curve.frequency / f0))
+    others = curve.hv[(away > np.log(1.1)) & (away < np.log(1.5))]
+    return bool(others.max(initial=0) < (result.a0 or 0.0) * np.exp(-_DECIDED_BY * relief.error[relief.place_of(f0)]))
 
 
 def _with_verdicts(result: Result, pick: float | None, statistics: WindowStatistics) -> Result:
