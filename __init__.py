@@ -54,6 +54,7 @@ _HOMES = {
     "ResonanceSettings": "zonation.settings",
     "ProposalSettings": "zonation.settings",
     # Deliverables
+    "deliver": "deliverables.delivery",
     "write_report": "deliverables.report.job",
     "write_note": "deliverables.report.notes",
     "add_photos": "deliverables.report.notes",

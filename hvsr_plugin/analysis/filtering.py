@@ -21,6 +21,12 @@ def runs_of(mask: np.ndarray) -> np.ndarray:
     return np.flatnonzero(padded[1:] != padded[:-1]).reshape(-1, 2)
 
 
+def end_of_run(mask: np.ndarray, start: int, way: int = 1) -> int:
+    """The last index, going one `way` from `start`, up to which `mask` holds."""
+    ahead = mask[start::way]
+    return start + way * max((len(ahead) if ahead.all() else int(ahead.argmin())) - 1, 0)
+
+
 def butterworth(recording: Recording, low: float | None, high: float | None, order: int) -> np.ndarray:
     """The second-order sections that pass what lies above `low` and below `high`, where each is given."""
     from scipy import signal

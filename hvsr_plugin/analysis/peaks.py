@@ -9,7 +9,7 @@ import numpy as np
 from .result import Peak, WindowStatistics
 from .settings import PeakSettings
 
-LOWEST_PEAK = 2.0
+LOWEST_PEAK, HIGHEST_BELIEVED = 2.0, 12.0
 CYCLES_A_WINDOW = 10.0
 FALL_WITHIN = 4.0
 _WINDOW_PEAK_WITHIN = 1.5

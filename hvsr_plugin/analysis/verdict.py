@@ -19,6 +19,7 @@ from .settings import PeakSettings
 NO_PEAK = 0.0
 _MACHINERY_WITHIN = 1.15
 _TROUGH_WITHIN = 1.15
+_TOWERS = 1.5
 # In standard errors of the curve.
 _DECIDED_BY = 0.45
 
@@ -33,7 +34,13 @@ def credible(peaks: Sequence[Peak], relief: Relief, settings: PeakSettings) -> l
     if settings.peak_rule != "auto":
         return list(peaks)
     hills = [each for each in relief.hills if each.is_peak()]
-    return [peak for peak in peaks if peak.machinery or any(each.holds(peak.frequency) for each in hills)]
+    kept = [peak for peak in peaks if peak.machinery or any(each.holds(peak.frequency) for each in hills)]
+    # A peak near the highest frequency has no room to fall on that side, which is no reason to prefer a far lesser one.
+    if hills and (last := hills[-1]).high > 0.97 * relief.frequency[-1]:
+        towers = all(last.height > _TOWERS * each.height for each in hills[:-1])
+        if towers and relief.level[relief.place_of(last.low)] < np.log(last.height / 2):
+            return [replace(peak, well_formed=True) if last.holds(peak.frequency) else peak for peak in kept]
+    return kept
 
 
 def f0_index(frequency: np.ndarray, peaks: Sequence[Peak], pick: float | None) -> int | None:
@@ -63,12 +70,10 @@ def judged(result: Result, pick: float | None, statistics: WindowStatistics, rel
     earlier, result = len(result.notes), _with_verdicts(result, pick, statistics)
     relief = relief or relief_of_curve(result.curve, result.n_windows)
     doubts = doubts_about(result, relief)
-    none = [_why_no_peak(result, bool(doubts))] if result.f0 is None and not result.manual else []
-    notes = (
-        [*result.findings[:earlier], *doubts, *result.findings[earlier:]]
-        if result.f0
-        else [*result.findings, *none, *doubts]
-    )
+    if result.f0:
+        notes = [*result.findings[:earlier], *doubts, *result.findings[earlier:]]
+    else:
+        notes = [*result.findings, *([] if result.manual else [_why_no_peak(result, bool(doubts))]), *doubts]
     only_unclear = result.settings.peak_rule == "auto" and [each.code for each in notes if each.review] == ["not-clear"]
     # With that sign of a resonance, and nothing else against it, a broad peak needs no one's time.
     if only_unclear and relief.trough_near(result.f0 or 0.0, _TROUGH_WITHIN) and _top_is_decided(result, relief):

@@ -176,6 +176,10 @@ def test_peaks_past_the_ends_of_the_curve_are_pointed_out():
     assert "peak-above" in doubts(curve(ground((22, 6))))
 
 
+def test_a_tall_peak_near_the_end_of_the_curve_is_preferred_to_a_small_whole_one():
+    assert curve(ground((1, 2.6), (17, 9))).f0 == pytest.approx(17, rel=0.05)
+
+
 def test_wind_that_never_comes_down_is_no_peak_and_no_rival():
     wind = shaped(lambda f: 1 + HORIZONTALS * (7 / np.hypot(1, (f / 0.5) ** 3) + 5 * bell(f, 4)), seconds=1800)
     result = curve(wind)
