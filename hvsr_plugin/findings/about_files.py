@@ -26,6 +26,7 @@ GROUPS = (
         "short-trace": "{subject}: its trace length is {declared} s, but it holds {found:.0f} s.",
         "lost-bytes": "{subject} is damaged or cut short: {count} bytes are no whole record, and are left out.",
         "damaged-records": "{subject}: {count:damaged record} of {total} cannot be used, leaving gaps.",
+        "untimed-rows": "{subject}: left out {count:row} with no time.",
         "times-go-back": "{subject}: its times go back in {count} places, which count as gaps.",
         "lost-traces": "{subject} is damaged or cut short: {count} of its {total} channels cannot be read.",
         "wrong-count": "{subject}: {what} is {declared}, but {found} complete samples were found and read.",

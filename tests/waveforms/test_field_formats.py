@@ -230,3 +230,8 @@ def test_a_file_that_changes_between_scanning_and_reading_is_read_as_it_is_then(
     (header,) = scan([put(tmp_path / "a", seg2(A))], ReadSettings()).headers
     put(tmp_path / "a", seg2(A[:, :500]))
     np.testing.assert_array_equal(read_source(header.source, ReadSettings()).data, A[:, :500])
+
+
+def test_a_first_row_with_no_time_is_counted(tmp_path):
+    text = "time,Z,N,E\n,1,2,3\n" + rows([np.arange(1, 1001) / 100, *A], ",")
+    assert warned(read(put(tmp_path / "a", text)), "1 row with no time")

@@ -64,7 +64,8 @@ class Coordinates:
         return pair[0] or "", pair[1] or ""
 
     def in_dms(self, column: str) -> bool:
-        return column in self._parts or any("°" in cell or axis_of(cell) for cell in self.table.texts(column))
+        cells = [cell for cell in self.table.texts(column) if not is_missing(cell)]
+        return column in self._parts or 2 * sum(bool("°" in cell or axis_of(cell)) for cell in cells) > len(cells)
 
     def lengths(self, x: str, y: str, metres_in_a_unit: float) -> Pairs:
         """In the unit of their CRS, which they are in already unless their names give another."""
@@ -123,7 +124,10 @@ class Coordinates:
             beside = table.columns[table.columns.index(parts[-1]) + 1 :][:1]
             fitting = (each for each in beside if kinds[each] in ((False, part), (False, None), (True, None)))
             column = named[part] or next(fitting, None)
-            if column is None or column in parts or not _are_mostly_below(table.texts(column), 60):
+            if column is None or column in parts:
+                break
+            # A column that is called minutes is never passed over, whatever it holds.
+            if kinds[column] != (bool(named[part]), part) and not _are_mostly_below(table.texts(column), 60):
                 break
             parts.append(column)
         if not parts[1:]:
@@ -206,7 +210,9 @@ def _kind(column: str, usual: Sequence[str]) -> tuple[bool, int | None] | None:
         for part, spellings in (*enumerate(_PARTS), (None, "")):
             if found := re.fullmatch(rf"({axis})?(?:{spellings})({axis})?", text):
                 return bool(found[1] or found[2]), part
-    return None
+    # A row of units below the names adds to each.
+    bare = re.sub(r"(?<=\S) \([^()]*\)$", "", column)
+    return kind if bare != column and (kind := _kind(bare, usual)) and kind[1] is not None else None
 
 
 def _sizes(cells: Sequence[str]) -> list[float | None]:
@@ -235,7 +241,12 @@ def _joined(degrees: str, minutes: str, seconds: str = "") -> str:
         return degrees
     sign = "-" if "-" in minutes[:1] + seconds[:1] and re.fullmatch(r"0+", degrees) else ""
     parts = [degrees, minutes.lstrip("-") or "?", "" if is_missing(seconds) else seconds.lstrip("-")]
-    return sign + " ".join(parts).strip()
+    return sign + " ".join(map(_without_exponent, parts)).strip()
+
+
+def _without_exponent(cell: str) -> str:
+    found = readings(cell) if "e" in cell.lower() else {}
+    return f"{min(found.values(), key=abs):.10f}" if found else cell
 
 
 def _order_in(column: str) -> str:

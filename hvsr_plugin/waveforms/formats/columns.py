@@ -101,14 +101,19 @@ def samples(traces: Sequence[Trace], warn: Warn) -> Iterator[Piece]:
         return
     (rows, _, declared, count_key), time_number, pace = traces[0].detail
     timeline, n_rows = Timeline(rows.path, pace, _is_stamp(rows, time_number)), 0
+    n_untimed = 0
     for block in read_rows(rows, warn, declared):
         timed = np.abs(block[:, time_number]) < 1e30
-        block = block if timed.all() else block[timed]
+        if not timed.all():
+            n_untimed += np.count_nonzero(np.isfinite(block[~timed, traces[0].detail.column.number]))
+            block = block[timed]
         n_rows += len(block)
         for first, stop, offset in timeline.runs(block[:, time_number]) if len(block) else []:
             for index, trace in enumerate(traces):
                 yield Piece(index, offset, block[first:stop, trace.detail.column.number])
     timeline.finish(warn)
+    if n_untimed:
+        warn(Finding("untimed-rows", rows.path.name, count=n_untimed))
     check_count(rows.path, count_key, declared, n_rows, warn)
 
 

@@ -20,7 +20,7 @@ _SIGNS = [
     for key in ("(Site ID|Instrument)", "(Start recording|Trace length)")
 ]
 _LENGTH = re.compile(r"(\d{1,4}) ?h ?(\d\d?)\D{1,2}(\d\d?)")
-_START = re.compile(r"\s*Start recording\s*:(.*)", re.IGNORECASE)
+_START = re.compile(r".*?Start\s+recording\s*:(.*)", re.IGNORECASE)
 _UTC_CLOCK = re.compile(r"UTC.*?(\d\d?):(\d\d):(\d\d(?:[.,]\d+)?)")
 _DAY = 86400
 RESULT_HEADING = re.compile(r"\W*freq\w*\.?[\s;,\"]*([\[(]Hz[\])])?[\s;,\"]*H/V\b", re.IGNORECASE)
@@ -72,10 +72,9 @@ def trace_name(lines: list[str]) -> str:
 
 def _start(lines: list[str], lon: float | None, path: Path, warnings: list[str]) -> float | None:
     """The instrument's own clock gives the date. With a GPS, a second line gives the time of day in UTC."""
-    texts = [found[1] for found in map(_START.match, lines) if found]
-    own = next((text for text in texts if "UTC time" not in text), "")
+    own, *others = [found[1] for found in map(_START.match, lines) if found] or [""]
     local = start_time(own.strip(' \t;,"'), path, warnings, day_first=True)
-    clock = next(filter(None, (_UTC_CLOCK.search(text) for text in texts if text != own)), None)
+    clock = next(filter(None, map(_UTC_CLOCK.search, others)), None)
     if local is None or clock is None:
         return local
     of_day = int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3].replace(",", "."))

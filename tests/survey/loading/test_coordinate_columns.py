@@ -31,6 +31,8 @@ def codes(log):
         ("gradi lat,primi lat,secondi lat,gradi lon,primi lon,secondi lon", "42,30,18,15,21,36", LON, LAT),
         ("Lat S (deg),Lat S (min),Lon W (deg),Lon W (min)", "42,30.3,15,21.6", -LON, -LAT),
         ("lat_deg,lat_min,lon_deg,lon_min,lat,lon", "42,30.3,15,21.6,42.505,15.36", LON, LAT),
+        ("lat_deg,lat_min,lon_deg,lon_min", "4.2E+01,3.03E+01,15,21.6", LON, LAT),
+        ("lat_deg,lat_min,lon_deg,lon_min\n,(-),(m),(-),(m)", "42,30.3,15,21.6", LON, LAT),
         ("lat,lon,minutes", "42.505,15.36,20", LON, LAT),
         ("lat (rad),lon (rad)", "0.741852199,0.268082573", LON, LAT),
         ("coordinates", '"42.505, 15.36"', LON, LAT),
@@ -86,13 +88,20 @@ def test_one_bad_cell_costs_its_own_row(field, header, row, bad):
     assert "no-position" in field.sites["B"].flags
 
 
+@pytest.mark.parametrize("minutes", ["", "30 km", "3030"])
+def test_a_column_of_minutes_that_cannot_be_read_is_not_passed_over(field, minutes):
+    field.add("a", "A")
+    with pytest.raises(HvsrError, match="line 2"):
+        field.load(f"site,lat_deg,lat_min,lon_deg,lon_min\nA,42,{minutes},15,20\n")
+
+
 @pytest.mark.parametrize(("crs", "unit", "metres"), [(32618, "ft", 0.3048), (2263, "m", 1), (2263, "ft", 1200 / 3937)])
 def test_eastings_and_elevations_are_turned_from_the_unit_in_their_names(field, crs, unit, metres):
     field.add("a", "A")
     field.add("b", "B")
     own = pyproj.CRS(crs).axis_info[0].unit_conversion_factor
     x, y = (each * own / metres for each in pyproj.Transformer.from_crs(4326, crs, always_xy=True).transform(-74, 40.7))
-    field.load(f"site,x ({unit}),y_{unit},elev_ft\nA,{x},{y},100\nB,{x}x,{y},high\n", crs=f"EPSG:{crs}")
+    field.load(f"site,x ({unit}),y_{unit},elev_ft\nA,{x},{y},100\nB,{x}x,{y},high\nC,N/A,,\n", crs=f"EPSG:{crs}")
     assert field.places == {"A": (-74, 40.7), "B": None}
     assert [site.fields["elevation"] for site in field.sites.values()] == [pytest.approx(30.48), None]
 
