@@ -35,7 +35,7 @@ def compare_with_neighbours(survey: Survey, only: int | None = None) -> list[tup
     asked = [index for index, (row, _) in enumerate(placed) if only in (None, row["fid"]) and not row["f0_manual"]]
     found = {
         placed[index][0]["fid"]: _finding(survey, placed[index][0]["fid"], logs[index], logs[near])
-        for index, near in _neighbourhoods([point for _, point in placed], asked)
+        for index, near in neighbourhoods([point for _, point in placed], asked)
     }
     new = []
     with survey.transaction():
@@ -78,7 +78,7 @@ def _finding(survey: Survey, site: int, own: float, others: np.ndarray) -> Findi
     return unlike(own, others, [row[0] for row in peaks])
 
 
-def _neighbourhoods(points: Sequence[Sequence[float]], asked: Sequence[int]) -> Iterator[tuple[int, np.ndarray]]:
+def neighbourhoods(points: Sequence[Sequence[float]], asked: Sequence[int]) -> Iterator[tuple[int, np.ndarray]]:
     """Each of the `asked` points' indices, with those of its neighbours."""
     if len(points) <= _FEWEST:
         return

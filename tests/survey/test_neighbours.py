@@ -1,7 +1,9 @@
+import csv
 import shutil
 from pathlib import Path
 
 import numpy as np
+import pyproj
 import pytest
 
 from hvsr_microzonation import (
@@ -11,20 +13,10 @@ from hvsr_microzonation import (
     place_site,
     read_result,
     read_sites,
-    run_survey,
 )
-from hvsr_microzonation.hvsr_plugin.survey.neighbours import CODES, unlike
-from support import Log, hvsr, noise, write_saf
-
-
-def grid(folder, middle):
-    """Nine sites at about 2 Hz, but for the one in the middle."""
-    for index in range(9):
-        samples = middle if index == 4 else noise(2 + index / 40, seed=index)
-        place = {"STA_X": 45 + index // 3 / 500, "STA_Y": 7 + index % 3 / 500}
-        write_saf(folder / "f" / f"S{index}.saf", samples, STA_CODE=f"S{index}", **place)
-    run_survey(folder / "s.gpkg", folder / "f", feedback=(log := Log()))
-    return folder / "s.gpkg", log
+from hvsr_microzonation.hvsr_plugin.survey.neighbours import CODES, neighbourhoods, unlike
+from support import hvsr, noise
+from support.neighbours import grid, two_peaks
 
 
 def compared(survey):
@@ -32,7 +24,7 @@ def compared(survey):
 
 
 def test_another_peak_that_agrees_with_the_neighbours_is_offered_and_not_taken(tmp_path):
-    survey, log = grid(tmp_path, (noise(2.1, a0=3.2, seed=20) + noise(9, a0=11, seed=21)) / 2)
+    survey, log = grid(tmp_path, two_peaks())
     (name, offer), site = *compared(survey).items(), read_sites(survey)[4]
     assert (name, offer.code, site.review) == ("S4", "neighbours-peak", True)
     assert (site.f0, offer.values["frequency"]) == pytest.approx((9, 2.1), rel=0.08)
@@ -65,6 +57,16 @@ def test_a_site_unlike_its_neighbours_is_flagged_until_it_has_none(tmp_path, f0,
 )
 def test_neighbours_may_be_right_to_differ(own, others):
     assert unlike(np.log(own), np.log(others), [own]) is None
+
+
+def test_brussels_raises_no_false_alarm_and_most_doubled_values_would_be_caught(data):
+    with (data / "points/brussels-survey.csv").open() as stream:
+        x, y, f0 = np.array([[row["x"], row["y"], row["f0"]] for row in csv.DictReader(stream)], dtype=float).T
+    points = np.column_stack(pyproj.Transformer.from_crs(31370, 4326, always_xy=True).transform(x, y))
+    around = list(neighbourhoods(points, range(len(f0))))
+    flagged = [sum(bool(unlike(np.log(times * f0[i]), np.log(f0[near]), [])) for i, near in around) for times in (1, 2)]
+    assert flagged[0] == 0
+    assert flagged[1] > 0.85 * len(f0)
 
 
 def test_the_demos_basin_raises_no_false_alarm(demo_survey):

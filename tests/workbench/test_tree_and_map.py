@@ -265,6 +265,10 @@ def test_the_settings_show_labels_the_overlap_in_use_and_only_what_applies(desk,
     desk.open(survey)
     desk.press("Settings")
     overlap, sta, order = (desk.dialog().findChild(QWidget, name) for name in ("overlap", "sta", "merge_order"))
+    assert (overlap.placeholderText(), sta.isEnabled()) == ("0 (automatic)", False)
+    type_into(desk.dialog(), "window_length", "40")
+    assert not desk.dialog().findChild(QWidget, "lengthen").isChecked()
+    QTest.keyClicks(desk.dialog().preset, "ses")
     assert (overlap.placeholderText(), sta.isEnabled(), order.currentText()) == (
         "20 (automatic)",
         True,

@@ -12,6 +12,7 @@ from qgis.PyQt.QtTest import QTest
 from hvsr_microzonation import compute_curve, compute_hv, read_recordings, read_result, run_survey
 from support import noise, query, write_saf
 from support.deliverables import rules_matched
+from support.neighbours import grid, two_peaks
 from support.workbench import CONTROL, LEFT, PLAIN, RIGHT, SHIFT, answer_next_dialog, drag, move, press_button, wheel
 
 pytestmark = pytest.mark.qgis
@@ -155,6 +156,16 @@ def test_f0_is_picked_declared_absent_and_left_to_the_rule_again(desk, survey):
     assert (desk.site("A").status, desk.site("A").f0) == ("no peak", None)
     desk.press("AutomaticF0")
     assert (desk.site("A").f0, desk.feature("A")["f0_manual"]) == (automatic, False)
+
+
+def test_the_peak_that_agrees_with_the_neighbours_is_taken_at_a_click(desk, tmp_path):
+    desk.open(grid(tmp_path, two_peaks())[0], "S4")
+    assert desk.action("OfferedF0").text().startswith("Take 2.")
+    desk.press("OfferedF0")
+    assert (desk.site("S4").f0, desk.site("S4").review) == (pytest.approx(2.1, rel=0.08), False)
+    assert not desk.action("OfferedF0").isVisible()
+    desk.key("Z", CONTROL)
+    assert "neighbours-peak" in desk.site("S4").flags
 
 
 def test_the_traces_zoom_pan_and_read_out(desk, survey, folder):

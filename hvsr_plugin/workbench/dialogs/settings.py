@@ -27,7 +27,7 @@ class SettingsDialog(CheckedDialog):
             self._saved = [survey_settings(survey), *(settings_of(survey, site) for site in selected[:1])]
         super().__init__(tr("H/V settings"), parent)
         self._session, self._selected, self._compute = session, list(selected), compute
-        self._whole = False
+        self._whole, self._length = False, 0.0
         self.scope, self.preset = QComboBox(), QComboBox()
         self.scope.addItem(tr("The whole survey"))
         if selected:
@@ -65,6 +65,8 @@ class SettingsDialog(CheckedDialog):
         changes = {
             name: value for name, value in typed.to_dict().items() if self._whole or value != getattr(saved, name)
         }
+        # What the dialog shows is what holds, whatever a change would imply elsewhere.
+        changes = {name: getattr(typed, name) for name in saved.with_consequences(changes)}
         sites = self._selected if self.scope.currentIndex() else None
         with self._session.writing() as survey:
             change_settings(survey, changes, sites)
@@ -76,7 +78,7 @@ class SettingsDialog(CheckedDialog):
             self._fill(Settings.preset(self.preset.currentData()), whole=True)
 
     def _fill(self, settings: Settings, *, whole: bool) -> None:
-        self._whole = whole
+        self._whole, self._length = whole, settings.window_length
         for form in self._forms:
             form.blockSignals(True)
             form.set_values(settings.to_dict())
@@ -88,7 +90,10 @@ class SettingsDialog(CheckedDialog):
 
     def _follow_fields(self) -> None:
         with suppress(HvsrError):  # Half a number is refused only when the user presses OK.
-            typed = self._typed()
+            if (typed := self._typed()).window_length != self._length:
+                self._length = typed.window_length
+                self.findChild(QCheckBox, "lengthen").setChecked(False)
+                typed = self._typed()
             preset = next((name for name in PRESETS if Settings.preset(name) == typed), "")
             self.preset.setCurrentIndex(max(self.preset.findData(preset), 0))
             for form in self._forms:
