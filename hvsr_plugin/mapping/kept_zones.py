@@ -24,7 +24,7 @@ from ..gis.points import Points, read_points
 from ..gis.polygon_tables import add_polygons, read_polygons
 from ..gis.rasters import sample_raster
 from ..survey.stations.geodesy import WGS84
-from ..survey.storage.geopackage import quoted
+from ..survey.storage.geopackage import columns_of, quoted
 from ..survey.storage.kept_maps import ZONATION, keep_on_success, load_record, save_record
 from ..survey.storage.store import Survey, open_survey
 from ..survey.storage.styles import save_style
@@ -223,7 +223,9 @@ def replace_zones(survey: Survey, zones: Layer, record: Record, feedback: Feedba
     record = replace(record, crs=zones.crs, outlines=outlines_of(zones, zones.crs), made_on=date.today().isoformat())
     if earlier and earlier.origin != MADE and not (record.origin == BROUGHT and _same(earlier.layer, zones, record)):
         feedback.warning(Finding("zones-set-aside", survey.path.name, layer=set_aside(db, earlier.record.table)))
-    table = stored["table"] if stored else free_table(db, "zones")
+    # Rows that are no polygons are not ours, even under the name that our layer had.
+    ours = stored and (earlier or not _has_rows(db, stored["table"]))
+    table = stored["table"] if stored and ours else free_table(db, "zones")
     remove_tables(db, [table])
     add_polygons(db, table, zones)
     _watch(db, table)
@@ -235,6 +237,10 @@ def replace_zones(survey: Survey, zones: Layer, record: Record, feedback: Feedba
 def save_zone_style(db: sqlite3.Connection, table: str, zones: Layer, record: Record, *, make_default: bool) -> None:
     classes = classes_of(zones.columns["class"], [ZoneClass(*each) for each in record.legend])
     save_style(db, table, "HVSR zones", zone_style(classes.values(), to_edit=True), make_default=make_default)
+
+
+def _has_rows(db: sqlite3.Connection, table: str) -> bool:
+    return bool(columns_of(db, table) and db.execute(" ".join(["SELECT 1 FROM", quoted(table)])).fetchone())
 
 
 def _same(earlier: Layer, zones: Layer, record: Record) -> bool:

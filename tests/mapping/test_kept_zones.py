@@ -6,7 +6,7 @@ import struct
 import geopandas
 import numpy as np
 import pytest
-from shapely.geometry import Point, Polygon, box
+from shapely.geometry import MultiPolygon, Point, Polygon, box
 
 from hvsr_microzonation import (
     ExportSettings,
@@ -282,3 +282,22 @@ def test_a_read_only_survey_is_zoned_and_left_alone(town, tmp_path):
     run = hvsr("zones", town, "--cell-size", 20, "-o", tmp_path / "z.gpkg")
     assert (run.status, "is read-only" in run.err) == (0, True)
     assert microzonation(town, settings=SETTINGS).origin == "drawn"
+
+
+def test_a_layer_that_has_taken_the_name_of_the_zones_is_left_alone(town):
+    make_zones(town, settings=SETTINGS)
+    wells = geopandas.GeoDataFrame({"use": ["well"]}, geometry=[Point(*CORNER)], crs=CRS)
+    wells.to_file(town, layer="zones", driver="GPKG")
+    make_zones(town, settings=SETTINGS)
+    assert (query(town, "SELECT use FROM zones"), microzonation(town).origin) == ([("well",)], "made")
+
+
+def test_polygons_that_a_hand_has_spoilt_stop_no_deliverable(town, tmp_path):
+    make_zones(town, settings=SETTINGS)
+    flat, crossed = ([(0, 0), (50, 0), (99, 0)], [(0, 0), (290, 290), (290, 0), (0, 290)])
+    shapes = [Polygon(np.array(ring) + CORNER) for ring in (flat, crossed)]
+    for shape in (*shapes, MultiPolygon([placed(0, 700, 9, 709), placed(9e4, 0, 9e4 + 1, 1)]), MultiPolygon(), None):
+        query(town, "INSERT INTO zones (geom, class) VALUES (?, '$x^$ \\')", None if shape is None else blob(shape))
+    assert len(exported(town)) == 5
+    run = hvsr("report", town, tmp_path / "a.pdf", "--no-site-pages")
+    assert (run.status, "The border of Z3, Z4 crosses itself" in run.err) == (0, True), run.err
