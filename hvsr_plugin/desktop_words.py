@@ -15,6 +15,7 @@ _OTHER_LABELS = {
     "other": "Second recording",
     "response": "Response file",
     "preset": "Preset",
+    "again": "Make the survey's zones again, as before",
 }
 _INSTRUCTION = re.compile(r"\b(?P<set>[Ss]et) (?P<name>[a-z]+)\b(?: to '(?P<value>[\w-]+)')?")
 _FLAG = r"--(?P<off>no-)?(?P<flag>[a-z][a-z0-9-]*)"

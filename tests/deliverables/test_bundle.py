@@ -79,7 +79,7 @@ def test_the_settings_are_those_that_made_the_results(mixed, tmp_path):
         "0 %",
         "40 s",
     )
-    assert [site for site, _ in used if site] == ["<b>"]
+    assert {site for site, _ in used if site} == {"<b>"}
 
 
 def test_too_few_sites_are_written_alone_and_leave_nothing_stale(mixed, tmp_path, project):

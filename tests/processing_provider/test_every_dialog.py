@@ -89,6 +89,7 @@ def _inputs(survey, folder, tmp_path):
         "spectralratio": {"ALIGN": "starts"},
         "importgeopsy": {"INPUT": str(tmp_path / "hv")},
         "rearrange": {"RECORDING": min((survey.parent).rglob(f"{sites[0].name}*.saf")).name, "TARGET": sites[0].name},
+        "keepzones": {"POLYGONS": layer("geology", [each.buffer(1e-3) for each in points[:2]], unit=["Clay", "Till"])},
         "importhvproc": {"WINFILE": winfile},
         "responsespectrum": {"UNITS": "gal"},
         "spectralenergy": {"UNITS": "gal"},

@@ -28,6 +28,7 @@ def holds(label, f0):
 
 @pytest.mark.parametrize("ending", [None, ".gpkg", ".shp", ".geojson"])
 def test_each_kind_of_site_matches_its_own_rule_without_the_plugin(mixed, project, ending):
+    query(mixed, "UPDATE sites SET review = 1 WHERE name = 'ROCK'")
     matched = rules_matched(opened(export_survey(mixed, mixed.with_name(f"out{ending}")) if ending else mixed))
     for site in read_sites(mixed):
         if site.name in HOSTILE:
