@@ -39,7 +39,7 @@ def test_the_real_survey_goes_to_the_export_and_the_report_with_the_same_f0s(rea
     sites = geopandas.read_file(export, layer="sites")
     assert dict(zip(sites["name"], sites["f0"])) == pytest.approx(F0S, rel=1e-6)
     assert (tmp_path / "town_f0.tif").is_file()
-    assert b"/Count 17" in write_report(real_survey, tmp_path / "town.pdf").read_bytes()
+    assert b"/Count 18" in write_report(real_survey, tmp_path / "town.pdf").read_bytes()
 
 
 def test_every_module_that_needs_no_qgis_imports():

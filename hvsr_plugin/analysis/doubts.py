@@ -69,6 +69,7 @@ def _about_no_peak(result: Result, relief: Relief, hills: list[Hill]) -> Iterato
     searched[: relief.first] = False
     excess = _excess_scatter(result, relief)
     at_times = np.where(searched & (excess > _UNSTEADY), relief.level + np.sqrt(np.maximum(excess, 0)), 0)
+    at = at_times.argmax()
     weak = [
         each
         for each in hills
@@ -82,7 +83,7 @@ def _about_no_peak(result: Result, relief: Relief, hills: list[Hill]) -> Iterato
     elif weak:
         top = max(weak, key=lambda each: each.height)
         yield Finding("weak-peak", frequency=top.frequency, height=top.height)
-    elif at_times.max() > np.log(1.25 * LOWEST_PEAK) and not high[at := at_times.argmax()]:
+    elif at_times.max() > np.log(1.25 * LOWEST_PEAK) and not high[at]:
         yield Finding("unsteady", frequency=relief.frequency[at], factor=np.exp(np.sqrt(excess[at])))
     elif high.any() and not result.peaks:
         start, stop = max(runs_of(high), key=lambda run: run[1] - run[0])

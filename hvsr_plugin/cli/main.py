@@ -19,9 +19,11 @@ from . import commands
 DONE, SOME_FAILED, WRONG_USAGE, INTERRUPTED = 0, 1, 2, 130
 # The help's sections, by the `ORDER` at which each begins.
 _SECTIONS = {0: "a survey", 22: "microzonation", 30: "single files, and other programs'", 90: "signal toolbox"}
+_MAIN_JOB = "survey"
 
 
-def build_parser() -> argparse.ArgumentParser:
+def build_parser(wanted: str = "") -> argparse.ArgumentParser:
+    """With every command, unless the one `wanted` is of the main job, which then starts sooner."""
     parser = argparse.ArgumentParser(
         prog="hvsr",
         description="H/V spectral ratios of ambient noise, from recordings to a microzonation map.",
@@ -31,6 +33,7 @@ def build_parser() -> argparse.ArgumentParser:
     parser.add_argument("--version", action="version", version=f"hvsr {VERSION}")
     subparsers = parser.add_subparsers(prog="hvsr", metavar="COMMAND", required=True, help=argparse.SUPPRESS)
     names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
+    names = [_MAIN_JOB] if wanted in ("run", "load", "compute") else names
     topics = [importlib.import_module(f".{name}", commands.__name__) for name in names]
     sections: dict[str, list[str]] = {title: [] for title in _SECTIONS.values()}
     for topic in sorted(topics, key=lambda topic: topic.ORDER):
@@ -65,7 +68,7 @@ def main(argv: Sequence[str] | None = None) -> int:
             piped = not stream.isatty() and "PYTHONIOENCODING" not in os.environ
             stream.reconfigure(encoding="utf-8" if piped else None, errors="replace")
     words = [each for word in (sys.argv[1:] if argv is None else argv) for each in _expanded(word)]
-    arguments = build_parser().parse_args(words, argparse.Namespace(owns_process=argv is None))
+    arguments = build_parser(words[0] if words else "").parse_args(words, argparse.Namespace(owns_process=argv is None))
     feedback = ProgressBar()
     try:
         with explain_missing_packages():
