@@ -163,6 +163,7 @@ def test_selection_follows_both_ways_and_selected_sites_are_overlaid(desk, surve
 
 
 def test_keys_step_through_sites_and_the_filter_narrows_them(desk, survey):
+    compute_hv(survey, sites="ROCK", settings={"min_windows": 50})  # So that it needs attention.
     desk.open(survey)
     visited = []
     for key in "NPPNA":
