@@ -73,6 +73,7 @@ STYLES = {
     "List Bullet": Style(9, after=1, indent=5),
     "caption": Style(7.5, colour=FAINT, after=3),
     "Table Caption": Style(7.5, colour=FAINT, before=2, after=1, kept=True),
+    "Table Text": Style(7, after=0),
     "Small": Style(7.5, after=1),
     "Faint": Style(7.5, colour=FAINT, after=1.5),
     "Caveat": Style(8, colour=BAD, after=1.5, indent=2, shade="#fdf1e7"),

@@ -177,7 +177,7 @@ def _page_of(anchor: str, look: str = "") -> str:
 def _text_of(cell: Cell, points: float, align: str = "l", properties: str = "") -> str:
     look = lettering(points, cell.bold, cell.colour)
     properties += spacing(points) + '<w:jc w:val="right"/>' * (align == "r") + f"<w:rPr>{look}</w:rPr>"
-    return _p(_page_of(cell.anchor, look) if cell.anchor else runs(cell.text, look), properties=properties)
+    return _p(_page_of(cell.anchor, look) if cell.anchor else runs(cell.text, look), "Table Text", properties)
 
 
 def _grid(

@@ -26,7 +26,7 @@ _MOST_CURVES = 10
 _PATTERNS = ((), DASHED, DOTTED, (4.0, 1.4, 1.0, 1.4))
 # Kept free for a caption's words about the base map.
 _CREDIT = 5.0
-_LEAST_MAP = 145.0
+_LEAST_FOR_ZONES, _LEAST_FOR_SURFACE = 145.0, 105.0
 _ABOUT_THE_SURFACE = ("no-pattern", "sites-in-line", "few-sites", "overshoot", "covariate-holes", "covariate-lost")
 
 
@@ -41,7 +41,7 @@ def zones_chapter(study: Study) -> Iterator[Block]:
     opening += [Paragraph(study.says(each), "Caveat") for each in study.found.caveats]
     what = tr("The zones, and the sites coloured by F0.") if zones else tr("The sites, coloured by F0.")
     caption = Paragraph(f"{study.next_figure()}. {what}", "caption")
-    opening[0], height = _page_for_a_map(study, [*opening, caption])
+    opening[0], height = _page_for_a_map(study, [*opening, caption], _LEAST_FOR_ZONES)
     drawing, frame = site_map(study, height)
     yield from opening
     yield Figure(drawing, what)
@@ -67,18 +67,18 @@ def surface_chapter(study: Study) -> Iterator[Block]:
         *(Paragraph(study.says(each), "Caveat") for each in study.found.findings if each.code in _ABOUT_THE_SURFACE),
     ]
     caption = Paragraph(f"{study.next_figure()}. {what}", "caption")
-    opening[0], height = _page_for_a_map(study, [*opening, caption])
+    opening[0], height = _page_for_a_map(study, [*opening, caption], _LEAST_FOR_SURFACE)
     drawing, frame = surface_maps(study, surface.raster.grid, panels, height)
     yield from opening
     yield Figure(drawing, what)
     yield credited(study, caption, frame)
 
 
-def _page_for_a_map(study: Study, beside: Sequence[Paragraph]) -> tuple[Paragraph, float]:
+def _page_for_a_map(study: Study, beside: Sequence[Paragraph], least: float) -> tuple[Paragraph, float]:
     """The heading, which starts a new page if this one has too little room, and the height that the map may take."""
     whole = room_beside(beside, study.paper) - _CREDIT
     left = whole - study.filled - STYLES["heading 1"].before
-    return (beside[0], left) if left >= _LEAST_MAP else (beside[0]._replace(new_page=True), max(whole, _LEAST_MAP))
+    return (beside[0], left) if left >= least else (beside[0]._replace(new_page=True), max(whole, least))
 
 
 def _no_zones(study: Study) -> Iterator[str]:
