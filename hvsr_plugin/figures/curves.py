@@ -44,7 +44,7 @@ def draw_hv(
         bounds = _joined(curve.frequency, np.array([curve.hv * curve.hv_sd, curve.hv / curve.hv_sd]))
         entries.append((_plot(axes, *bounds, look, "deviation"), look.line("deviation").label))
     entries += _draw_peaks(axes, result, look)
-    dress(axes, look, frequency_scale(curve.frequency, look), hv_scale(curve))
+    dress(axes, look, frequency_scale(curve.frequency, look), hv_scale(result))
     add_legend(axes, look, entries + behind, clear_corner(curve.frequency, curve.hv))
 
 
@@ -56,7 +56,7 @@ def draw_directions(axes: Axes, result: Result, look: Look = PLAIN) -> None:
     entries = _draw_means(axes, curve, ("hv_ns", "hv_ew"), look)
     entries.append((_plot(axes, curve.frequency, curve.hv, look, "hv"), look.line("hv").label))
     entries += _mark_f0(axes, result, look)
-    dress(axes, look, frequency_scale(curve.frequency, look), directions_scale(curve, look))
+    dress(axes, look, frequency_scale(curve.frequency, look), directions_scale(result, look))
     return add_legend(axes, look, entries, clear_corner(curve.frequency, curve.hv))
 
 
@@ -204,14 +204,22 @@ def amplitude_scale(spectra: Sequence[np.ndarray], units: str, look: Look) -> Sc
     return Scale(label, 0.5 / _highest([1 / each for each in spectra]), 2 * _highest(spectra), log=True)
 
 
-def hv_scale(curve: Curve) -> Scale:
+def hv_scale(result: Result) -> Scale:
     """Up to a whole number, so that the axis stays still while windows are rejected one by one."""
-    top = 1.1 * _highest([curve.hv * np.fmin(np.fmax(curve.hv_sd, 1), 1.4)])
+    curve = result.curve
+    top = 1.1 * _highest([(curve.hv * np.fmin(np.fmax(curve.hv_sd, 1), 1.4))[_above_tilt(result)]])
     return Scale("H/V", 0, float(np.ceil(max(top, 3))))
 
 
-def directions_scale(curve: Curve, look: Look) -> Scale:
-    return Scale(look.tr("Ratio"), 0, max(1.4 * _highest([curve.hv, curve.hv_ns, curve.hv_ew]), 3))
+def directions_scale(result: Result, look: Look) -> Scale:
+    curve, shown = result.curve, _above_tilt(result)
+    return Scale(look.tr("Ratio"), 0, max(1.4 * _highest([curve.hv[shown], curve.hv_ns[shown], curve.hv_ew[shown]]), 3))
+
+
+def _above_tilt(result: Result) -> np.ndarray:
+    """The frequencies that set the scale. A climb of tilt may run off the chart, or it would flatten the peak."""
+    ends = [each.values.get("frequency", 0) for each in result.findings if each.code == "climbs-low"]
+    return result.curve.frequency >= min(max(ends, default=0), result.f0 or 0)
 
 
 def _highest(curves: Sequence[np.ndarray]) -> float:

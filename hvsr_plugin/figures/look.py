@@ -42,7 +42,7 @@ LINES = {
     "z": Line("Z", width=1.0),
     "n": Line("N", "#2b8cd6", width=1.0),
     "e": Line("E", "#009e73", width=1.0),
-    "ratio": Line("STA/LTA", "#8c8c8c", width=0.6),
+    "ratio": Line("Window test", "#8c8c8c", width=0.6),
     "sites": Line("Sites", width=1.5),
 }
 

@@ -20,16 +20,17 @@ from .look import LINES, PLAIN, Line, Look
 _FEWEST_COLUMNS = 600
 LANE_FILLED = 0.96
 _TRANSIENT = 3.0
-# The STA/LTA lane reaches this far above the highest ratio allowed.
+# The test's lane reaches this far above the highest ratio allowed.
 _RATIO_HEADROOM = 1.5
 
 
 class Ratio(NamedTuple):
-    """The STA/LTA of each component, and the bounds that a window must keep."""
+    """What tests the windows in each component, such as STA/LTA, and the bounds that a window must keep."""
 
     envelope: Envelope
     low: float
     high: float
+    label: str = "STA/LTA"
 
 
 def draw_traces(
@@ -64,7 +65,7 @@ def draw_traces(
         ticks[middle] = header.components[row]
     if ratio:
         _draw_ratio(axes, ratio, (start, end), columns, look)
-        ticks[0.5] = "STA\nLTA"
+        ticks[0.5] = ratio.label.replace("/", "\n")
 
     fixed = {**dict.fromkeys(("x_min", "x_max", "y_min", "y_max")), "x_scale": "auto", "y_scale": "auto"}
     look = replace(look, frame=look.frame.changed(fixed))

@@ -2,11 +2,13 @@
 
 import re
 import shutil
+from dataclasses import replace
 
 import pytest
 
 from hvsr_microzonation import (
     Feedback,
+    Finding,
     HvsrError,
     ReportSettings,
     compute_hv,
@@ -20,6 +22,7 @@ from hvsr_microzonation import (
 from hvsr_microzonation.hvsr_plugin.deliverables.report.evidence import as_stored, with_recordings
 from hvsr_microzonation.hvsr_plugin.deliverables.report.job import write_report
 from hvsr_microzonation.hvsr_plugin.deliverables.report.study import without_folders
+from hvsr_microzonation.hvsr_plugin.figures.curves import hv_scale
 from hvsr_microzonation.hvsr_plugin.survey.model import Window
 from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_settings
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
@@ -274,6 +277,14 @@ def test_windows_that_were_lengthened_are_reported_at_their_length(tmp_path):
     assert f"{length} s at 1 site, 30 s at 1 site" in pages[2]
     assert f"DEEP Window length: {length} s Appendix" in page_with(pages, "settings were different")
     assert f"Window length: {length} s;" in page_of(pages, "DEEP")
+
+
+def test_a_climb_of_tilt_does_not_set_the_scale_of_a_curve_with_a_peak(mixed):
+    result = read_result(mixed, "<b>")
+    tilted = replace(result, curve=replace(result.curve, hv=result.curve.hv + 30 * (result.curve.frequency < 0.3)))
+    known = replace(tilted, notes=(Finding("climbs-low", frequency=0.35),))
+    assert hv_scale(known) == hv_scale(result)
+    assert min(hv_scale(each).high for each in (tilted, replace(known, f0=None), replace(known, f0=0.25))) > 30
 
 
 @pytest.mark.parametrize(("language", "site", "words"), [("it", "Sito", "Parametri"), ("es", "Sitio", "Anexo")])

@@ -7,6 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib import cm
 
+from ...analysis.drift import without_drift
 from ...analysis.result import Curve, Result
 from ...figures.axes import Scale, frequency_scale
 from ...figures.curves import amplitude_scale, clear_corner, directions_scale, hv_scale
@@ -50,7 +51,7 @@ def site_charts(evidence: Evidence, width: float, height: float, tr: Translator)
     curve, units = result.curve, {trace.recording.header.units for trace in evidence.traces if trace.recording}
     _draw_hv(drawing, boxes[0], result, evidence, look)
     if np.isfinite(curve.hv_ns).any():
-        _draw_means(drawing, boxes[1], result, ("hv_ns", "hv_ew", "hv"), directions_scale(curve, look), look)
+        _draw_means(drawing, boxes[1], result, ("hv_ns", "hv_ew", "hv"), directions_scale(result, look), look)
     else:
         _say(drawing, boxes[1], tr("This curve came without N/Z and E/Z."))
     if np.isfinite(curve.z).any():
@@ -80,7 +81,7 @@ def _mark_f0(chart: Chart, result: Result, look: Look) -> list[Key]:
 
 def _draw_hv(drawing: Drawing, box: Box, result: Result, evidence: Evidence, look: Look) -> None:
     curve, spectra, behind = result.curve, evidence.spectra, []
-    chart = Chart(drawing, box, frequency_scale(curve.frequency, look), hv_scale(curve))
+    chart = Chart(drawing, box, frequency_scale(curve.frequency, look), hv_scale(result))
     if spectra:
         used = windows_in_use(evidence)
         for name, chosen in (("windows", used), ("rejected", ~used)):
@@ -126,7 +127,8 @@ def _draw_azimuths(drawing: Drawing, box: Box, result: Result, evidence: Evidenc
     curves = curves_by_azimuth(evidence.spectra, windows_in_use(evidence) & evidence.spectra.valid)
     across, rungs = frequency_scale(curves.frequency, look), {float(each): str(each) for each in range(0, 181, 30)}
     chart = Chart(drawing, box, across, Scale(tr("Azimuth (° from north)"), 0, 180), rungs)
-    columns, top = np.geomspace(across.low, across.high, _PICTURE_COLUMNS), float(np.nanmax(curves.hv))
+    columns = np.geomspace(across.low, across.high, _PICTURE_COLUMNS)
+    top = min(float(np.nanmax(curves.hv)), directions_scale(result, look).high)
     rows = np.rint(np.linspace(len(curves.hv) - 1, 0, 8 * len(curves.hv))).astype(int)
     hv = np.nan_to_num([np.interp(columns, curves.frequency, each) for each in curves.hv])
     drawing.picture(box, picture_of(_VIRIDIS[(hv / top * 255).astype(int).clip(0, 255)][rows]))
@@ -139,6 +141,13 @@ def _draw_azimuths(drawing: Drawing, box: Box, result: Result, evidence: Evidenc
 
 def _draw_traces(drawing: Drawing, box: Box, evidence: Evidence, tr: Translator) -> None:
     traces, title = evidence.traces[:_MOST_TRACES], tr("Traces and windows")
+    lowest = (
+        evidence.result.settings.f_min
+        if evidence.spectra and evidence.result and evidence.result.settings.offset == "auto"
+        else 0
+    )
+    if lowest:
+        title += f", {tr('without the drift')}"
     if others := len(evidence.traces) - len(traces):
         title += " " + tr("(not shown: {count:recording})", count=others)
     drawing.text(4, 3, title, 8, bold=True)
@@ -151,7 +160,13 @@ def _draw_traces(drawing: Drawing, box: Box, evidence: Evidence, tr: Translator)
         width = box.width / len(traces)
         inner = Box(index * width + 4, 7.5, width - 6, box.height - 7.5 - BOTTOM_AXIS)
         if trace.recording:
-            scale = _draw_trace(drawing, inner, trace, Envelope(trace.recording), tr)
+            scale = _draw_trace(
+                drawing,
+                inner,
+                trace,
+                Envelope(without_drift(trace.recording, lowest) if lowest else trace.recording),
+                tr,
+            )
             drawing.text(inner.right, inner.bottom + 6.6, scale, 6, 1, inner.width / 2 - 7, colour=FAINT)
         else:
             _say(drawing, inner, tr("This recording could not be read."))
