@@ -64,7 +64,7 @@ class Loader:
     def load(self, found: Sequence[Found], skipped: Mapping[Path, str], stations: StationTable | None) -> Report:
         survey = self._survey
         no_recordings = [path for path, kind in skipped.items() if kind in (SIDE_FILES, SELF_TESTS, CURVE_FILES)]
-        gone = forget_what_is_gone(survey, self._rescan.stand_ins_for(no_recordings), self._feedback)
+        gone = forget_what_is_gone(survey, self._rescan.made_of(no_recordings), self._feedback)
         self._changed.update(dict.fromkeys(gone, "A recording was removed."))
         new = self._update_known([self._with_position(each) for each in found])
         self._choose_grouping()

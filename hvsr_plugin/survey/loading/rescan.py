@@ -70,15 +70,9 @@ class Rescan:
         """The survey's recordings that are this one, or part of it."""
         return [each for each in self._sharing_files(found.source) if _is_same(each, found)]
 
-    def stand_ins_for(self, paths: Iterable[Path]) -> set[int]:
-        """The survey's recordings that are these files, and could never be read."""
-        return {
-            each.id
-            for path in paths
-            if self._by_path
-            for each in self._by_path.get(self._key(path), ())
-            if not each.digest
-        }
+    def made_of(self, paths: Iterable[Path]) -> set[int]:
+        """The survey's recordings that have one of these files."""
+        return {each.id for path in paths for each in self._sharing_files(Source((path,)))}
 
     def was_given_only(self, sources: Iterable[Source]) -> bool:
         """Whether nothing was named but files of these."""

@@ -12,7 +12,8 @@ class LoadSettings(ReadSettings):
     group_by: str = option(
         "station",
         "Group recordings by",
-        "One site for each station code, for each cluster of positions, or for each file.",
+        "One site for each station code and place, for each cluster of positions, or for each file. Giving another "
+        "sorts the folder's recordings anew.",
         choices=("station", "distance", "file"),
     )
     site_radius: float = option(

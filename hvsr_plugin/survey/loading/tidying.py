@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 
 from ...feedback import Feedback
 from ...waveforms import archives
-from ..model import FAILED
+from ..model import FAILED, StoredRecording
 from ..stations.loaded_values import Ledger
 from ..storage.results import stored_inputs
 from ..storage.store import Survey
@@ -15,7 +15,7 @@ from ..storage.store import Survey
 def forget_what_is_gone(survey: Survey, no_recordings: Collection[int], feedback: Feedback) -> set[int]:
     """Remove the recordings of deleted sites, and deleted files that never could be used. Returns the latter's sites.
 
-    `no_recordings` go too: they stood for files that are now known to be something else.
+    `no_recordings` go too, unless they gave a result: their files are now known to be something else.
     A file whose whole folder is missing may be on a disk that is not plugged in, and stays unless it was unreadable.
     """
     sites, changed = {site.id: site for site in survey.sites()}, set()
@@ -23,18 +23,22 @@ def forget_what_is_gone(survey: Survey, no_recordings: Collection[int], feedback
         site = None if each.site is None else sites.get(each.site)
         if site is None:
             survey.remove_recording(each.id)
-        elif each.id in no_recordings:
+        elif each.id in no_recordings and not _was_used(survey, each):
             survey.remove_recording(each.id)
             clear_failure(survey, site.id)
             changed.add(site.id)
         elif (not each.digest or site.status == FAILED) and not any(map(archives.exists, each.source.paths)):
-            used = each.id in [one["id"] for one in stored_inputs(survey, site.id).get("recordings", [])]
+            used = _was_used(survey, each)
             if not each.digest or (each.source.paths[0].parent.is_dir() and not used and not survey.windows(each.id)):
                 survey.remove_recording(each.id)
                 feedback.info(f"{each.source.name} never gave a result and is gone, so it leaves the survey.")
                 clear_failure(survey, site.id)
                 changed.add(site.id)
     return changed
+
+
+def _was_used(survey: Survey, recording: StoredRecording) -> bool:
+    return recording.id in [one["id"] for one in stored_inputs(survey, recording.site or 0).get("recordings", [])]
 
 
 def clear_failure(survey: Survey, site: int) -> None:

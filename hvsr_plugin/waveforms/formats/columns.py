@@ -142,6 +142,7 @@ def _roles(rows: Rows, labels: list[str], settings: ReadSettings, warnings: list
         "a false F0. Then set columns (--columns) to a letter for each column, in their order and with commas between: "
         f"Z for the vertical, N and E for the horizontals, T for the time, and _ for any other.{timed}"
         f"{'' if settings.sample_rate else ' Set sample_rate (--sample-rate) too, if the file does not give it.'}"
+        " Load such files on their own, since that order is used for all that are given."
     )
 
 
