@@ -83,8 +83,8 @@ def test_the_peaks_rise_from_f0_and_fr_is_the_chosen_one(tmp_path):
     )
     for pick in (8.1, 1.5):
         pick_f0(survey, "A", pick)
-        (row,) = query(export_italian(survey, tmp_path / "ms.gpkg"), "SELECT f0, f1, fr, f2, a0 < a1 FROM hvsr")
-        assert row == pytest.approx((1.5, 8, pick, None, 1), rel=0.05)
+        (row,) = query(export_italian(survey, tmp_path / "ms.gpkg"), "SELECT f0, f1, fr, f2 IS NULL, a0 < a1 FROM hvsr")
+        assert row == pytest.approx((1.5, 8, pick, 1, 1), rel=0.05)
 
 
 def test_another_ending_is_refused(mixed, tmp_path):
