@@ -36,9 +36,10 @@ docs: setup-dev
 bench: export PYTHONDONTWRITEBYTECODE :=
 bench: setup-dev
 	test -x .build/bench/bin/python || $(SYSTEM_PYTHON) -m venv .build/bench
-	.build/bench/bin/python -m pip install -q hvsrpy==2.1.0 ipython
+	.build/bench/bin/python -m pip install -q hvsrpy==2.1.0 ipython disba
 	.build/bench/bin/python benchmarks/beside_hvsrpy.py
-	for benchmark in city long_recording loading workbench kriging folder_to_report mishaps; do \
+	.build/bench/bin/python benchmarks/ground_forward.py
+	for benchmark in city long_recording loading workbench kriging folder_to_report mishaps ground_sites; do \
 		echo "$$benchmark" && $(PYTHON) benchmarks/$$benchmark.py || exit 1; done
 
 setup-run setup-dev: setup-%:

@@ -53,6 +53,13 @@ _HOMES = {
     "ZoneSettings": "zonation.settings",
     "ResonanceSettings": "zonation.settings",
     "ProposalSettings": "zonation.settings",
+    # The ground
+    "invert": "ground.inversion",
+    "Constraints": "ground.constraints",
+    "InversionSettings": "ground.inversion_settings",
+    "Ensemble": "ground.ensemble",
+    "diffuse_hv": "ground.diffuse_field",
+    "rayleigh": "ground.rayleigh",
     # Deliverables
     "deliver": "deliverables.delivery",
     "write_report": "deliverables.report.job",
@@ -73,6 +80,7 @@ _HOMES = {
     "import_hvproc": "exchange.hvproc.importing",
     "export_hvproc": "exchange.hvproc.exporting",
     "import_geopsy": "exchange.geopsy.importing",
+    "read_curve": "exchange.curve_file",
     "export_geopsy": "exchange.geopsy.exporting",
     # The signal toolbox
     "apply_steps": "signals.preprocessing",

@@ -33,14 +33,14 @@ def response_spectra(recording: Recording, settings: ResponseSettings | None = N
     """SD, PSV and PSA of each component, and the PSA's RotD50 and RotD100 where there are two horizontals."""
     settings = settings or ResponseSettings()
     window = excerpt(recording, settings)
-    ground, notes = _as_acceleration(window.recording)
+    ground, notes = as_acceleration(window.recording)
     samples, parts, units = samples_of(ground), window.components, ground.header.units
     periods = np.array(parse_periods(settings.periods)) if settings.periods else _USUAL_PERIODS
     horizontals = horizontal_rows(ground.header)
 
     peaks, rotated = [], []
     for period in periods:
-        response = _pseudo_acceleration(samples, ground.sample_rate, period, settings) if period else samples
+        response = pseudo_acceleration(samples, ground.sample_rate, period, settings) if period else samples
         peaks.append(np.abs(response).max(axis=1))
         if horizontals:
             rotated.append(_peak_in_each_direction(response[horizontals]))
@@ -75,7 +75,7 @@ def _is_cut_short(samples: np.ndarray, pga: np.ndarray) -> bool:
     return bool((np.sqrt(np.square(ends).mean(axis=2)) > _LOUD_END * pga).any())
 
 
-def _as_acceleration(recording: Recording) -> tuple[Recording, list[str]]:
+def as_acceleration(recording: Recording) -> tuple[Recording, list[str]]:
     header = recording.header
     raw = Unit.parse(header.units)
     if not raw.physical and not raw.power and header.keys.get("SENSOR_TYPE", "").lower().startswith("acc"):
@@ -92,7 +92,7 @@ def _as_acceleration(recording: Recording) -> tuple[Recording, list[str]]:
     return recording, [note] if unit.derivative < 2 else []
 
 
-def _pseudo_acceleration(samples: np.ndarray, rate: float, period: float, settings: ResponseSettings) -> np.ndarray:
+def pseudo_acceleration(samples: np.ndarray, rate: float, period: float, settings: ResponseSettings) -> np.ndarray:
     """ω² times the displacement of an oscillator that starts at rest, until half a period after the end."""
     finer = min(math.ceil(settings.points_a_period / (period * rate) - 1e-9), _MOST_POINTS_A_SAMPLE)
     ground = np.pad(samples, ((0, 0), (0, math.ceil(period * rate / 2) + 1)))

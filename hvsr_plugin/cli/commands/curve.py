@@ -7,11 +7,9 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from ...analysis.settings import Settings
-from ...errors import RecordingError
 from ...feedback import Feedback
 from ...waveforms.settings import ReadSettings
-from ..arguments import Commands, add_command, add_options, add_processing_options, given_options, processing_changes
+from ..arguments import Commands, add_command, add_options, add_processing_options
 from ..output import print_json, print_table
 
 if TYPE_CHECKING:
@@ -31,18 +29,9 @@ def register(commands: Commands) -> None:
 
 def _curve(arguments: Namespace, feedback: Feedback) -> None:
     """Compute one site's H/V from its files, with no survey."""
-    from ...analysis.hv import compute_curve
-    from ...waveforms.reading import read_recordings
+    from ..site_curve import computed_curve
 
-    settings = Settings(**processing_changes(arguments))
-    recordings = read_recordings(*arguments.files, settings=ReadSettings(**given_options(arguments, ReadSettings)))
-    stations = list(dict.fromkeys(each.header.station for each in recordings if each.header.source.selector))
-    if len(stations) > 1:
-        raise RecordingError(
-            f"{recordings[0].header.source.paths[0].name} holds stations {', '.join(stations)}, and a curve is one "
-            "site's. Choose one with --station, or make a survey of them all with 'hvsr run'."
-        )
-    result = compute_curve(recordings, settings)
+    result = computed_curve(arguments)
     for note in result.notes:
         feedback.warning(note)
     if arguments.hv:

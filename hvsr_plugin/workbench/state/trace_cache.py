@@ -19,11 +19,10 @@ from ..translation import tr
 
 
 class Traces(NamedTuple):
-    """`measure` names the ratio. `problem` says why traces that should be filtered are raw."""
+    """`problem` says why traces that should be filtered are raw."""
 
     envelope: Envelope
     ratio: Ratio
-    measure: str
     problem: str
 
 
@@ -51,4 +50,4 @@ def _prepared(recording: Recording, settings: Settings, filtered: bool) -> Trace
         measure, limits = tr("Loudness"), (0.0, TRANSIENT_LIMITS[AS_A_RULE])
     else:
         values, measure, limits = sta_lta(shown, settings), "STA/LTA", (settings.ratio_min, settings.ratio_max)
-    return Traces(Envelope(shown), Ratio(Envelope(Recording(recording.header, values)), *limits), measure, problem)
+    return Traces(Envelope(shown), Ratio(Envelope(Recording(recording.header, values)), *limits, measure), problem)

@@ -166,7 +166,7 @@ def _samples_at(traces: Traces, time: float) -> list[str]:
     recording = traces.envelope.recording
     at = min(max(round(time * recording.sample_rate), 0), recording.n_samples - 1)
     values = [f"{name} {row[0]:.4g}" for name, row in zip(recording.header.components, recording.block(at, at + 1))]
-    return [*values, f"{traces.measure} {traces.ratio.envelope.recording.block(at, at + 1).max():.2f}"]
+    return [*values, f"{traces.ratio.label} {traces.ratio.envelope.recording.block(at, at + 1).max():.2f}"]
 
 
 def _describe(window: Window | None) -> str:
