@@ -2,12 +2,11 @@
 
 Each site has half an hour at 100 Hz, and all carry one recorder's code, so that the table must tell them apart by
 their folders. Half are SAF and half miniSEED, so each might be a copy, and its first samples are compared.
-It needs about 5 GB of temporary space.
+It needs Linux, and about 5 GB of temporary space.
 """
 
 from __future__ import annotations
 
-import resource
 import shutil
 import struct
 import sys
@@ -66,7 +65,8 @@ def load_twice(place: Path) -> tuple[int, float, float, float]:
         start = time.process_time()
         report = load_stations(place.with_name(f"{place.name}.gpkg"), place, stations=place.with_name("stations.csv"))
         seconds.append(time.process_time() - start)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    # getrusage would give the peak of the process that started this one.
+    peak = int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
     return len(report.unchanged), seconds[0], seconds[1], peak
 
 

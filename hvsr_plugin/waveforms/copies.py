@@ -133,8 +133,11 @@ def _suspects(forms: Sequence[Form]) -> set[Form]:
 
 
 def _covers(forms: Sequence[Form]) -> dict[Form, list[Form]]:
-    """For a form that may be a part of another, that other: it has the code, and lasts through nearly all of it."""
-    covers = {}
+    """For a form that may be a part of another, that other: it has the code, and lasts through nearly all of it.
+
+    Where the part is settled, it is the original.
+    """
+    covers: dict[Form, list[Form]] = {}
     for own in split_by(
         (form for form in forms if form.start is not None and form.code), lambda form: form.code.casefold()
     ):
@@ -145,7 +148,8 @@ def _covers(forms: Sequence[Form]) -> dict[Form, list[Form]]:
             within = (longest.end - (form.start or 0)) * form.rate >= _SHARE_WITHIN * form.n_samples
             # Those that begin together with all their components are told by their first samples.
             if within and (form.start != longest.start or form.n_components < longest.n_components):
-                covers[form] = [longest]
+                copy, original = (longest, form) if form.settled else (form, longest)
+                covers.setdefault(copy, []).append(original)
             longest = form if form.end > longest.end and not within else longest
     return covers
 

@@ -72,7 +72,10 @@ class Sifter:
                 self._twins.append((copy._replace(is_kept=True), key, original))
             else:
                 self.findings.append(copy.finding)
-                self._ledger.copies[key] = original
+                # One that holds more than its original is to come in if that is dropped.
+                self._ledger.copies.update(
+                    {key: original} if copy.form.n_samples < 1.1 * copy.original.n_samples else {}
+                )
                 out.add(copy.form)
         sources = {form.source for form in out}
         return [each for each in new if each.source not in sources], [stored[form] for form in stored if form in out]
@@ -85,8 +88,11 @@ class Sifter:
         stored = {(survey.stored_paths(each.source), each.source.selector): each for each in survey.recordings()}
         for copy, key, original in self._twins:
             own, other = (
-                stored[survey.stored_paths(each.source), each.source.selector] for each in (copy.form, copy.original)
+                stored.get((survey.stored_paths(each.source), each.source.selector))
+                for each in (copy.form, copy.original)
             )
+            if own is None or other is None:  # Its original was itself a copy.
+                continue
             self.findings.append(copy._replace(is_kept=own.site != other.site).finding)
             if own.site == other.site:
                 self._ledger.copies[key] = original

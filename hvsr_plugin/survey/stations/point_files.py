@@ -60,10 +60,13 @@ def read_features(path: Path, layer: str | None) -> Features:
 
     if not path.exists():
         raise HvsrError(f"{path} does not exist. Check the path.")
+    page = path.with_suffix(".cpg")  # QGIS turns off GDAL's own use of it.
+    in_utf8 = path.suffix.lower() == ".shp" and page.is_file() and b"UTF" in read_bytes(page).upper()
+    options = {**({"layer": layer} if layer else {}), **({"encoding": "utf-8"} if in_utf8 else {})}
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            frame = geopandas.read_file(path, **({"layer": layer} if layer else {}))
+            frame = geopandas.read_file(path, **options)
     except (ValueError, RuntimeError, OSError, AttributeError) as error:
         raise HvsrError(
             f"{path.name} cannot be read as a layer: {error}. Give a GeoPackage, Shapefile, GeoJSON, CSV or XLSX file."

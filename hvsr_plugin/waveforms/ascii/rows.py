@@ -141,13 +141,17 @@ class _Reader:
     def _parse(self, text: bytes) -> Iterator[np.ndarray]:
         if not text:
             return
-        dialect = self._rows.dialect
-        block = self._parse_clean(dialect.plain(text))
+        plain = self._rows.dialect.plain(text)
+        spaced = self._rows.dialect.blank_separated(plain)
+        block = (parse_decimal_rows if b"." in spaced else parse_integer_rows)(spaced, self._rows.width)
+        n_lines = self._count_lines(text) if block is None else len(block)
+        if block is None:
+            block = self._parse_clean(plain, spaced)
         if block is None:
             block = self._parse_lines(text)
         elif len(block) and self._n_waiting:
             block = np.concatenate([self._gap(), block])
-        self._line += self._count_lines(text)
+        self._line += n_lines
         self._n_rows += len(block)
         yield block
 
@@ -155,11 +159,9 @@ class _Reader:
     def _count_lines(text: bytes) -> int:
         return np.count_nonzero(np.frombuffer(text, np.uint8) == ord("\n"))
 
-    def _parse_clean(self, plain: bytes) -> np.ndarray | None:
-        width, text = self._rows.width, self._rows.dialect.blank_separated(plain)
-        block = (parse_decimal_rows if b"." in text else parse_integer_rows)(text, width)
-        if block is not None:
-            return block
+    def _parse_clean(self, plain: bytes, text: bytes) -> np.ndarray | None:
+        """`text` is `plain` with blanks for its separators."""
+        width = self._rows.width
         if text.isspace():
             return None
         used: Any = self._rows.used or None

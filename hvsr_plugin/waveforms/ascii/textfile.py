@@ -17,9 +17,9 @@ from ...errors import RecordingError
 from ...text.decoding import decode
 from ..archives import open_file
 
-# The first block is small, for those who only look at the beginning. The rest are large, so that threads seldom
-# wait for each other to hand back the interpreter between array operations.
-_FIRST_BLOCK_BYTES, _BLOCK_BYTES = 1 << 17, 1 << 21
+# The first block is small, for those who only look at the beginning. The rest are large enough that threads seldom
+# wait for each other between array operations, and small enough for the processor's cache.
+_FIRST_BLOCK_BYTES, _BLOCK_BYTES = 1 << 17, 1 << 19
 LONGEST_LINE = 1 << 16
 
 _BOM = "\ufeff"

@@ -25,7 +25,7 @@ _OLD_ENCODINGS = (12, 13, 14, 16, 30, 32)
 # What a trace keeps of each record.
 _KEPT = np.dtype([("payload", "i8"), ("size", "i4"), ("count", "i4"), ("encoding", "u1"), ("big", "?")])
 # Records are decoded together by this much of the file, which keeps the arrays in the processor's cache.
-_BATCH_BYTES = 1 << 17
+_BATCH_BYTES = 1 << 19
 
 
 def recognises(head: Head) -> bool:

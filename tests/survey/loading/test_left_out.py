@@ -9,7 +9,7 @@ import pytest
 
 from hvsr_microzonation import HvsrError, compute_curve, load_stations, preview_stations, read_recordings, run_survey
 from hvsr_microzonation.hvsr_plugin.waveforms.formats import known
-from support import hvsr, noise
+from support import hvsr, noise, query
 from support.waveforms import (
     RATE,
     along,
@@ -58,6 +58,16 @@ def test_the_same_samples_count_once(field, files, loaded_before):
         assert field.counts == {"ST1": 1}
     (recording,) = read_recordings(field.folder)
     assert recording.n_samples == 3000 and "copy" in [each.code for each in recording.header.warnings]
+
+
+def test_a_whole_recording_waits_until_the_part_that_was_loaded_before_is_dropped(field):
+    put(field.folder / "a.saf", COPIES["a part"]["a.saf"])
+    field.load()
+    put(field.folder / "a.m", three(miniseed, A))
+    assert "a.m is a copy of a.saf" in field.load()
+    hvsr("drop", field.survey, "a.saf")
+    field.load()
+    assert query(field.survey, "SELECT duration FROM recordings") == [(30,)]
 
 
 def test_copies_do_not_make_a_curve_reliable(field):
