@@ -38,3 +38,17 @@ class AmplificationSettings(Options):
         0.65, "Strain ratio", "The share of its peak strain at which a layer's stiffness and damping are taken.",
         low=0.3, high=1, advanced=True, when=("linear", False),
     )  # fmt: skip
+    units: str | None = option(
+        None,
+        "Units of the records",
+        "Such as g, gal or m/s2, for files that do not give theirs.",
+        kind=str,
+        advanced=True,
+    )
+    sample_rate: float | None = option(
+        None, "Sample rate", "For text files that do not give theirs.", kind=float, unit="Hz", above=0, advanced=True
+    )
+    realisations: int = option(
+        20, "Models of an ensemble", "How many are shaken, from the softest to the stiffest.",
+        low=1, high=1000, advanced=True,
+    )  # fmt: skip
