@@ -25,6 +25,7 @@ _F0_AT_CENTRE, _F0_AT_EDGE = 0.8, 7.0
 _RATE = 50
 _SECONDS = 1200
 _RECORDED_TWICE = (10, 20, 29)
+_BOREHOLES = 6
 
 
 def true_f0(lon: float, lat: float) -> float | None:
@@ -32,6 +33,11 @@ def true_f0(lon: float, lat: float) -> float | None:
     east, north = ((value - centre) * km for value, centre, km in zip((lon, lat), _CENTRE, _KM_A_DEGREE))
     outwards = ((east - _BASIN_EAST_KM + 0.15 * north) / _HALF_AXES_KM[0]) ** 2 + (north / _HALF_AXES_KM[1]) ** 2
     return _F0_AT_CENTRE * (_F0_AT_EDGE / _F0_AT_CENTRE) ** outwards if outwards < 1 else None
+
+
+def true_depth(f0: float) -> float:
+    """Of the bedrock, in m. The sediments are stiffer where they are thicker: their Vs is 140 m/s · depth^0.2."""
+    return float((140 / (4 * f0)) ** (1 / 0.8))
 
 
 def make_demo(folder: PathLike, *, seed: int = DEMO_SEED, feedback: Feedback | None = None) -> Path:
@@ -43,7 +49,7 @@ def make_demo(folder: PathLike, *, seed: int = DEMO_SEED, feedback: Feedback | N
 
 @all_or_none()
 def write_demo_recordings(folder: PathLike, *, seed: int = DEMO_SEED, feedback: Feedback | None = None) -> Path:
-    """Write `synthetic-recordings`, which is returned, and `synthetic-truth.csv` beside it."""
+    """Write `synthetic-recordings`, which is returned, and beside it the truth, some boreholes and an earthquake."""
     feedback, rng = feedback or Feedback(), np.random.default_rng(seed)
     recordings = Path(folder) / "synthetic-recordings"
     positions, truth = _positions(rng), []
@@ -57,7 +63,31 @@ def write_demo_recordings(folder: PathLike, *, seed: int = DEMO_SEED, feedback: 
         truth.append((name, lon, lat, "" if f0 is None else round(f0, 4), "rock" if f0 is None else "sediment"))
         feedback.progress(number, len(positions), "Making synthetic recordings")
     save_csv(Path(folder) / "synthetic-truth.csv", ("site", "lon", "lat", "f0", "ground"), truth)
+    _write_boreholes(Path(folder) / "synthetic-boreholes.csv", positions)
+    _write_earthquake(Path(folder) / "synthetic-earthquake.AT2", rng)
     return recordings
+
+
+def _write_boreholes(target: Path, positions: list[list[float]]) -> None:
+    """Each is some ten metres from a site. They are spread from the deepest ground to the shallowest."""
+    sites = sorted((f0, lon, lat) for lon, lat in positions if (f0 := true_f0(lon, lat)))
+    rows = [
+        (f"BH{number}", round(lon + 1e-4, 6), lat, round(true_depth(f0), 1))
+        for number, (f0, lon, lat) in enumerate(sites[:: max(len(sites) // _BOREHOLES, 1)][:_BOREHOLES], 1)
+    ]
+    save_csv(target, ("name", "lon", "lat", "depth"), rows)
+
+
+def _write_earthquake(target: Path, rng: np.random.Generator) -> None:
+    time, frequency = np.arange(20 * _RATE) / _RATE, np.fft.rfftfreq(20 * _RATE, 1 / _RATE)
+    band = frequency**2 / (frequency**2 + 0.5) / np.hypot(1, frequency / 5)
+    motion = np.fft.irfft(np.fft.rfft(rng.standard_normal(len(time))) * band) * time**2 * np.exp(-time / 2)
+    header = (
+        "# Made from random numbers by HVSR Microzonation\nSynthetic, 1/1/2024, No station, 090\n"
+        f"ACCELERATION TIME SERIES IN UNITS OF G\nNPTS= {len(time)}, DT= {1 / _RATE} SEC\n"
+    )
+    with written_whole(target) as path:
+        path.write_bytes((header + "".join(f"{each:.5E}\n" for each in 0.1 * motion / np.abs(motion).max())).encode())
 
 
 def _positions(rng: np.random.Generator) -> list[list[float]]:

@@ -45,6 +45,7 @@ JOBS = [
     "export-geopsy ../s.gpkg . --site S0 --site S1",
     "preprocess ../field/S0.saf --end 20 --output a.csv --figure a.png --saf a.saf",
     "site-ratios ../s.gpkg --reference S0 --site S1 --align starts --output .",
+    "profiles ../s.gpkg a.csv",
     "demo .",
     "hvsr:printlayout OUTPUT=a.pdf",
     "hvsr:makezones OUTPUT=a.gpkg CURVES=c.csv PLOT=p.png",
@@ -61,6 +62,8 @@ def inputs(tmp_path_factory):
         place = {"STA_X": 45 + n % 2 / 100, "STA_Y": 7 + n // 2 / 100}
         write_saf(root / "field" / f"S{n}.saf", noise(2 + n / 2, seed=n), STA_CODE=f"S{n}", **place)
     run_survey(root / "s.gpkg", root / "field")
+    (root / "model.csv").write_text("thickness,vs\n25,200\n0,900\n")
+    hvsr("set-model", root / "s.gpkg", "S0", root / "model.csv")
     lon, lat, f0 = zip(*((site.lon, site.lat, site.f0) for site in read_sites(root / "s.gpkg")))
     write_table(root / "holes.csv", lon=lon, lat=lat, f0=f0, thickness=[round(70 / each) for each in f0])
     hvsr("export-hvproc", root / "s.gpkg", root, "--site", "S0")

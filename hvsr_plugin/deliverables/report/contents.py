@@ -11,6 +11,7 @@ from ..document.blocks import Block, Contents, Paragraph
 from ..document.pagination import Paginator
 from .by_hand import by_hand_chapter
 from .cover import cover
+from .ground import ground_chapter
 from .method import limits_chapter, method_chapter, settings_chapter
 from .site_page import sheets_introduction
 from .site_tables import results_chapter, review_chapter
@@ -38,6 +39,7 @@ CHAPTERS: tuple[Callable[[Study], Iterator[Block]], ...] = (
     zones_chapter,
     surface_chapter,
     thickness_chapter,
+    ground_chapter,
     results_chapter,
     review_chapter,
     by_hand_chapter,

@@ -1,0 +1,145 @@
+"""The ground under a survey whose truth is known: what is written on the sites, and when it stops holding."""
+
+import csv
+from zipfile import ZipFile
+
+import pytest
+
+from hvsr_microzonation import Feedback, HvsrError, compute_hv, export_survey, pick_f0, read_sites
+from hvsr_microzonation.hvsr_plugin.errors import CancelledError
+from hvsr_microzonation.hvsr_plugin.mapping.ground_models import model_ground
+from hvsr_microzonation.hvsr_plugin.survey.copying import copy_survey
+from hvsr_microzonation.hvsr_plugin.survey.storage.ground_results import read_ground
+from support import Log, algorithm, hvsr, query
+from support.ground import DEPTHS, true_model, write_record
+
+
+def fields(survey, name):
+    return {site.name: site.fields[name] for site in read_sites(survey)}
+
+
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def own_model(folder):
+    (folder / "m.csv").write_text("thickness,vs\n10,150\n0,900\n")
+    return folder / "m.csv"
+
+
+def test_boreholes_teach_the_other_sites_their_depth_vs30_and_class(first_run):
+    survey, log = first_run
+    sites = {site.name: site.fields for site in read_sites(survey)}
+    assert [each["g_source"] for each in sites.values()] == [*["constrained", "law"] * 2, "constrained", "assumed"]
+    for name in "ABCDE":
+        for field, truth in (("g_depth", DEPTHS[name]), ("g_vs30", true_model(DEPTHS[name]).vs30)):
+            assert sites[name][f"{field}_lo"] < truth < sites[name][f"{field}_hi"] < 2 * truth, (name, field)
+    assert [sites[name]["g_class"] for name in ("A", "D", "ROCK")] == ["E", "C", None]
+    assert (sites["ROCK"]["g_depth"], sites["D"]["g_code"]) == (None, "Eurocode 8")
+    assert "from 3 sites. Left out in turn" in log
+    assert "assumed, and no ground class is given, at 1 site (ROCK)" in log
+
+
+def test_another_code_inverts_nothing_again_and_a_copy_keeps_all(modelled, tmp_path):
+    copy_survey(modelled, tmp_path / "copy.gpkg")
+    run = hvsr("ground", tmp_path / "copy.gpkg", "--code", "sni1726", "--json")
+    assert "0 sites inverted, 6 up to date" in run.err
+    assert (run.json[3]["g_class"], run.json[3]["g_code"]) == ("SD", "SNI 1726")
+
+
+def test_with_no_constraint_velocities_are_assumed_and_the_old_values_go(modelled):
+    model_ground(modelled, sites=["B"], forget_constraints=True)
+    assert (fields(modelled, "g_source")["B"], fields(modelled, "g_class")["B"]) == ("assumed", None)
+    assert (fields(modelled, "g_status")["A"], fields(modelled, "g_vs30")["A"]) == ("stale", None)
+
+
+def test_a_model_goes_stale_with_its_curve_and_comes_back_with_it(modelled):
+    before = fields(modelled, "g_vs30")
+    compute_hv(modelled, sites=["B"], settings={"bandwidth": 20})
+    pick_f0(modelled, "D", 3.0)
+    assert fields(modelled, "g_vs30") == {**before, "B": None, "D": None}
+    assert (fields(modelled, "g_status")["B"], read_ground(modelled)["B"].stale) == ("stale", True)
+    pick_f0(modelled, "D", None)
+    assert fields(modelled, "g_vs30") == {**before, "B": None}
+
+
+def test_cancelling_stops_within_a_site_and_leaves_no_old_value(modelled):
+    class Impatient(Feedback):
+        asked = 0
+
+        def cancelled(self):
+            self.asked += 1
+            return self.asked > 3
+
+    with pytest.raises(CancelledError):
+        model_ground(modelled, settings={"seed": 1}, feedback=Impatient())
+    assert set(fields(modelled, "g_status").values()) == {"stale"}
+
+
+def test_a_group_has_a_law_of_its_own_or_the_surveys(modelled):
+    query(modelled, "ALTER TABLE sites ADD COLUMN geology TEXT")
+    query(modelled, "UPDATE sites SET geology = CASE WHEN name = 'D' THEN 'sand' ELSE 'clay' END")
+    log = Log()
+    model_ground(modelled, settings={"law_by": "geology"}, feedback=log)
+    assert "clay: Vs = " in log
+    assert "take the whole survey's law: sand" in log
+    with pytest.raises(HvsrError, match="no field called rock"):
+        model_ground(modelled, settings={"law_by": "rock"})
+
+
+def test_a_hand_made_model_is_marked_outlasts_a_run_and_has_a_class_only_if_measured(modelled, tmp_path):
+    def of_b():
+        return [fields(modelled, name)["B"] for name in ("g_source", "g_vs30", "g_vs30_lo", "g_class")]
+
+    before = of_b()
+    assert hvsr("set-model", modelled, "B", own_model(tmp_path)).status == 0
+    model_ground(modelled)
+    assert of_b() == ["hand-made", 337.5, None, None]
+    hvsr("set-model", modelled, "B", own_model(tmp_path), "--measured")
+    assert of_b() == ["measured", 337.5, None, "E"]
+    hvsr("set-model", modelled, "B", "--clear")
+    assert of_b() == before
+
+
+def test_the_factors_profiles_and_spectra_reach_the_sites_and_their_files(modelled, tmp_path):
+    model, record = own_model(tmp_path), write_record(tmp_path / "a.AT2")
+    hvsr("set-model", modelled, "B", model)
+    a, b = hvsr("amplify-sites", modelled, record, "--site", "A", "--site", "B", "--jobs", 1, "--json").json
+    assert 1 < a["g_fa0105lo"] < a["g_fa0105"] < a["g_fa0105hi"]
+    assert b["g_fa0408"] == pytest.approx(hvsr("amplify", model, record, "--json").json["fa0408"], rel=1e-3)
+    assert hvsr("profiles", modelled, tmp_path / "p.csv", "--spectra", tmp_path / "s.csv").status == 0
+    profiles = rows(tmp_path / "p.csv")
+    assert [(row["top"], row["vs"]) for row in profiles if row["site"] == "B"] == [("0.0", "150.0"), ("10.0", "900.0")]
+    at_ten = next(row for row in profiles if (row["site"], row["top"]) == ("E", "10.0"))
+    assert float(at_ten["vs_low"]) < 150 * 11.5**0.2 < float(at_ten["vs_high"]) < float(at_ten["prior_high"])
+    assert {row["site"] for row in rows(tmp_path / "s.csv")} == {"A", "B"}
+    assert rows(export_survey(modelled, tmp_path / "e.csv"))[0]["g_fa0105"] == str(a["g_fa0105"])
+    hvsr("set-model", modelled, "B", "--clear")
+    assert fields(modelled, "g_fa0408")["B"] is None
+
+
+def test_the_algorithms_do_the_same(modelled, tmp_path, project):
+    model, records = own_model(tmp_path), [str(write_record(tmp_path / "a.AT2"))]
+    algorithm("modelground", SITES=modelled, CONSTRAINTS=modelled.with_name("holes.csv"), CODE="nehrp")
+    algorithm("setmodel", SITES=modelled, SITE="B", MODEL=model, MEASURED=True)
+    algorithm("amplifysites", SITES=modelled, RECORDS=records, LINEAR=True, REALISATIONS=2)
+    alone = algorithm("amplifymodel", MODEL=model, RECORDS=records, LINEAR=True, OUTPUT=tmp_path / "a.csv")
+    assert fields(modelled, "g_class")["B"] == "D"
+    assert fields(modelled, "g_fa0105")["B"] == pytest.approx(alone["FA0105"], rel=1e-3)
+    assert algorithm("modelcurves", MODEL=model, OUTPUT=tmp_path / "c.csv")["VS30"] == pytest.approx(337.5)
+    algorithm("exportprofiles", SITES=modelled, OUTPUT=tmp_path / "p.csv")
+    assert {row["site"] for row in rows(tmp_path / "p.csv")} == set(DEPTHS)
+
+
+@pytest.mark.parametrize(("language", "words"), [("en", "from the law"), ("it", "dalla legge"), ("es", "según la ley")])
+def test_the_report_has_the_models_their_law_and_their_limits(modelled, tmp_path, language, words):
+    hvsr("amplify-sites", modelled, write_record(tmp_path / "a.AT2"), "--site", "A", "--linear", "--jobs", 1)
+    pick_f0(modelled, "D", 3.0)
+    run = hvsr("report", modelled, tmp_path / "r.docx", "--language", language, "--no-site-pages", "--no-zones")
+    assert run.status == 0, run.err
+    with ZipFile(tmp_path / "r.docx") as document:
+        text = document.read("word/document.xml").decode()
+    assert text.count(f">{words}<") == 1, "B follows the law, and D is stale"
+    assert "FA 0.1–0.5 s" in text
+    assert "(1 + z)^0." in text
+    assert ("not been checked against a measured profile" in text) == (language == "en")
