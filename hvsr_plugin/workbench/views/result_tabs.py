@@ -12,6 +12,7 @@ from ...survey.storage.results import load_result
 from ..charts import drawings
 from ..charts.chart import ALONG_TIME, Chart, Drawing
 from ..charts.menu import add_chart_menu
+from ..ground.tab import GroundTab
 from ..state.choosing import choose_stretch, click_time
 from ..state.current import Current
 from ..translation import tr
@@ -32,6 +33,7 @@ class ResultTabs(QTabWidget):
         self._selected: Sequence[int] = ()
         self._makers: dict[Chart, Callable[[Current], Drawing]] = {}
         self.curve, self.checks = CurveTab(current), ChecksTab(current)
+        self.ground = GroundTab(current)
         self.overlay = Chart("sites", ("sites", "f0"))
         ratios, spectra = ("hv", "hv_ns", "hv_ew"), ("z", "n", "e")
         azimuth, window = AzimuthTab(current), QSplitter()
@@ -51,12 +53,13 @@ class ResultTabs(QTabWidget):
             (self._in_time, tr("Time"), tr("H/V against time")),
             (azimuth, tr("Azimuth"), tr("H/V against azimuth")),
             (self.overlay, tr("Sites"), tr("The curves of the selected sites together")),
+            (self.ground, tr("Ground"), tr("Layered models that fit the curve")),
         )
         for widget, title, tip in tabs:
             self.setTabToolTip(self.addTab(widget, title), tip)
         self.setDocumentMode(True)
         self.setStyleSheet("QTabBar::tab { padding: 3px 6px; min-width: 0 }")
-        self.charts = [self.curve.chart, self.overlay, azimuth, *self._makers]
+        self.charts = [self.curve.chart, self.overlay, azimuth, self.ground.fit, self.ground.profile, *self._makers]
         for chart in self.charts:
             add_chart_menu(chart, current.session)
         self._in_time.takes_strokes = ALONG_TIME
