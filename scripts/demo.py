@@ -16,6 +16,7 @@ _RESULTS = {
     "synthetic-survey.qgz": "a QGIS project, with the layout",
     "synthetic-survey.gpkg": "the survey",
     "synthetic-microzonation.gpkg": "sites, zones and contours, with their rasters and project beside them",
+    "synthetic-profiles.csv": "Vs against depth, at the boreholes and three more sites",
 }
 
 
@@ -42,10 +43,15 @@ def make_results(folder: Path) -> None:
 
     from hvsr_microzonation.hvsr_plugin.survey.demo import write_demo_recordings
 
-    picture, report, saved, survey, export = (str(folder / name) for name in _RESULTS)
+    picture, report, saved, survey, export, profiles = (str(folder / name) for name in _RESULTS)
     print("Making synthetic recordings", flush=True)
     sites = run("runsurvey", INPUT=str(write_demo_recordings(folder)), OUTPUT=survey)["SITES"]
     run("makezones", INPUT=sites)
+    # A site takes some seconds, so only three are modelled besides those of the boreholes.
+    across = f"{sites}|subset=name IN ('SYN18', 'SYN22', 'SYN24')"
+    run("modelground", SITES=across, CONSTRAINTS=str(folder / "synthetic-boreholes.csv"), MODELS=100)
+    run("amplifysites", SITES=across, RECORDS=[str(folder / "synthetic-earthquake.AT2")])
+    run("exportprofiles", SITES=sites, OUTPUT=profiles)
     exported = run("exportmicrozonation", SITES=sites, CRS="EPSG:32633", OUTPUT=export)
 
     # The exported project, with the survey itself in place of the copy of its sites and zones.

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,12 +14,15 @@ from ..figures.axes import Scale, dress, literal
 from ..figures.look import Frame, Look
 from ..files import PathLike
 from ..gis.outputs import checked_output
+from ..ground.site_ground import SiteGround
 from ..survey.model import STALE
+from ..survey.storage.ground_results import load_ground
 from ..survey.storage.store import SiteChoice, open_survey
 from ..text.spreadsheet import save_csv
 from .document.lettering import printable
 from .figure_files import FIGURE_ENDINGS, save_figure
 from .section_cut import Section, Station, Vertices, cut_section, line_through
+from .section_ground import CAPTION, draw_columns
 from .settings import SectionSettings
 
 _LOOK = Look(Frame(grid=False, font_size=9))
@@ -45,23 +48,29 @@ def draw_section(
         names = [each for each in line if isinstance(each, str)]
         vertices = line_through(opened, names) if names else [each for each in line if not isinstance(each, str)]
         section = cut_section(opened, vertices, sites, settings or SectionSettings(), feedback)
+        found = {each.site.id: load_ground(opened, each.site.id) for each in section.stations}
     if target.suffix.lower() == ".csv":
         _write_curves(section, target)
     else:
-        save_figure(section_figure(section), target)
+        save_figure(
+            section_figure(section, {site: each for site, each in found.items() if each.models and not each.stale}),
+            target,
+        )
     feedback.info(f"Wrote {target}.")
     return target
 
 
-def section_figure(section: Section) -> Figure:
-    figure = Figure(figsize=(11.69, 6.2), facecolor="white")
-    axes, settings = figure.add_axes([0.07, 0.16, 0.83, 0.62]), section.settings
+def section_figure(section: Section, grounds: Mapping[int, SiteGround] | None = None) -> Figure:
+    """The sites' ground models, by id, get a panel below."""
+    figure = Figure(figsize=(11.69, 8.27 if grounds else 6.2), facecolor="white")
+    bottom, height = (0.51, 0.32) if grounds else (0.16, 0.62)
+    axes, settings = figure.add_axes([0.07, bottom, 0.83, height]), section.settings
     x, y = np.meshgrid(section.distance, section.levels)
     y = y if section.ground is None else section.ground - y
     top = 1 if settings.normalise else max(3, *(each.site.a0 or 0 for each in section.stations))
     colours = {"cmap": "viridis", "vmin": 0, "vmax": top, "shading": "gouraud", "rasterized": True}
     mesh = axes.pcolormesh(x, y, np.ma.masked_invalid(section.hv), **colours)
-    bar = figure.colorbar(mesh, cax=figure.add_axes([0.915, 0.16, 0.015, 0.62]))
+    bar = figure.colorbar(mesh, cax=figure.add_axes([0.915, bottom, 0.015, height]))
     bar.set_label("H/V over A0" if settings.normalise else "H/V", **_LOOK.lettering())
     bar.ax.tick_params(labelsize=_LOOK.frame.font_size)
 
@@ -78,9 +87,20 @@ def section_figure(section: Section) -> Figure:
         axes.invert_yaxis()
     for side, bearing in zip((0, 1), section.bearings):
         name = _COMPASS[round(bearing / 45) % 8]
-        axes.text(side, -0.1, name, transform=axes.transAxes, ha="center", fontsize=11, fontweight="bold")
+        axes.text(
+            side,
+            -0.15 if grounds else -0.1,
+            name,
+            transform=axes.transAxes,
+            ha="center",
+            fontsize=11,
+            fontweight="bold",
+        )
     figure.text(0.07, 0.945, literal(printable(settings.title)), fontsize=14, fontweight="bold")
-    figure.text(0.07, 0.025, _caption(section), fontsize=8, color="#555555")
+    if grounds:
+        below, key = figure.add_axes([0.07, 0.14, 0.83, 0.29]), figure.add_axes([0.915, 0.14, 0.015, 0.29])
+        draw_columns(below, key, section, grounds, _LOOK)
+    figure.text(0.07, 0.025, _caption(section) + f"\n{CAPTION}" * bool(grounds), fontsize=8, color="#555555")
     return figure
 
 

@@ -42,6 +42,7 @@ GROUPS = (
         "as one class. | Give class limits of your own.",
         "no-curve-to-model": "Not modelled (no current curve): {sites:site}. | Compute H/V again.",
         "no-model": "Left out (no current model): {sites:site}. | Model the ground again.",
+        "models-outdated": "The models of other sites are now stale: {sites:site}. | Model the ground at all sites.",
         "at-sites": "At {sites:site}: {words}",
         "at-sites-such-as": "At {sites:site}, such as {subject}: {words}",
     }),

@@ -61,7 +61,9 @@ GROUPS = (
 # Those that stand beside a map, from the gravest.
 CAVEATS = (
     "zones-outdated",
+    "assumed-at-sites",
     "one-zone",
+    "one-class",
     "no-pattern",
     "narrow-classes",
     "weak-groups",

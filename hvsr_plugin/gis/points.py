@@ -11,6 +11,7 @@ import numpy as np
 from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback
 from ..findings.finding import Finding, counted_and_named
+from ..ground.site_ground import ASSUMED, HAND_MADE
 from ..survey.model import FAILED, NEW, NO_PEAK_FOUND, OK, STALE
 from ..survey.stations.geodesy import parsed
 from ..survey.storage.schema import holds_a_survey
@@ -95,8 +96,15 @@ def read_values(
     f0_field = field if quantity.key == "f0" else layer.find(*F0_NAMES)
     states = _states(layer, f0_field, values, settings or PointSettings(), feedback)
     states[(states == USED) & (values <= 0) & (logarithmic or quantity.key == "f0")] = NOT_POSITIVE
+    if quantity.is_modelled:
+        states[_words(layer, layer.find("status")) == NEW] = "not computed"  # A pasted site brings another's values.
     for state in sorted(set(states) - {USED, NO_PEAK}):
         feedback.warning(Finding(_CODES.get(state, "left-out"), state=state, sites=named(layer, states == state)))
+    if quantity.is_modelled:
+        assumed = (states == USED) & np.isin(_words(layer, layer.find("g_source")), [ASSUMED, HAND_MADE])
+        if assumed.any():
+            feedback.warning(Finding("assumed-at-sites", sites=named(layer, assumed)))
+            quantity = quantity._replace(name=f"{quantity.name}, assumed")
     return Values(layer, field, quantity, logarithmic, np.where(states == USED, values, np.nan), states)
 
 
@@ -121,6 +129,12 @@ def read_points(
     return Points(layer, read.field, read.quantity, read.logarithmic, values, states, metric, xy)
 
 
+def modelled_field(layer: Layer, field: str | None) -> str | None:
+    """The ground model's field that a name means. Its prefix may be left out, unless the layer has such a field."""
+    column = field and (layer.find(field) or layer.find(f"g_{field}"))
+    return column if column and (column == "g_class" or quantity_of(column).is_modelled) else None
+
+
 def named(layer: Layer, chosen: np.ndarray | Sequence[bool]) -> list[str]:
     return [label for label, wanted in zip(layer.labels(), chosen) if wanted]
 
@@ -136,6 +150,7 @@ def _values(layer: Layer, field: str | None, is_f0: bool, feedback: Feedback) ->
         if wanted == "kg":
             layer.require(None, A0_NAMES, "A0")
         return wanted, (_amplitudes(layer) ** 2 if wanted == "kg" else 1) / np.where(f0 > 0, f0, np.nan)
+    field = modelled_field(layer, field) or field
     column = layer.require(None if wanted == "f0" and not layer.find("f0") else field, F0_NAMES, "the values")
     return column, layer.numbers(column, quantity_of(column).unit or ("Hz" if is_f0 else ""), feedback.warning)
 

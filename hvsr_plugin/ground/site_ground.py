@@ -14,6 +14,8 @@ from .model import Model
 
 # Where the velocities come from.
 CONSTRAINED, BY_LAW, ASSUMED, HAND_MADE, MEASURED = "constrained", "law", "assumed", "hand-made", "measured"
+# A few hundred models cannot show more.
+_SUREST = 0.99
 _SAID_OTHERWISE = ("by-law", "velocities-assumed", "hand-made-model", "measured-model", "no-peak-to-fit")
 
 
@@ -77,4 +79,4 @@ class SiteGround:
         if (models := self.models) is None or self.source in (ASSUMED, HAND_MADE):
             return None, None
         name, probability = ground_class(models, code)
-        return name, None if self.own else probability
+        return name, None if self.own else min(probability, _SUREST)

@@ -27,7 +27,7 @@ from ..text.units import stated_factor
 
 # By constraint: its unit, and the names that its column may have. Its error's column adds an ending to one of them.
 _COLUMNS = {
-    "depth": ("m", "bedrockdepth depthtobedrock depth thickness profondita spessore profundidad espesor"),
+    "depth": ("m", "bedrockdepth depthtobedrock thickness spessore espesor depth profondita profundidad"),
     "top_vs": ("m/s", "topvs vstop"),
     "top_depth": ("m", "topdepth topthickness"),
     "vs30": ("m/s", "vs30"),

@@ -27,7 +27,7 @@ from ..ground.survey_settings import GroundSettings
 from ..ground.velocity_law import VelocityLaw
 from ..options import values_of
 from ..survey.ground_jobs import tell_by_kind, workers_feedback
-from ..survey.model import Report, Site
+from ..survey.model import STALE, Report, Site
 from ..survey.parallel import in_parallel
 from ..survey.storage.ground_fields import curve_key
 from ..survey.storage.ground_results import (
@@ -208,3 +208,5 @@ def _sum_up(survey: Survey, sites: Sequence[Site], feedback: Feedback) -> None:
     tell_by_kind(said, feedback)
     if assumed:
         feedback.warning(Finding("assumed-at-sites", sites=assumed))
+    if stale := [site.name for site in survey.sites() if site.computed and site.fields.get("g_status") == STALE]:
+        feedback.warning(Finding("models-outdated", sites=stale))

@@ -79,10 +79,13 @@ def _by_limits(ground: FittedField, settings: ZoneSettings, feedback: Feedback) 
         legend = f0_legend(Classes(tuple(limits)), points.classes, None if breaks else points.values[points.used])
     else:
         return _one_class(points, feedback)
+    return Classing(legend, limits, classes_by(points, limits), doubts_about(ground, limits, feedback))
+
+
+def doubts_about(ground: FittedField, limits: Sequence[float], feedback: Feedback) -> list[Finding]:
     right = ground.share_classed_right(limits)
     feedback.info(f"Left out in turn, {right:.0%} of the sites are predicted in their own class.")
-    doubts = [Finding("narrow-classes")] if right < _LEAST_CLASSED_RIGHT else []
-    return Classing(legend, limits, classes_by(points, limits), doubts)
+    return [Finding("narrow-classes")] if right < _LEAST_CLASSED_RIGHT else []
 
 
 def _one_class(points: Points, feedback: Feedback) -> Classing:
@@ -112,9 +115,12 @@ def _by_curves(
     groups = np.argsort(np.argsort(medians))[groups]
     feedback.info(f"The curves fall in {counted(len(medians), 'group')}, with a mean silhouette of {silhouette:.2f}.")
     doubts = [Finding("weak-groups")] if len(medians) > 1 and silhouette < WEAK_SILHOUETTE else []
-    grid, near = gridded.grid, gridded.near
-    shares = memberships(points.xy[rows], groups, grid.centres(near))
-    claims = [grid.spread(near, shares[group] - shares[group + 1 :].max(axis=0)) for group in range(len(shares) - 1)]
     own = np.zeros(len(points.xy), int)
     own[rows] = groups + 1
-    return Classing(group_legend(sorted(medians.tolist())), None, own, doubts), claims
+    return Classing(group_legend(sorted(medians.tolist())), None, own, doubts), claims_of_groups(gridded, rows, groups)
+
+
+def claims_of_groups(gridded: Gridded, rows: np.ndarray, groups: np.ndarray) -> list[np.ndarray]:
+    grid, near = gridded.grid, gridded.near
+    shares = memberships(gridded.ground.points.xy[rows], groups, grid.centres(near))
+    return [grid.spread(near, shares[group] - shares[group + 1 :].max(axis=0)) for group in range(len(shares) - 1)]

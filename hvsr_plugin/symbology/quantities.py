@@ -20,7 +20,12 @@ class Quantity(NamedTuple):
     @property
     def grows_with_depth(self) -> bool:
         """Such values run against the colour ramp, so that deep ground is dark on every map."""
-        return self.key in ("t0", "thickness")
+        return self.key in ("t0", "thickness", "g_depth")
+
+    @property
+    def is_modelled(self) -> bool:
+        """Whether a ground model gives it."""
+        return self.key.startswith("g_")
 
     @property
     def title(self) -> str:
@@ -33,6 +38,12 @@ _KNOWN = {
     ("t0", "period"): Quantity("t0", "T0", "s"),
     ("kg",): Quantity("kg", "Kg"),
     THICKNESS_NAMES: Quantity("thickness", "Thickness", "m"),
+    ("g_depth",): Quantity("g_depth", "Depth to bedrock", "m"),
+    ("g_vs30",): Quantity("g_vs30", "Vs30", "m/s"),
+    ("g_vseq",): Quantity("g_vseq", "Vs,eq", "m/s"),
+    ("g_fa0105",): Quantity("g_fa0105", "FA 0.1–0.5 s"),
+    ("g_fa0408",): Quantity("g_fa0408", "FA 0.4–0.8 s"),
+    ("g_fa0711",): Quantity("g_fa0711", "FA 0.7–1.1 s"),
     ("bedrock", "bedrockelevation"): Quantity("bedrock", "Bedrock elevation", "m", logarithmic=False),
     ("elevation", "elev", "altitude", "z"): Quantity("elevation", "Elevation", "m", logarithmic=False),
 }

@@ -35,13 +35,13 @@ def value_style(
         qml.Rule(
             f"{quantity.name} {classes.label(index, quantity.unit)}",
             classes.filter(index, value),
-            [_symbol("marker", classes.colour(order[index]), **({"size": 2} if crowded else {}))],
+            [symbol("marker", classes.colour(order[index]), **({"size": 2} if crowded else {}))],
         )
         for index in range(len(classes))
     ]
-    rules.append(qml.Rule(LEFT_OUT, f"{value} IS NULL", [_symbol("marker", "#ffffff", name="square", size=2.4)]))
+    rules.append(qml.Rule(LEFT_OUT, f"{value} IS NULL", [symbol("marker", "#ffffff", name="square", size=2.4)]))
     if ring:
-        circle = _symbol("marker", "#00ffffff", size=5.4, outline_color=_ALARM, outline_width=0.5)
+        circle = symbol("marker", "#00ffffff", size=5.4, outline_color=_ALARM, outline_width=0.5)
         rules.append(qml.Rule(ring[0], ring[1], [circle]))
     text = f"format_number({value}, CASE WHEN abs({value}) < 10 THEN 2 ELSE 0 END) || ' {quantity.unit}'"
     return qml.document(
@@ -52,19 +52,19 @@ def value_style(
 def resonance_style(geometry: str, aliases: Mapping[str, str]) -> str:
     """`geometry` is marker, line or fill."""
     rules = [
-        qml.Rule(label, f""""resonance" = '{verdict}'""", [_symbol(geometry, colour)], geometry)
+        qml.Rule(label, f""""resonance" = '{verdict}'""", [symbol(geometry, colour)], geometry)
         for verdict, (label, colour) in _VERDICTS.items()
     ]
     return qml.document(qml.rule_renderer(rules), qml.field_aliases(aliases))
 
 
 def proposal_style(aliases: Mapping[str, str]) -> str:
-    star = _symbol("marker", "#00c8ff", name="star", size=5.5)
+    star = symbol("marker", "#00c8ff", name="star", size=5.5)
     rules = [qml.Rule("Proposed site, by rank", "TRUE", [star])]
     return qml.document(qml.rule_renderer(rules), qml.point_labels('"rank"', "2.6"), qml.field_aliases(aliases))
 
 
-def _symbol(geometry: str, colour: str, **properties: object) -> str:
+def symbol(geometry: str, colour: str, **properties: object) -> str:
     if geometry == "line":
         return qml.symbol_layer("SimpleLine", {"line_color": colour, "line_width": 0.6})
     look = {"color": colour, "outline_color": "#202020", "outline_width": 0.1 if geometry == "fill" else 0.25}

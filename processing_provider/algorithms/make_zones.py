@@ -30,6 +30,8 @@ class MakeZones(PointsAlgorithm):
     A survey keeps its zones as a layer, which you may edit. Its export, layout and report show them as they then are.
     If you make them again, edited ones are set aside in the survey, never lost.
 
+    The field may also be a ground model's, such as g_vs30 or g_class. Those zones need a file.
+
     Stale and failed sites are left out, and so are unreliable ones unless you let them in.
     """
 
@@ -56,6 +58,7 @@ class MakeZones(PointsAlgorithm):
     def work(self, call: Call) -> Values:
         from ...hvsr_plugin.deliverables.figure_files import save_zone_curves
         from ...hvsr_plugin.gis.layers import survey_of
+        from ...hvsr_plugin.gis.points import modelled_field
         from ...hvsr_plugin.mapping.zones import make_zones
 
         inputs = {
@@ -75,7 +78,11 @@ class MakeZones(PointsAlgorithm):
                 self.not_written("CURVES", "PLOT")
             return zones.layer.name
 
-        survey = survey_of(inputs["points"]) if inputs["keep"] else None
+        survey = (
+            survey_of(inputs["points"])
+            if inputs["keep"] and not modelled_field(inputs["points"], inputs["field"])
+            else None
+        )
         if not (survey or self.files):
             raise SettingsError("These zones are kept in no survey, so they need a file. Name one as the output.")
         table = call.engine(job)

@@ -11,7 +11,14 @@ from ..parameters import add_option, option_value
 from ..project_inputs import whole_layer
 from ..surveys import SitesAlgorithm
 
-_STYLE = Option("f0", "Style", "F0 alone, or with each site's polarisation.", str, choices=("f0", "polarisation"))
+_OF_F0, _OF_MODELS = ("f0", "polarisation"), ("class", "vs30", "vseq", "depth", "fa0105", "fa0408", "fa0711")
+_STYLE = Option(
+    "f0",
+    "Style",
+    "F0 alone, with each site's polarisation, or what its ground model gives.",
+    str,
+    choices=(*_OF_F0, *_OF_MODELS),
+)
 _BREAKS = Option(None, "Class limits", "Such as 1, 2, 5. Unless set, they are fitted to the sites.", str, unit="Hz")
 
 
@@ -53,10 +60,12 @@ class SymboliseF0(SitesAlgorithm):
         return None
 
     def work(self, call: Call) -> Values:
+        from ...hvsr_plugin.survey.ground_styles import symbolise_ground
         from ...hvsr_plugin.survey.storage.styles import symbolise_f0
 
         if not self._other:
             how: Values = {"sites": self.sites, "style": option_value(call, "STYLE", _STYLE) or _STYLE.default}
-            self.write(call, lambda _: symbolise_f0(self.survey, breaks=self._breaks, **how), restyle=True)
+            symbolise = symbolise_f0 if how["style"] in _OF_F0 else symbolise_ground
+            self.write(call, lambda _: symbolise(self.survey, breaks=self._breaks, **how), restyle=True)
         call.feedback.progress(1, 1, "Symbolising")
         return {"OUTPUT": self._other or self.shown_sites()}

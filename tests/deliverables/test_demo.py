@@ -22,6 +22,7 @@ def test_the_demo_ends_with_zones_a_layout_and_a_report_all_called_synthetic(tmp
 
     pages = pdf_pages(folder / "synthetic-report.pdf")
     assert all("Synthetic" in page for page in pages)
+    assert any("from the law" in page for page in pages)
     assert sum(page.startswith("Site SYN") and "Azimuth (° from north)" in page for page in pages) == 40
 
     assert project.read(str(folder / "synthetic-survey.qgz"))

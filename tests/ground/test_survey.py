@@ -3,9 +3,20 @@
 import csv
 from zipfile import ZipFile
 
+import numpy as np
 import pytest
 
-from hvsr_microzonation import Feedback, HvsrError, compute_hv, export_survey, pick_f0, read_sites
+from hvsr_microzonation import (
+    Feedback,
+    HvsrError,
+    ZoneSettings,
+    compute_hv,
+    export_survey,
+    make_surface,
+    make_zones,
+    pick_f0,
+    read_sites,
+)
 from hvsr_microzonation.hvsr_plugin.errors import CancelledError
 from hvsr_microzonation.hvsr_plugin.mapping.ground_models import model_ground
 from hvsr_microzonation.hvsr_plugin.survey.copying import copy_survey
@@ -48,7 +59,8 @@ def test_another_code_inverts_nothing_again_and_a_copy_keeps_all(modelled, tmp_p
 
 
 def test_with_no_constraint_velocities_are_assumed_and_the_old_values_go(modelled):
-    model_ground(modelled, sites=["B"], forget_constraints=True)
+    model_ground(modelled, sites=["B"], forget_constraints=True, feedback=(log := Log()))
+    assert "now stale: 4 sites (A, C, D, E)" in log
     assert (fields(modelled, "g_source")["B"], fields(modelled, "g_class")["B"]) == ("assumed", None)
     assert (fields(modelled, "g_status")["A"], fields(modelled, "g_vs30")["A"]) == ("stale", None)
 
@@ -143,3 +155,42 @@ def test_the_report_has_the_models_their_law_and_their_limits(modelled, tmp_path
     assert "FA 0.1–0.5 s" in text
     assert "(1 + z)^0." in text
     assert ("not been checked against a measured profile" in text) == (language == "en")
+
+
+def test_the_fields_interpolate_and_zone_and_the_survey_keeps_its_zones_of_f0(modelled, tmp_path):
+    f0_zones = make_zones(modelled).layer.columns["class"]
+    raster, vs30 = make_surface(modelled, field="vs30").raster, [fields(modelled, "g_vs30")[each] for each in "ABCDE"]
+    assert raster.title == "Vs30 (m/s)"
+    assert min(vs30) * 0.9 < np.nanmedian(raster.values) < max(vs30)
+    by_depth = make_zones(modelled, field="g_depth", settings=ZoneSettings(breaks="35")).layer.columns
+    assert by_depth["class"] == ["Depth to bedrock < 35 m", "Depth to bedrock ≥ 35 m", "No peak"]
+    assert by_depth["g_depth"][0] < 35 < by_depth["g_depth"][1]
+    run = hvsr("zones", modelled, "--field", "g_class", "-o", tmp_path / "z.gpkg")
+    assert ("Eurocode 8 C" in run.out, "Eurocode 8 E" in run.out) == (True, True), run.err
+    assert [row[0] for row in query(modelled, "SELECT class FROM zones")] == f0_zones
+
+
+def test_a_map_of_assumed_velocities_says_so_and_has_no_classes(modelled, tmp_path):
+    hvsr("set-model", modelled, "B", own_model(tmp_path))
+    log = Log()
+    assert make_surface(modelled, field="g_vs30", feedback=log).raster.title == "Vs30, assumed (m/s)"
+    assert "at 1 site (B)" in log
+    with pytest.raises(HvsrError, match="no ground class"):
+        make_zones(modelled, field="g_class")
+
+
+def test_the_section_shows_the_models(modelled, tmp_path):
+    assert hvsr("section", modelled, tmp_path / "s.svg", "--through", *DEPTHS).status == 0
+    assert "its depth to bedrock with 90 % bounds" in (tmp_path / "s.svg").read_text(encoding="utf-8")
+
+
+def test_the_sites_are_symbolised_by_class_or_value(modelled, project):
+    from qgis.core import QgsVectorLayer
+
+    from support.deliverables import rules_matched
+
+    project.addMapLayer(layer := QgsVectorLayer(f"{modelled}|layername=sites", "sites"))
+    algorithm("symbolisef0", SITES=layer, STYLE="class")
+    assert [rules_matched(layer)[name][0] for name in ("D", "ROCK")] == ["Eurocode 8 C", "No class"]
+    algorithm("symbolisef0", SITES=layer, STYLE="depth", BREAKS="35")
+    assert rules_matched(layer)["A"] == ["Depth to bedrock < 35 m"]

@@ -70,7 +70,11 @@ def _inputs(survey, folder, tmp_path):
     for recording, curve in zip((one, other), curves):
         assert hvsr("spectrum", recording, "--output", curve).status == 0
     depths = {"thickness": [80 / site.f0 for site in sites[:8]], "f0": [site.f0 for site in sites[:8]]}
+    (model := tmp_path / "model.csv").write_text("thickness,vs\n25,200\n0,900\n")
+    assert hvsr("set-model", survey, sites[0].name, model).status == 0
     by_name = {
+        "MODEL": str(model),
+        "RECORDS": [str(survey.with_name("synthetic-earthquake.AT2"))],
         "BUILDINGS": layer("buildings", [each.buffer(1e-4) for each in points], height=[12.0] * 8),
         "BOREHOLES": layer("boreholes", points, **depths),
         "LINE": layer("line", [shapely.geometry.LineString(points[:4])], label=["A"]),
@@ -93,6 +97,8 @@ def _inputs(survey, folder, tmp_path):
         "importhvproc": {"WINFILE": winfile},
         "responsespectrum": {"UNITS": "gal"},
         "spectralenergy": {"UNITS": "gal"},
+        "modelground": {"SITES": f"{survey}|layername=sites|subset=name = '{sites[1].name}'", "MODELS": 100},
+        "setmodel": {"SITE": sites[0].name, "MODEL": str(model)},
         "siteratios": {"REFERENCE": sites[0].name, "ALIGN": "starts"},
     }
     return by_name, {"multilayer": [one], "file": str(folder)}, special

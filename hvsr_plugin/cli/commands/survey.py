@@ -168,6 +168,7 @@ def _demo(arguments: Namespace, feedback: Feedback) -> None:
     survey = make_demo(arguments.folder, feedback=feedback)
     _print_sites(survey)
     feedback.info(f"Open {survey} in QGIS. The true values are in synthetic-truth.csv beside it.")
+    feedback.info("'hvsr ground' and 'hvsr amplify-sites' can go on with the boreholes and the earthquake there.")
 
 
 def _print_sites(survey: Path) -> None:

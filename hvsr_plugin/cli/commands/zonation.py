@@ -178,16 +178,20 @@ def _zones(arguments: Namespace, feedback: Feedback) -> None:
     """
     from ...deliverables.figure_files import save_zone_curves
     from ...gis.layers import survey_of
+    from ...gis.points import modelled_field
     from ...mapping.zones import make_zones
+    from ...survey.storage.ground_fields import BOUNDED
 
     given = _shared(arguments, feedback, "keep", "again")
     if not arguments.output and arguments.keep and not survey_of(given["points"]):
         raise SettingsError(f"{given['points'].name} is no survey, so it cannot keep the zones. Give --output.")
+    if not arguments.output and arguments.keep and modelled_field(given["points"], arguments.field):
+        raise SettingsError("A survey keeps only its zones of F0. Give --output for these.")
     with all_or_none():
         zones = make_zones(**given)
         if arguments.plot:
             save_zone_curves(zones, arguments.plot, feedback)
-    _print_layer(zones.layer, *_OF_A_ZONE)
+    _print_layer(zones.layer, *(name for name in zones.layer.columns if name in _OF_A_ZONE or name in BOUNDED))
 
 
 def _keep_zones(arguments: Namespace, feedback: Feedback) -> None:

@@ -13,7 +13,9 @@ from qgis.PyQt.QtGui import QShowEvent
 from qgis.PyQt.QtWidgets import QAction, QFileDialog, QLabel, QSizePolicy, QSplitter, QToolBar, QVBoxLayout, QWidget
 
 from ...choice_labels import choice_label
+from ...feedback import Feedback, Noting
 from ...figures.ground import draw_fit
+from ...findings.finding import as_finding
 from ...ground.diffuse_field import diffuse_hv
 from ...ground.fitted_band import _as_quadratic
 from ...ground.model import layered
@@ -22,7 +24,6 @@ from ...ground.site_ground import ASSUMED, BY_LAW, CONSTRAINED, HAND_MADE, MEASU
 from ...ground.sketching import first_sketch, with_split, without_layer
 from ...mapping.ground_models import model_ground
 from ...survey.ground_by_hand import keep_model
-from ...survey.model import Report
 from ...survey.storage.ground_results import ground_settings, load_ground
 from ..charts.chart import Chart, Drawing
 from ..charts.drawings import why_no_curve
@@ -188,13 +189,19 @@ class GroundTab(QWidget):
             self._show()
 
     def _invert(self) -> None:
-        def ended(report: Report) -> None:
-            for failure in report.failures:
-                self._session.warn(failure)
+        def job(path: Path, site: int, feedback: Feedback) -> list[str]:
+            """The rest of what it says shows in the tab."""
+            noting = Noting(feedback)
+            failures = model_ground(path, sites=[site], feedback=noting).failures
+            return [*failures, *(each for each in noting.warnings if as_finding(each).code == "models-outdated")]
+
+        def ended(warnings: list[str]) -> None:
+            for each in warnings:
+                self._session.warn(each)
 
         if (site := self._current.site) and (path := self._session.path):
             title = tr("Inverting {}").format(site.name)
-            self._session.run(title, lambda feedback: model_ground(path, sites=[site.id], feedback=feedback), ended)
+            self._session.run(title, partial(job, path, site.id), ended)
 
 
 def _figures(ground: SiteGround) -> str:
