@@ -15,8 +15,8 @@ from .potentials import across_interface, in_batches, slowest_wave
 # A path's number of nodes, and its angle to the real axis. The error falls as the exponential of their product.
 _ROUGH, _USUAL, _CLOSE = (12, 0.32), (24, 0.24), (240, 0.025)
 _DAMPING, _DAMPED_NODES = 0.001, 5000
-# Nodes times frequencies. More would fall out of the processor's cache.
-_AT_ONCE = 6000
+# Nodes times frequencies: enough to hide the cost of a call, and few enough for the cache.
+_AT_ONCE = 14000
 # Only a mode that runs backwards, or a complex one, turns the response's phase this far: horizontal, and vertical.
 _WRONG_SIGN = np.array([-0.1, -1.0])[:, None, None, None]
 # Rounding errors grow as the fourth power of Vs·p. Beyond this, as in a pavement, single precision will not do.
@@ -27,7 +27,7 @@ _CRUST = 2.5
 # A column for each minor of two waves, P and S, that sink (a, c) or rise (b, d): ac, ad, bc, bd, and ab.
 _FROM_WAVES = np.array([[1, 1, 1, 1, 0], [0, 0, 0, 0, 1], [-1, 1, 1, -1, 0], [-1, 1, -1, 1, 0], [-1, -1, 1, 1, 0]])
 _TERMS = [*np.ndindex(3, 3), (3, 3), (4, 4)]
-_SPREAD = np.array([np.outer(np.linalg.inv(_FROM_WAVES)[:, to], _FROM_WAVES[of]).ravel() for to, of in _TERMS], complex)
+_SPREAD = np.array([np.outer(_FROM_WAVES[of], np.linalg.inv(_FROM_WAVES)[:, to]).ravel() for to, of in _TERMS], complex)
 
 
 def diffuse_hv(model: Model, frequency: np.ndarray, *, rough: bool = False) -> np.ndarray:
@@ -108,22 +108,22 @@ def _response(models: Model, p: np.ndarray, omega: np.ndarray, turned: complex =
     impedance = shear * slow_s
     reflects = ((impedance[:-1] - impedance[1:]) / (impedance[:-1] + impedance[1:]))[..., None]
 
-    minors = np.empty((*p.shape, 5, len(omega)), complex)
-    minors[:], spare = interfaces[-1, ..., :1], np.empty_like(minors)
+    minors = np.empty((*p.shape, len(omega), 5), complex)
+    minors[:], spare = interfaces[-1, ..., :1, :], np.empty_like(minors)
     echo, stiff = np.zeros(1), (vs * np.abs(p)).max(axis=(1, 2), initial=0) > _STIFF
     for layer in reversed(range(len(vs) - 1)):
         rates = np.array([slow_p[layer], slow_s[layer]]) * (thickness[layer] / turned)
         of_p, of_s = _decay(rates, omega, np.float64 if stiff[layer] else np.float32)
         of_both = of_p * of_s
-        minors[..., 4, :] *= of_both
+        minors[..., 4] *= of_both
         for row, factor in enumerate((of_s, of_p, of_both), 1):
-            minors[..., row, :] *= np.multiply(factor, factor, out=factor)
-        minors, spare = np.matmul(interfaces[layer], minors, out=spare), minors
+            minors[..., row] *= np.multiply(factor, factor, out=factor)
+        minors, spare = np.matmul(minors, interfaces[layer], out=spare), minors
         if layer % 8 == 7:
-            minors /= np.abs(minors).max(axis=-2, keepdims=True)
+            minors /= np.abs(minors).max(axis=-1, keepdims=True)
         echo = (reflects[layer] + echo) / (1 + reflects[layer] * echo) * of_s
 
-    response = np.moveaxis(minors[..., 3:, :], -2, 0) * (-1 / density[0, ..., None] / minors[..., 0, :])
+    response = np.array([minors[..., 3], minors[..., 4]]) * (-1 / density[0, ..., None] / minors[..., 0])
     response[0] += (1 + echo) / ((echo - 1) * impedance[0, ..., None])
     return response
 
@@ -151,7 +151,7 @@ def _interfaces(
         *(denser * slow_s * over_s, denser * slow_p * over_p),
     ]
     matrices = (np.stack(terms, axis=-1) @ _SPREAD).reshape(*a.shape, 5, 5)
-    matrices[0] = _FROM_WAVES @ matrices[0]
+    matrices[0] = (matrices[0].reshape(-1, 5) @ _FROM_WAVES.T).reshape(matrices[0].shape)
     return matrices
 
 

@@ -17,6 +17,8 @@ from ..text.units import stated_factor
 
 _USUAL_ERROR, _LEAST_ERROR, _MOST_ERROR = 0.05, 0.02, 0.5
 _SLOWEST, _FASTEST, _FEWEST = 30.0, 5000.0, 3
+# One mode does not rise by this much, in logarithms, within as much in frequency.
+_JUMP = 0.25
 _NAMES = {
     "frequency": r"\bf\b|^fre|\bfre[qc]",
     "period": r"^period",
@@ -75,8 +77,10 @@ def read_dispersion(path: PathLike) -> Dispersion:
         if fault := _fault(frequency[row], velocity[row], error[row]):
             raise HvsrError(f"{table.where(row)}: {fault}")
     rows = rows[np.argsort(frequency[rows], kind="stable")]
-    repeats = (np.diff(frequency[rows]) == 0) & (np.abs(np.diff(np.log(velocity[rows]))) > 0.15)
-    if repeats.any() or len(np.unique(frequency[rows])) < _FEWEST:
+    along, up = np.diff(np.log([frequency[rows], velocity[rows]]))
+    if ((along < _JUMP) & (np.where(along > 0, up, np.abs(up)) > _JUMP)).any() or len(
+        np.unique(frequency[rows])
+    ) < _FEWEST:
         raise HvsrError(
             f"{file.name} does not give one velocity at each of {_FEWEST} or more frequencies. If it holds several "
             "modes, keep the fundamental Rayleigh mode alone."
@@ -100,8 +104,15 @@ def _named_table(file: Path) -> Table | None:
         table = read_table(file)
     except HvsrError:
         return None
-    roles = _roles(table).keys()
-    return table if roles & {"frequency", "period"} and roles & {"velocity", "slowness"} else None
+    roles = _roles(table)
+    speed, timed = roles.get("velocity") or roles.get("slowness"), roles.keys() & {"frequency", "period"}
+    if speed and re.search(r"group|grup|love", speed.lower()):
+        raise HvsrError(f"{file.name} gives {speed}. Give the phase velocity of the fundamental Rayleigh mode.")
+    if not timed and re.search(r"wave.?(length|number)|lambda|λ|depth", " ".join(table.columns).lower()) and speed:
+        raise HvsrError(f"{file.name} has no column of frequencies. Add one: the velocity over the wavelength.")
+    # Between blanks, a name of several words would be taken for several columns.
+    split_apart = table.delimiter == " " and not any(row[-1] for row in table.rows)
+    return table if speed and timed and not split_apart else None
 
 
 def _bare_table(file: Path) -> Table:
@@ -114,7 +125,7 @@ def _bare_table(file: Path) -> Table:
         if len(cells) > 1 and all(map(readings, cells[:2])):
             rows.append([*cells, ""][:3])
             lines.append(number)
-        elif rows and re.search(r"\d", text):
+        elif re.search(r"\d", text if rows else "".join(cells[1:2])) and (rows or readings(cells[0])):
             raise HvsrError(f"{file.name}, line {number}: {text[:50]!r} is not a frequency and a velocity. Mend it.")
     is_slowness = all(min(readings(row[1]).values()) < 0.05 for row in rows)
     return Table(file.name, ("frequency", "slowness" if is_slowness else "velocity", "deviation"), rows, lines, ";")

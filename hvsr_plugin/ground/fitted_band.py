@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ..analysis.peaks import FALL_WITHIN
 from ..analysis.relief import Relief, relief_of, standard_error
 from ..analysis.result import Result
 from ..analysis.smoothing import variance_by_chance
@@ -37,14 +38,14 @@ class Band:
 
 
 def band_of(result: Result, settings: InversionSettings) -> Band:
-    hv = _as_quadratic(result)
+    hv = as_quadratic(result)
     known = np.isfinite(hv) & (hv > 0) & (result.curve.frequency > 0)
     frequency, hv, gusts = result.curve.frequency[known], hv[known], _gusts(result)[known]
     if len(frequency) < _FEWEST:
         raise HvsrError(f"The curve has only {len(frequency)} values, too few to fit. Compute it at more frequencies.")
     said = {each.code: each.values for each in result.findings}
     relief = relief_of(frequency, hv)
-    peak = None if "wind" in said else _lowest_peak(result, frequency, gusts)
+    peak = None if "wind" in said else _lowest_peak(result, relief, relief.of(frequency, gusts))
 
     # A recorder's filter and a sensor's own noise bend the curve's ends.
     top = frequency[-1] * (0.8 if "highest-lowered" in said else 1)
@@ -74,7 +75,8 @@ def band_of(result: Result, settings: InversionSettings) -> Band:
     return Band(np.exp(logs), np.exp(sampled(np.log(hv))), error, ceilings, peak)
 
 
-def _as_quadratic(result: Result) -> np.ndarray:
+def as_quadratic(result: Result) -> np.ndarray:
+    """The curve as the quadratic merge would have measured it, which is what a model predicts."""
     curve, merge = result.curve, result.settings.merge
     if merge != "quadratic" and np.isfinite(curve.hv_ns + curve.hv_ew).any():
         return np.hypot(curve.hv_ns, curve.hv_ew) / np.sqrt(2)
@@ -90,16 +92,16 @@ def _gusts(result: Result) -> np.ndarray:
     return np.clip(np.nan_to_num(np.log(curve.hv_sd) ** 2 - by_chance), 0, 1)
 
 
-def _lowest_peak(result: Result, frequency: np.ndarray, gusts: np.ndarray) -> float | None:
-    """F0, or a steady and well-formed peak under it. A person's pick stands."""
+def _lowest_peak(result: Result, relief: Relief, gusts: np.ndarray) -> float | None:
+    """F0, or a steady and well-formed peak under it, below which the curve comes right down. A pick stands."""
     if result.f0 is None or result.manual:
         return result.f0
-    steady = (
-        each.frequency
-        for each in result.peaks
-        if each.well_formed and not each.machinery and np.interp(each.frequency, frequency, gusts) < _GUSTY
-    )
-    return min([result.f0, *steady])
+
+    def is_calm(at: int) -> bool:
+        return bool(gusts[at] < _GUSTY and relief.around(relief.level, at, FALL_WITHIN)[0].min() < _CALM)
+
+    natural = (each.frequency for each in result.peaks if each.well_formed and not each.machinery)
+    return min([result.f0, *(each for each in natural if is_calm(relief.place_of(each)))])
 
 
 def _foot(relief: Relief, peak: float | None) -> float:
@@ -110,7 +112,7 @@ def _foot(relief: Relief, peak: float | None) -> float:
     if peak is None:
         return float(relief.frequency[(relief.level < max(_CALM, relief.level.min() + 0.2)).argmax()])
     at = relief.place_of(peak)
-    flank = relief.around(relief.level, at, 4)[0][::-1]
+    flank = relief.around(relief.level, at, FALL_WITHIN)[0][::-1]
     valley, rise = flank.min(), flank[0] - flank.min()
     foot = valley + np.clip(valley, 0.15 * rise, 0.6 * rise)
     return float(relief.frequency[at - (flank <= foot).argmax()])

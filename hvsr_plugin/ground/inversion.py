@@ -50,14 +50,14 @@ def invert(
     water_table = None if known.water_table is None else (known.water_table, known.water_table_error)
     build = partial(models_of, peak=band.peak, water_table=water_table)
 
-    def evidence(misfit: Misfit, sweeps: int) -> Evidence:
-        return Evidence(lambda draws: misfit(build(draws)), sweeps)
+    def evidence(misfit: Misfit) -> Evidence:
+        return lambda draws: misfit(build(draws))
 
-    steps = [evidence(constraint_misfit(known), 6)] if known.fix_velocities else []
-    steps += [evidence(dispersion_misfit(dispersion), 4)] if dispersion else []
+    steps = [evidence(constraint_misfit(known))] if known.fix_velocities else []
+    steps += [evidence(dispersion_misfit(dispersion))] if dispersion else []
     rng = np.random.default_rng(settings.seed)
     draws = rng.standard_normal((settings.models, DRAWS))
-    models = build(sample(draws, [*steps, evidence(curve_misfit(band), 3)], rng, feedback or Feedback()))
+    models = build(sample(draws, [*steps, evidence(curve_misfit(band))], rng, feedback or Feedback()))
 
     frequency, observed = band.frequency[band.ceilings :], band.hv[band.ceilings :]
     curves = diffuse_hv(models, frequency, rough=True)

@@ -18,7 +18,7 @@ _RESONANCE, _TOP_VS, _BASE_OVER_COVER, _WATER_TABLE, _ROUGHNESS = (
     (210, 0.5),
     (600, 0.7),
     (8, 1.8),
-    (0.13, 0.5),
+    (0.15, 0.5),
 )
 _EXPONENT = 0.18, 0.13
 _FASTEST_COVER, _FASTEST_BASE, _WATER_VP = 2400.0, 4000.0, 1450.0
@@ -38,6 +38,8 @@ def models_of(draws: np.ndarray, peak: float | None = None, water_table: tuple[f
     shares = np.cumsum(np.exp(0.45 * widths), axis=1)
     shares = np.hstack([0 * tone, shares / shares[:, -1:]])
     jumps = _lognormal(roughness, *_ROUGHNESS) * steps + 0.7 * _tail(steps, 1.5) - 0.4 * _tail(-steps, 1.7)
+    # A stiff bed on the base, such as weathered rock, hardly shows in H/V, and so must be allowed for.
+    jumps[:, -1] += 0.5 * _tail(steps[:, -1], 0.6)
     wander, exponent = np.hstack([0 * tone, np.cumsum(jumps, axis=1)]), _EXPONENT[0] + _EXPONENT[1] * trend
     top_vs = _lognormal(top, *_TOP_VS)
     depth = top_vs / resonance / 3

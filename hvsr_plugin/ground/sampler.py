@@ -3,34 +3,34 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ..feedback import Feedback, stop_if_cancelled
 
-_KEPT, _FOLDS, _ACCEPTED = 0.55, 4, 0.3
-_MOST_STEPS, _LAST_SWEEPS = 14, 14
+_KEPT, _FOLDS, _ACCEPTED = 0.55, 4, 0.27
+_MOST_STEPS = 14
+# After each step of tempering, and at the end: how many times over the rows are renewed, in at most how many moves.
+_ON_THE_WAY, _AT_THE_END = (0.45, 4), (1.8, 16)
 
 
-class Evidence(NamedTuple):
-    """`misfit` gives minus the log likelihood of each row of draws. `sweeps` of moves follow each step of tempering."""
-
-    misfit: Callable[[np.ndarray], np.ndarray]
-    sweeps: int
+# Minus the log likelihood of each row of draws.
+Evidence = Callable[[np.ndarray], np.ndarray]
 
 
 def sample(draws: np.ndarray, evidence: Sequence[Evidence], rng: np.random.Generator, feedback: Feedback) -> np.ndarray:
     """From rows of the prior to as many of the posterior. The evidence is taken in turn, so list the cheapest first."""
     cloud = _Cloud(draws.copy(), rng)
     for each in evidence:
-        cloud.add(each.misfit)
+        cloud.add(each)
         for step in range(1, _MOST_STEPS + 1):
             cloud.temper(to_the_end=step == _MOST_STEPS)
             done = cloud.powers[-1] >= 1
-            for _ in range(_LAST_SWEEPS if done and each is evidence[-1] else each.sweeps):
+            owed, most = _AT_THE_END if done and each is evidence[-1] else _ON_THE_WAY
+            for _ in range(most):
                 stop_if_cancelled(feedback)
-                cloud.move()
+                if (owed := owed - cloud.move()) <= 0:
+                    break
             if done:
                 break
     return cloud.draws
@@ -39,11 +39,11 @@ def sample(draws: np.ndarray, evidence: Sequence[Evidence], rng: np.random.Gener
 class _Cloud:
     def __init__(self, draws: np.ndarray, rng: np.random.Generator) -> None:
         self.draws, self.powers = draws, list[float]()
-        self._rng, self._reach = rng, 0.6
-        self._terms: list[Callable[[np.ndarray], np.ndarray]] = []
+        self._rng, self._reach = rng, 0.8
+        self._terms: list[Evidence] = []
         self._misfits = np.empty((len(draws), 0))
 
-    def add(self, misfit: Callable[[np.ndarray], np.ndarray]) -> None:
+    def add(self, misfit: Evidence) -> None:
         self._terms.append(misfit)
         self.powers.append(0.0)
         self._misfits = np.column_stack([self._misfits, misfit(self.draws)])
@@ -61,8 +61,11 @@ class _Cloud:
         rows = np.minimum(np.searchsorted(np.cumsum(weights[taken]), marks), count - 1)
         self.draws, self._misfits = self.draws[rows], self._misfits[rows]
 
-    def move(self) -> None:
-        """One Metropolis step for each row. A costly misfit is skipped once the cheaper ones have ruled it out."""
+    def move(self) -> float:
+        """One Metropolis step for each row. Returns about what share of the cloud it renewed.
+
+        A costly misfit is skipped once the cheaper ones have ruled a proposal out.
+        """
         proposed, odds = self._proposals()
         room = odds + self._rng.exponential(size=len(odds)) + self._misfits @ self.powers
         misfits, hopeful = self._misfits.copy(), np.arange(len(odds))
@@ -75,7 +78,9 @@ class _Cloud:
                 room[hopeful] -= power * misfits[hopeful, index]
         accepted = hopeful[room[hopeful] > 0]
         self.draws[accepted], self._misfits[accepted] = proposed[accepted], misfits[accepted]
-        self._reach = float(np.clip(self._reach * np.exp(1.5 * (len(accepted) / len(odds) - _ACCEPTED)), 0.05, 1))
+        share, reach = len(accepted) / len(odds), self._reach
+        self._reach = float(np.clip(reach * np.exp(1.5 * (share - _ACCEPTED)), 0.05, 1))
+        return share * reach**2
 
     def _proposals(self) -> tuple[np.ndarray, np.ndarray]:
         """Crank-Nicolson steps (Cotter et al. 2013) about a normal fit to the cloud, and their prior log odds.
