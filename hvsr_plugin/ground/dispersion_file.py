@@ -19,6 +19,8 @@ _USUAL_ERROR, _LEAST_ERROR, _MOST_ERROR = 0.05, 0.02, 0.5
 _SLOWEST, _FASTEST, _FEWEST = 30.0, 5000.0, 3
 # One mode does not rise by this much, in logarithms, within as much in frequency.
 _JUMP = 0.25
+# A spreadsheet's error, such as #N/A, is no remark.
+_REMARK = re.compile(r"#(?!N/A|[A-Z/0]+[!?]).*")
 _NAMES = {
     "frequency": r"\bf\b|^fre|\bfre[qc]",
     "period": r"^period",
@@ -119,16 +121,22 @@ def _bare_table(file: Path) -> Table:
     """The columns by their place. A second one that is all under 0.05 is slowness. Words may only come first."""
     rows, lines = [], []
     for number, line in enumerate(read_lines(file), 1):
-        text = line.partition("#")[0].replace('"', "").strip(" \t\xa0;,|")
+        text = _REMARK.sub("", line).replace('"', "").strip(" \t\xa0;,|")
         apart = r"\s*[;|]\s*|,?\s+" if re.search(r"[;|]|[^,\s]\s", text) else r"\s*,\s*"
         cells = re.split(apart, text)
         if len(cells) > 1 and all(map(readings, cells[:2])):
             rows.append([*cells, ""][:3])
             lines.append(number)
-        elif re.search(r"\d", text if rows else "".join(cells[1:2])) and (rows or readings(cells[0])):
+        elif re.search(r"\d", text) and (rows or _is_spoiled_row(cells)):
             raise HvsrError(f"{file.name}, line {number}: {text[:50]!r} is not a frequency and a velocity. Mend it.")
     is_slowness = all(min(readings(row[1]).values()) < 0.05 for row in rows)
     return Table(file.name, ("frequency", "slowness" if is_slowness else "velocity", "deviation"), rows, lines, ";")
+
+
+def _is_spoiled_row(cells: list[str]) -> bool:
+    """As against a title, which may hold a number too."""
+    ends_in_numbers = len(cells) > 2 and all(map(readings, cells[-2:]))
+    return ends_in_numbers or bool(readings(cells[0]) and re.search(r"\d", "".join(cells[1:2])))
 
 
 def _as_share(deviation: np.ndarray, value: np.ndarray, column: str) -> np.ndarray:
@@ -145,6 +153,8 @@ def _as_share(deviation: np.ndarray, value: np.ndarray, column: str) -> np.ndarr
 
 
 def _fault(frequency: float, velocity: float, error: float) -> str:
+    if np.isnan(frequency):
+        return "the frequency is missing. Give it, or remove the row."
     if not 0.01 <= frequency <= 500:
         return f"{frequency:g} cannot be a frequency in Hz. Check the unit, and the order of the columns."
     if not _SLOWEST <= velocity <= _FASTEST:

@@ -9,7 +9,7 @@ import numpy as np
 from ..feedback import Feedback, stop_if_cancelled
 
 _KEPT, _FOLDS, _ACCEPTED = 0.55, 4, 0.27
-_MOST_STEPS = 14
+_MOST_STEPS, _WIDENED = 14, 1.8
 # After each step of tempering, and at the end: how many times over the rows are renewed, in at most how many moves.
 _ON_THE_WAY, _AT_THE_END = (0.45, 4), (1.8, 16)
 
@@ -90,11 +90,12 @@ class _Cloud:
         proposed, odds = np.empty_like(self.draws), np.empty(len(self.draws))
         for rows in np.array_split(np.arange(len(odds)), _FOLDS):
             others = np.delete(self.draws, rows, axis=0)
-            centre, spread = others.mean(axis=0), np.cov(others.T)
-            root = np.linalg.cholesky(spread + np.diag(0.03 * np.diag(spread) + 1e-4))
-            now = np.linalg.solve(root, (self.draws[rows] - centre).T).T
+            centre, (variances, axes) = others.mean(axis=0), np.linalg.eigh(np.cov(others.T))
+            # So few rows make some axes look narrower than they are. Unless far narrower, they keep the prior's width.
+            widths = np.sqrt(np.minimum(_WIDENED * variances + 1e-4, 1 + np.maximum(variances - 2, 0)))
+            now = (self.draws[rows] - centre) @ axes / widths
             reach = np.minimum(self._reach * np.exp(self._rng.normal(0, 0.4, (len(rows), 1))), 1)
             then = np.sqrt(1 - reach**2) * now + reach * self._rng.standard_normal(now.shape)
-            proposed[rows] = centre + then @ root.T
+            proposed[rows] = centre + then * widths @ axes.T
             odds[rows] = (then**2 - now**2 + self.draws[rows] ** 2 - proposed[rows] ** 2).sum(axis=1) / 2
         return proposed, odds

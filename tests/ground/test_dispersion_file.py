@@ -46,6 +46,7 @@ def test_with_no_deviation_it_is_five_percent(tmp_path):
         ("2 500\n-4 250\n8 200\n", "line 2: -4 cannot be a frequency"),
         ("2 500\n4 2x0\n8 200\n", "line 2: '4 2x0' is not"),
         ("2 5x0\n4 250\n8 200\n9 190\n", "line 1: '2 5x0' is not"),
+        ("#DIV/0! 500 25\n4 250 9\n8 200 9\n9 190 9\n", "line 1: .* is not"),
         ("2 500 450\n4 250 230\n8 200 190\n", "line 1: the deviation comes to 90%"),
         ("2 500\n4 250\n8 200\n4 480\n8 330\n", "several modes"),
         ("2 500\n4 250\n8 200\n4.5 480\n9 330\n", "several modes"),

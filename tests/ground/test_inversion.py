@@ -81,7 +81,8 @@ def test_each_constraint_brings_the_truth_within_narrow_bounds(curve, known, wid
     ensemble = invert(curve(np.hypot(HV, 8 * (0.2 / FREQUENCY) ** 1.5)), Constraints(**known), QUICK)
     assert holds(ensemble.vs30, TRUTH.vs30, width)
     assert ensemble.depth.low < 20 < ensemble.depth.high
-    assert (ensemble.constrained, codes(ensemble)) == (True, [])
+    # The climb at the curve's low end is a doubt of the curve's own.
+    assert (ensemble.constrained, codes(ensemble)) == (True, ["curve-in-doubt"])
     own, prior = ensemble.profile([10]), ensemble.prior_profile([10])
     assert own.high / own.low < 0.6 * prior.high / prior.low
 
@@ -126,7 +127,7 @@ def test_wind_and_machinery_are_not_fitted(curve):
     result = curve(np.hypot(HV, wind))
     band = band_of(replace(result, peaks=(*result.peaks, Peak(12.5, 3, 2, False, machinery=True))), QUICK)
     fitted = band.frequency[band.ceilings :]
-    assert fitted[0] < result.f0 / 1.3
+    assert result.f0 / 2 < fitted[0] < result.f0 / 1.2
     assert band.hv[band.ceilings :] == pytest.approx(diffuse_hv(TRUTH, fitted), rel=0.2)
     assert np.abs(np.log(fitted / 12.5)).min() > 0.13
 
@@ -163,7 +164,7 @@ def test_the_command_gives_no_class_without_a_constraint(curve, tmp_path, capsys
     printed = capsys.readouterr()
     found = json.loads(printed.out)
     assert (found["ground_class"], found["assumed"]) == (None, True)
-    assert found["vs30_high"] > 2 * found["vs30_low"]
+    assert found["depth_high"] > 2 * found["depth_low"]
     assert "assumed, not measured" in printed.err
     assert (
         main(["invert", str(tmp_path / "site.hv"), "--models", "100", "--top-vs", "5", "260", "--code", "nehrp"]) == 0

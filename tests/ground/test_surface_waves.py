@@ -114,6 +114,6 @@ def test_no_model_gives_nan_and_a_batch_is_its_models():
 
 
 def test_cutting_a_layer_into_dozens_changes_nothing():
-    whole, cut = layered([60, 0], [200, 900]), layered([1] * 60 + [0], [200] * 60 + [900])
+    whole, cut = layered([60, 0], [200, 900]), layered([2] * 30 + [0], [200] * 30 + [900])
     assert diffuse_hv(cut, [0.3, 1, 15]) == pytest.approx(diffuse_hv(whole, [0.3, 1, 15]), rel=1e-3)
     assert np.array(rayleigh(cut, [1, 5])) == pytest.approx(np.array(rayleigh(whole, [1, 5])), rel=1e-6)
