@@ -47,7 +47,7 @@ def _prepared(recording: Recording, settings: Settings, filtered: bool) -> Trace
         found = disturbances_of(recording, settings.f_min, settings.f_max)
         loudness = np.repeat(found.loudness.astype(np.float32), found.step)[: recording.n_samples]
         values = np.broadcast_to(loudness, (len(recording.header.components), len(loudness)))
-        measure, limits = tr("Loudness"), (0.0, TRANSIENT_LIMITS[AS_A_RULE])
+        measure, limits = tr("Level"), (0.0, TRANSIENT_LIMITS[AS_A_RULE])
     else:
         values, measure, limits = sta_lta(shown, settings), "STA/LTA", (settings.ratio_min, settings.ratio_max)
     return Traces(Envelope(shown), Ratio(Envelope(Recording(recording.header, values)), *limits, measure), problem)
