@@ -22,7 +22,7 @@ from ..ground.constraints import Constraints
 from ..ground.ensemble import Ensemble
 from ..ground.inversion import invert
 from ..ground.inversion_settings import InversionSettings
-from ..ground.site_ground import ASSUMED, SiteGround
+from ..ground.site_ground import ASSUMED, BY_LAW, SiteGround
 from ..ground.survey_settings import GroundSettings
 from ..ground.velocity_law import VelocityLaw
 from ..options import values_of
@@ -89,13 +89,8 @@ def model_ground(
 
         run = _Run(opened, used, executor, feedback)
         fixed = {site.id: known[site.id] for site in current if site.id in known and known[site.id].fix_velocities}
-        try:
-            run.invert(fixed, set(fixed), "Inverting the constrained sites")
-        except HvsrError:  # The law that the others rest on is lost.
-            for site in current:
-                if site.id not in fixed and not load_ground(opened, site.id).own:
-                    outdate(opened, site.id)
-            raise
+        pupils = [site.id for site in current if site.id not in fixed and site.fields.get("g_source") == BY_LAW]
+        run.invert(fixed, set(fixed), "Inverting the constrained sites", pupils)
         laws = laws_for(opened, current, set(fixed), groups, feedback)
         # A flat curve shows no cover that a law could speak of.
         run.laws = {site.id: laws[site.id] for site in current if site.id in laws and site.id not in fixed and site.f0}
@@ -121,8 +116,8 @@ class _Run:
         self.laws: dict[int, VelocityLaw] = {}
         self.report = Report()
 
-    def invert(self, constraints: Mapping[int, Constraints], wanted: set[int], stage: str) -> None:
-        """Those that are out of date and not `wanted` are marked stale, as are all until their turn comes."""
+    def invert(self, constraints: Mapping[int, Constraints], wanted: set[int], stage: str, pupils: Sequence[int] = ()) -> None:
+        """Those that are out of date are stale until their turn comes, if they are `wanted`. So are their `pupils`."""
         survey, names = self._survey, self._survey.site_names()
         keys, waiting = {site: self._key(site, each) for site, each in constraints.items()}, []
         with survey.transaction():
@@ -137,6 +132,8 @@ class _Run:
                 elif earlier.models:
                     outdate(survey, site)
                 waiting += [site] * (site in wanted)
+            for site in pupils if waiting else ():
+                outdate(survey, site)
         tasks = (_Task(site, result, constraints[site]) for site in waiting if (result := load_result(survey, site)))
         work = partial(_inverted, self._settings, workers_feedback(self._executor, self._feedback))
         with closing(in_parallel(work, tasks, self._executor, self._feedback)) as finished:

@@ -85,7 +85,7 @@ def test_cancelling_stops_within_a_site_and_leaves_no_old_value(modelled):
 
     with pytest.raises(CancelledError):
         model_ground(modelled, settings={"seed": 1}, feedback=Impatient())
-    assert set(fields(modelled, "g_status").values()) == {"stale"}
+    assert list(fields(modelled, "g_status").values()) == ["stale"] * 5 + ["ok"], "ROCK rests on no other site"
 
 
 def test_a_group_has_a_law_of_its_own_or_the_surveys(modelled):

@@ -52,6 +52,8 @@ class LayerTable(QTableWidget):
         rows = self._rows.copy()
         try:
             rows[item.row(), item.column()] = parse_number(item.text()) if item.text().strip() else math.nan
+            if COLUMNS[item.column()] == "vs" and rows[item.row(), 2] < 1.4 * rows[item.row(), 1]:
+                rows[item.row(), 2] = math.nan  # Its Vp must not bar a stiffer layer.
             checked_model(rows)
         except (ValueError, HvsrError) as error:
             self.refused.emit(str(error))
