@@ -120,6 +120,3 @@ def _foot(relief: Relief, peak: float | None) -> float:
 
 def _steps(low: float, high: float, step: float) -> np.ndarray:
     return np.linspace(np.log(low), np.log(high), max(round(np.log(high / low) / step), 0) + 1)
-
-
-_as_quadratic = as_quadratic

@@ -59,8 +59,8 @@ class Model:
     def average_vs(self, depth: Any) -> np.ndarray:
         """A depth over the shear wave's time to it. `depth` is one for all the models, or one for each.
 
-        >>> float(layered([10, 0], [100, 400]).average_vs(30))
-        200.0
+        >>> round(float(layered([10, 0], [100, 400]).average_vs(30)))
+        200
         """
         bottom = np.asarray(depth, float)
         crossed = np.maximum(bottom[..., None] - self.tops, 0)

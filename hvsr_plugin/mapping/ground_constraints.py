@@ -5,12 +5,13 @@ from __future__ import annotations
 import math
 import re
 from collections.abc import Sequence
-from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyproj
+from shapely.geometry import Point
 
 from ..errors import HvsrError, SettingsError
 from ..feedback import Feedback
@@ -21,8 +22,10 @@ from ..ground.constraints import Constraints
 from ..ground.dispersion_file import read_dispersion
 from ..survey.model import Site
 from ..survey.stations.geodesy import WGS84
+from ..survey.stations.positions import points_in
 from ..text import names
 from ..text.numbers import is_missing
+from ..text.table import table_of
 from ..text.units import stated_factor
 
 # By constraint: its unit, and the names that its column may have. Its error's column adds an ending to one of them.
@@ -78,13 +81,21 @@ def constraints_at_sites(
 
 
 def _with_positions(source: LayerSource, crs: str | None) -> Layer:
-    """A table that names its sites needs no coordinates."""
+    """QGIS opens a CSV as a table with no geometry. One that names its sites needs no coordinates."""
     layer = read_layer(source, crs, placed=False)
-    if not layer.find(*names.STATION):
-        return read_layer(source, crs)
-    with suppress(HvsrError):
-        return read_layer(source, crs)
-    return layer
+    try:
+        if all(each is None for each in layer.geometries):
+            table = layer.table or table_of(layer.name, layer.columns, zip(*layer.columns.values()))
+            warnings = list(layer.warnings)
+            pairs, own = points_in(table, crs, warnings.append)
+            return read_layer(
+                replace(layer, geometries=[pair and Point(pair) for pair in pairs], crs=own, warnings=warnings)
+            )
+        return read_layer(layer)
+    except HvsrError:
+        if layer.find(*names.STATION):
+            return layer
+        raise
 
 
 def _places(layer: Layer) -> np.ndarray:

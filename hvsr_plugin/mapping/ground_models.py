@@ -116,7 +116,9 @@ class _Run:
         self.laws: dict[int, VelocityLaw] = {}
         self.report = Report()
 
-    def invert(self, constraints: Mapping[int, Constraints], wanted: set[int], stage: str, pupils: Sequence[int] = ()) -> None:
+    def invert(
+        self, constraints: Mapping[int, Constraints], wanted: set[int], stage: str, pupils: Sequence[int] = ()
+    ) -> None:
         """Those that are out of date are stale until their turn comes, if they are `wanted`. So are their `pupils`."""
         survey, names = self._survey, self._survey.site_names()
         keys, waiting = {site: self._key(site, each) for site, each in constraints.items()}, []

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from hvsr_microzonation import HvsrError
+from hvsr_microzonation.hvsr_plugin.gis.layers import Layer
 from hvsr_microzonation.hvsr_plugin.ground.model import layered
 from hvsr_microzonation.hvsr_plugin.ground.velocity_law import Lesson, fit_velocity_law
 from hvsr_microzonation.hvsr_plugin.mapping.ground_constraints import constraints_at_sites
@@ -29,6 +30,11 @@ def test_a_row_goes_to_the_site_that_it_names_or_else_to_the_nearest(tmp_path):
     assert {site: (each.depth, each.vs30) for site, each in found.items()} == {2: (10, None), 1: (20, 300)}
     assert "not used: Far" in log
     assert "prevails over B" in log
+
+
+def test_a_table_that_qgis_opened_with_no_geometry_is_placed_by_its_columns():
+    table = Layer("holes", {"name": ["BH"], "lon": ["9.0101"], "lat": ["45"], "depth": ["20"]}, [None], "")
+    assert constraints_at_sites(table, SITES, 100, None, Log())[1].depth == 20
 
 
 def test_projected_coordinates_need_their_crs(tmp_path):

@@ -22,7 +22,7 @@ from ...waveforms.folders import folders_to_show
 from ...waveforms.recording import Source
 from ...waveforms.settings import ReadSettings
 from ..model import NEW, NO_PEAK_FOUND, OK, STALE, Site, StoredRecording, Window
-from . import geopackage, migration, schema, site_findings
+from . import geopackage, ground_fields, migration, schema, site_findings
 from .connection import connected, transaction
 from .lock import only_writer
 
@@ -154,7 +154,7 @@ class Survey:
             self.db.execute(" ".join(["DELETE FROM", table, "WHERE", key, "= ?"]), (site,))
 
     def set_findings(self, site: int, findings: Iterable[Finding], **fields: Any) -> None:
-        """Change some `fields`, and say what was found. The site's message, flags and review follow.
+        """Change some `fields`, and say what was found. The site's message, flags, review and ground follow.
 
         That other sites are on its point has nothing to do with its result, and is said until it is moved.
         """
@@ -163,6 +163,7 @@ class Survey:
             if fields:
                 self.update_site(site, **fields)
             self.set_shared_point(site, findings, [each for each in earlier if each.code == SAME_POINT])
+            ground_fields.follow_curve(self.db, site)
 
     def set_shared_point(self, site: int, findings: Iterable[Finding], shared: Sequence[Finding]) -> None:
         """Store a site's findings, with `shared` in place of what they say of other sites on its point."""

@@ -17,7 +17,7 @@ from ...feedback import Feedback, Noting
 from ...figures.ground import draw_fit
 from ...findings.finding import as_finding
 from ...ground.diffuse_field import diffuse_hv
-from ...ground.fitted_band import _as_quadratic
+from ...ground.fitted_band import as_quadratic
 from ...ground.model import layered
 from ...ground.model_file import read_model, rows_of
 from ...ground.site_ground import ASSUMED, BY_LAW, CONSTRAINED, HAND_MADE, MEASURED, SiteGround
@@ -120,7 +120,7 @@ class GroundTab(QWidget):
         ensemble, draft = None if ground.stale else ground.ensemble, self._drafts.get(site.id)
         kept = rows_of(ground.own) if ground.own else None
         self.rows = next(each for each in (draft, kept, first_sketch(result.f0, ensemble)) if each is not None)
-        measured = result.curve.frequency, _as_quadratic(result)
+        measured = result.curve.frequency, as_quadratic(result)
         frequency = np.geomspace(max(measured[0][0], 0.01), measured[0][-1], _FREQUENCIES)
         hv = diffuse_hv(layered(*self.rows.T), frequency, rough=bool(self.profile.held))
         self.fit.show_drawing(
