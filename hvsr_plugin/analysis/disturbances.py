@@ -59,7 +59,10 @@ class Disturbances:
         if strictness == len(TRANSIENT_LIMITS):
             return [*found, Finding("tests-dropped", recording.name)]
         if self.burst.any():
-            found.append(Finding("burst", recording.name, seconds=np.count_nonzero(self.burst) * seconds))
+            # A sensor that is locked or unplugged for a while makes the rest of its record look like a burst.
+            share, loudness = self.burst.mean(), np.median(self.loudness[self.burst])
+            code = "two-levels" if share > 0.5 or (share > 0.2 and loudness * _DEAD_BELOW > 1) else "burst"
+            found.append(Finding(code, recording.name, seconds=np.count_nonzero(self.burst) * seconds))
         if strictness > AS_A_RULE and (self.loudness > TRANSIENT_LIMITS[AS_A_RULE]).any():
             found.append(Finding("tests-relaxed", recording.name, limit=TRANSIENT_LIMITS[strictness]))
         return found

@@ -68,6 +68,8 @@ GROUPS = (
     Group(True, "Shorten the windows, loosen their tests, or record for longer.", {
         "tests-dropped": "{subject} is disturbed nearly throughout, so its transients are in the windows. | Record "
         "again at a quieter time, or choose the windows by hand.",
+        "two-levels": "{subject}: {seconds:.0f} s of it are far louder than the rest, and were left out. If the quiet "
+        "part is the faulty one, as of a locked sensor, the curve is wrong. | Then use the loud part instead.",
         "few-windows": "Only {count:window} of the {wanted} wanted.",
     }),
     Group(True, "Compare the three components under Spectra. Mend the gains or the columns, or record again.", {

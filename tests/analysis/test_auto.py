@@ -122,7 +122,13 @@ def test_a_burst_of_minutes_is_left_out_even_if_it_fills_most_of_the_record():
     loud = 8 * ground((6, 4), seconds=1800, seed=2) * ((time > 300) & (time < 1400))
     result = curve(ground((2.5, 5), seconds=1800) + loud)
     assert not touched(result, 300, 1400)
-    assert (result.f0, codes(result)) == (pytest.approx(2.5, rel=0.05), ["burst"])
+    assert (result.f0, codes(result)) == (pytest.approx(2.5, rel=0.05), ["two-levels"])
+
+
+@pytest.mark.parametrize("locked_for", [100, 220, 400])
+def test_a_sensor_that_is_locked_for_a_while_never_passes_for_flat_ground(locked_for):
+    result = curve(np.where(locked_for > TIME, ground(seed=3) / 50, ground((2.5, 5))))
+    assert "two-levels" in doubts(result) if locked_for > 100 else result.f0 == pytest.approx(2.5, rel=0.05)
 
 
 def test_a_blow_that_only_shows_where_the_sensor_is_deaf_is_left_out():
