@@ -24,7 +24,6 @@ GROUPS = (
         " {sites:site}. | Give boreholes or measured velocities.",
         "no-base": "The curve has no peak, so it shows no depth to bedrock, and no law applies.",
         "by-law": "Nothing was measured here but H/V: the velocities follow the law {law}, from {count:site}.",
-        "beyond-the-law": "The law is extrapolated: at its sites the bedrock is {low:.0f} to {high:.0f} m deep.",
         "velocity-law": "{subject}: {law}, in m/s and m, from {count:site}. Left out in turn, they are predicted with"
         " an error of {vs_error:.0%} in Vs and {depth_error:.0%} in depth.",
         "rough-law": "{subject}: a law from {count:site} is rough, and so is its error.",
@@ -43,7 +42,11 @@ GROUPS = (
         "no-curve-to-model": "Not modelled (no current curve): {sites:site}. | Compute H/V again.",
         "no-model": "Left out (no current model): {sites:site}. | Model the ground again.",
         "models-outdated": "The models of other sites are now stale: {sites:site}. | Model the ground at all sites.",
+        "models-in-doubt": "The map rests on models that are in doubt, at {sites:site}. | Their field g_msg says why.",
         "at-sites": "At {sites:site}: {words}",
         "at-sites-such-as": "At {sites:site}, such as {subject}: {words}",
+    }),
+    Group(True, "Look at the site's fit in the Ground tab. Give it a constraint of its own, or leave it out.", {
+        "beyond-the-law": "The law is extrapolated: at its sites the bedrock is {low:.0f} to {high:.0f} m deep.",
     }),
 )  # fmt: skip

@@ -62,6 +62,7 @@ GROUPS = (
 CAVEATS = (
     "zones-outdated",
     "assumed-at-sites",
+    "models-in-doubt",
     "one-zone",
     "one-class",
     "no-pattern",

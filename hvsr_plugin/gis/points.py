@@ -101,6 +101,8 @@ def read_values(
     for state in sorted(set(states) - {USED, NO_PEAK}):
         feedback.warning(Finding(_CODES.get(state, "left-out"), state=state, sites=named(layer, states == state)))
     if quantity.is_modelled:
+        if (doubted := (states == USED) & np.isin(_words(layer, layer.find("g_review")), ["1", "1.0"])).any():
+            feedback.warning(Finding("models-in-doubt", sites=named(layer, doubted)))
         assumed = (states == USED) & np.isin(_words(layer, layer.find("g_source")), [ASSUMED, HAND_MADE])
         if assumed.any():
             feedback.warning(Finding("assumed-at-sites", sites=named(layer, assumed)))

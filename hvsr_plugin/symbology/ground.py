@@ -16,8 +16,8 @@ _CLASS_COLOURS = {
     "A": "#4575b4", "B": "#91bfdb", "BC": "#e0f3f8", "C": "#fee090", "CD": "#fdae61", "D": "#f46d43", "DE": "#d73027",
     "E": "#a50026", "none": "#762a83",
 }  # fmt: skip
-_ASSUMED = ("Velocities assumed", """"g_source" IN ('assumed', 'hand-made')""")
-_UNSURE = ("Probability under 70 %", '"g_class_p" < 0.7')
+_ASSUMED = ("Velocities assumed, or model in doubt", """"g_source" IN ('assumed', 'hand-made') OR "g_review" = 1""")
+_UNSURE = ("Probability under 70 %, or model in doubt", '"g_class_p" < 0.7 OR "g_review" = 1')
 
 
 def class_legend(names: Collection[str], code: str) -> dict[str, ZoneClass]:

@@ -46,6 +46,7 @@ def test_boreholes_teach_the_other_sites_their_depth_vs30_and_class(first_run):
         for field, truth in (("g_depth", DEPTHS[name]), ("g_vs30", true_model(DEPTHS[name]).vs30)):
             assert sites[name][f"{field}_lo"] < truth < sites[name][f"{field}_hi"] < 2 * truth, (name, field)
     assert [sites[name]["g_class"] for name in ("A", "D", "ROCK")] == ["E", "C", None]
+    assert [sites[name]["g_review"] for name in "ABCDE"] == [0] * 5
     assert (sites["ROCK"]["g_depth"], sites["D"]["g_code"]) == (None, "Eurocode 8")
     assert "from 3 sites. Left out in turn" in log
     assert "assumed, and no ground class is given, at 1 site (ROCK)" in log
@@ -95,6 +96,9 @@ def test_a_group_has_a_law_of_its_own_or_the_surveys(modelled):
     model_ground(modelled, settings={"law_by": "geology"}, feedback=log)
     assert "clay: Vs = " in log
     assert "take the whole survey's law: sand" in log
+    make_zones(modelled, settings=ZoneSettings(breaks="50"))
+    model_ground(modelled, settings={"law_by": "zones"}, feedback=log)
+    assert "Z1: Vs = " in log
     with pytest.raises(HvsrError, match="no field called rock"):
         model_ground(modelled, settings={"law_by": "rock"})
 
@@ -126,6 +130,9 @@ def test_the_factors_profiles_and_spectra_reach_the_sites_and_their_files(modell
     assert float(at_ten["vs_low"]) < 150 * 11.5**0.2 < float(at_ten["vs_high"]) < float(at_ten["prior_high"])
     assert {row["site"] for row in rows(tmp_path / "s.csv")} == {"A", "B"}
     assert rows(export_survey(modelled, tmp_path / "e.csv"))[0]["g_fa0105"] == str(a["g_fa0105"])
+    for ending in ("shp", "kml", "geojson"):
+        assert hvsr("export", modelled, tmp_path / f"e.{ending}").status == 0
+        assert b"g_fa0105lo" in (tmp_path / f"e.{ending.replace('shp', 'dbf')}").read_bytes()
     hvsr("set-model", modelled, "B", "--clear")
     assert fields(modelled, "g_fa0408")["B"] is None
 
@@ -172,9 +179,11 @@ def test_the_fields_interpolate_and_zone_and_the_survey_keeps_its_zones_of_f0(mo
 
 def test_a_map_of_assumed_velocities_says_so_and_has_no_classes(modelled, tmp_path):
     hvsr("set-model", modelled, "B", own_model(tmp_path))
+    query(modelled, "UPDATE sites SET g_review = (name = 'D')")
     log = Log()
     assert make_surface(modelled, field="g_vs30", feedback=log).raster.title == "Vs30, assumed (m/s)"
-    assert "at 1 site (B)" in log
+    assert "is given, at 1 site (B)" in log
+    assert "in doubt, at 1 site (D)" in log
     with pytest.raises(HvsrError, match="no ground class"):
         make_zones(modelled, field="g_class")
 

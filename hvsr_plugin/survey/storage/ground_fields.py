@@ -30,6 +30,7 @@ GROUND_COLUMNS = (
     Column("g_class_p", "REAL", "Probability of the class"),
     Column("g_code", "TEXT", "Building code"),
     Column("g_misfit", "REAL", "Model's misfit (RMS of ln H/V)"),
+    Column("g_review", "MEDIUMINT", "A person must look at the model (0 or 1)"),
     Column("g_status", "TEXT", "Ground model's status"),
     Column("g_msg", "TEXT", "Ground model's message"),
 )

@@ -112,6 +112,7 @@ def _fields(ground: SiteGround, code: str) -> dict[str, Any]:
         "g_class_p": probability and round(probability, 2),
         "g_code": name and choice_label("code", code),
         "g_misfit": round(float(ground.ensemble.misfit), 3) if ground.ensemble and not ground.own else None,
+        "g_review": int(any(each.review for each in ground.findings)),
         "g_status": OK,
         "g_msg": " ".join(ground.findings),
     }
@@ -120,7 +121,8 @@ def _fields(ground: SiteGround, code: str) -> dict[str, Any]:
 def _packed(value: Any, arrays: dict[str, Any]) -> Any:
     """As JSON can hold it. Arrays go into `arrays`, and leave their names."""
     if isinstance(value, np.ndarray):
-        arrays[name := f"a{len(arrays)}"] = value
+        name = f"a{len(arrays)}"
+        arrays[name] = value
         return {"array": name}
     if isinstance(value, Finding):
         return {"finding": value.to_dict()}
