@@ -7,7 +7,7 @@ from qgis.PyQt.QtTest import QTest
 
 from hvsr_microzonation import compute_hv
 from hvsr_microzonation.hvsr_plugin.survey.storage.ground_results import read_ground
-from support.workbench import LEFT, PLAIN, Desk, drag, move
+from support.workbench import LEFT, PLAIN, Desk, answer_next_dialog, choosing, drag, move
 
 pytestmark = pytest.mark.qgis
 
@@ -52,6 +52,14 @@ def test_the_curve_follows_a_drag_and_a_kept_model_is_marked(desk, survey):
     assert "Eurocode 8 E" in tab.summary.text()
     desk.press("DiscardModel")
     assert desk.site("A").fields["g_source"] is None
+
+    (file := survey.with_name("m.csv")).write_text("thickness,vs,vp\n5,100,200\n20,300,600\n0,900,1800\n")
+    answer_next_dialog(choosing(file))
+    desk.press("OpenModel")
+    tab.table.setCurrentCell(0, 0)
+    desk.press("RemoveLayer")
+    tab.table.item(0, 1).setText("700")
+    assert tab.rows[:, :2].tolist() == [[25, 700], [0, 900]]
 
 
 def test_it_shows_the_ensemble_and_inverts_a_stale_site_again(desk, modelled):
