@@ -2,7 +2,7 @@ from __future__ import annotations
 
 from dataclasses import replace
 
-from qgis.core import QgsProcessingParameterFileDestination
+from qgis.core import QgsProcessingParameterDefinition, QgsProcessingParameterFileDestination
 
 from ...hvsr_plugin.deliverables.report.settings import KeptText, ReportSettings
 from ...hvsr_plugin.options import options_of
@@ -38,7 +38,9 @@ class RunSurvey(FolderAlgorithm):
             ("EXPORT", "Go on to the export", "GeoPackage (*.gpkg)"),
             ("REPORT", "Go on to the report", "PDF (*.pdf);;Word (*.docx)"),
         ):
-            self.addParameter(QgsProcessingParameterFileDestination(name, label, formats, None, True, False))
+            onward = QgsProcessingParameterFileDestination(name, label, formats, None, True, False)
+            onward.setFlags(onward.flags() | QgsProcessingParameterDefinition.Flag.FlagAdvanced)
+            self.addParameter(onward)
         self.add_kept_zones()
 
     def prepare_work(self, call: Call) -> None:
