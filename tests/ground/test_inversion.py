@@ -108,6 +108,12 @@ def test_constraints_at_odds_and_a_curve_that_no_ground_gives_are_findings(curve
     assert {"constraint-missed", "poor-fit"} <= set(codes(invert(curve(), at_odds, QUICK)))
 
 
+def test_a_law_and_a_dispersion_curve_of_other_ground_are_findings(curve, tmp_path):
+    (tmp_path / "slow.txt").write_text("5 250\n10 220\n20 200\n")
+    known = Constraints(vs30=420, vs30_error=0.005, dispersion=tmp_path / "slow.txt", law_v0=1200, law_exponent=0)
+    assert {"law-missed", "dispersion-missed"} <= set(codes(invert(curve(), known, QUICK.changed({"fit_to": 6}))))
+
+
 def test_a_loose_constraint_leaves_a_result_that_is_mostly_prior(curve):
     flat = invert(curve(np.full(len(HV), 1.1)), Constraints(depth=50, depth_error=1), QUICK.changed({"fit_from": 5}))
     assert codes(flat) == ["mostly-prior", "no-peak-to-fit"]

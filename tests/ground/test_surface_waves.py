@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from hvsr_microzonation.hvsr_plugin.ground.diffuse_field import diffuse_hv
+from hvsr_microzonation.hvsr_plugin.ground.diffuse_field import _nearly_undamped, diffuse_hv
 from hvsr_microzonation.hvsr_plugin.ground.model import Model, layered
 from hvsr_microzonation.hvsr_plugin.ground.rayleigh import rayleigh
 
@@ -102,6 +102,13 @@ def test_very_soft_clay_tends_to_the_clay_alone():
     high = np.linspace(15, 20, 12)
     assert diffuse_hv(clay, high).mean() == pytest.approx(diffuse_hv(layered([0], [75], [1450]), [1])[0], rel=0.03)
     assert rayleigh(clay, high)[0] == pytest.approx(0.9552 * 75, rel=1e-3)
+
+
+def test_the_complex_path_agrees_with_real_wavenumbers_under_a_crust():
+    """Here the usual path alone is wrong by a factor of 4."""
+    model = layered([[3, 20, 0]], [[2200, 90, 900]], [[3960, 1500, 2000]], [[2400, 1500, 2200]])
+    horizontal, vertical = _nearly_undamped(model, 2 * np.pi * np.array([1.78, 1.865]))
+    assert diffuse_hv(model, [1.78, 1.865])[0] == pytest.approx(np.sqrt(horizontal / vertical / 2), rel=0.01)
 
 
 def test_no_model_gives_nan_and_a_batch_is_its_models():
