@@ -68,8 +68,6 @@ _HOMES = {
     "Constraints": "ground.constraints",
     "InversionSettings": "ground.inversion_settings",
     "Ensemble": "ground.ensemble",
-    "diffuse_hv": "ground.diffuse_field",
-    "rayleigh": "ground.rayleigh",
     # Deliverables
     "deliver": "deliverables.delivery",
     "write_report": "deliverables.report.job",
