@@ -7,7 +7,7 @@ from pathlib import Path
 from ..analysis.result import Result
 from ..analysis.settings import PeakSettings
 from ..files import PathLike
-from ..survey.imported import _judged as judged_curve
+from ..survey.imported import judged_curve
 from .geopsy.hv_file import read_hv
 from .grilla import is_grilla_curve, read_grilla_curve
 

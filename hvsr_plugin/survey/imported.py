@@ -51,7 +51,7 @@ def origin_of(survey: Survey, site: int) -> Origin | None:
 def save_imported(survey: Survey, site: int, curve: Curve, settings: Settings, origin: Origin) -> Result:
     """Store a curve that was made with `settings`, with F0 read under the site's search range, rule and pick."""
     own, pick = settings_of(survey, site), pick_of(survey, site)
-    result = _judged(
+    result = judged_curve(
         curve, settings.changed({"f0_min": own.f0_min, "f0_max": own.f0_max, "peak_rule": own.peak_rule}), origin, pick
     )
     imported = {**asdict(origin), "notes": [as_finding(each).to_dict() for each in origin.notes]}
@@ -79,7 +79,7 @@ def _state_key(survey: Survey, site: int) -> str:
     )
 
 
-def _judged(curve: Curve, settings: Settings, origin: Origin, pick: float | None) -> Result:
+def judged_curve(curve: Curve, settings: Settings, origin: Origin, pick: float | None) -> Result:
     """A test that needs what the file does not give is left out, and so is a verdict that hangs on it."""
     length = origin.window_length or math.inf
     relief = relief_of_curve(curve, origin.n_windows or 1)

@@ -41,7 +41,7 @@ def test_each_tool_gives_the_same_numbers_and_a_figure_on_both_fronts(name, file
     assert (tmp_path / "a.svg").read_text(encoding="utf-8").count("<path") > 20
 
     reloaded = read_signal_table(outputs["OUTPUT"]).to_dict()
-    for quantity in reloaded.keys() - {"units", "warnings"}:
+    for quantity in reloaded.keys() - {"units", "warnings", "findings"}:
         ours, theirs = (each[quantity] for each in (reloaded, printed))
         for one, other in zip(ours.values(), theirs.values()) if isinstance(ours, dict) else [(ours, theirs)]:
             assert np.array_equal(one, np.array(other, dtype=float), equal_nan=True)

@@ -295,6 +295,7 @@ def test_checking_a_site_settles_its_tick_its_count_and_its_symbol_until_an_edit
         icon = desk.item("ROCK").icon(0).pixmap(16).toImage()
         return desk.action("NextAttention").text(), rules_matched(desk.dock.link.layer)["ROCK"], icon
 
+    compute_hv(survey, sites="ROCK", settings={"min_windows": 50})  # So that it needs attention.
     desk.open(survey, "ROCK")
     waiting = shown()
     assert waiting[:2] == ("Review (1)", ["No peak", "To review"])
