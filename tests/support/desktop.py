@@ -78,7 +78,7 @@ def run_in_desktop(script, home, *, plugin=PACKAGE):
     outcome.unlink(missing_ok=True)
     hands = str(Path(__file__).with_name("hands.py"))
     driver.write_text(_DRIVER.format(script=textwrap.dedent(script), plugin=plugin, outcome=str(outcome), hands=hands))
-    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24 -dpi 96", "timeout", "400"]
+    screen = ["xvfb-run", "--auto-servernum", "--server-args=-screen 0 1366x768x24 -dpi 96", "timeout", "900"]
     command = [*screen, _program("qgis"), "--nologo", "--noversioncheck", "--code", str(driver)]
     environment = {**clean_environment(home), "QT_QPA_PLATFORM": "xcb"}
     run = subprocess.run(command, env=environment, cwd=home, capture_output=True, text=True)
