@@ -26,6 +26,9 @@ _AT_A_TIME = 32
 _BEFORE, _AFTER = 3, 7
 # A step makes the means' third difference this many times its usual size, over a few knots.
 _STEP, _LONGEST_STEP = 30.0, 10
+# Single precision is twice as quick. It serves where the level is under this many of the usual changes from one sample
+# to the next, and so rounds to a ten-thousandth of those.
+_SINGLE_UP_TO, _GLANCE = 1000.0, 16
 
 
 @dataclass(eq=False)
@@ -35,6 +38,7 @@ class _Trend:
     lowest: float
     step: int
     rate: float
+    precision: type
     means: np.ndarray
     latest: tuple[int, np.ndarray] = field(default_factory=lambda: (0, np.empty((0, 0))))
 
@@ -67,8 +71,22 @@ def _trend(recording: Recording, lowest: float) -> _Trend:
     trend = _TRENDS.get(recording)
     if trend is None or trend.lowest != lowest:
         step = min(max(round(recording.sample_rate / lowest / _KNOTS_A_CYCLE), 1), PIECE)
-        trend = _TRENDS[recording] = _Trend(lowest, step, recording.sample_rate / step, _knot_means(recording, step))
+        precision = _precision_for(recording)
+        means = _knot_means(recording, step, precision)
+        trend = _TRENDS[recording] = _Trend(lowest, step, recording.sample_rate / step, precision, means)
     return trend
+
+
+def _precision_for(recording: Recording) -> type:
+    """From a look at some short stretches, all through the recording. Gaps and stuck stretches ask for double."""
+    for start, stop in recording.pieces():
+        block = recording.block(start, stop)
+        some = block[:, np.arange(0, stop - start - _GLANCE, 64 * _GLANCE)[:, None] + np.arange(_GLANCE)]
+        with np.errstate(invalid="ignore"):
+            level, change = np.abs(some[:, :, 0]), np.abs(np.diff(some)).max(axis=2)
+        if not ((level < _SINGLE_UP_TO * change) & (change > 1e-25) & (change < 1e25)).all():
+            return np.float64
+    return np.float32
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,33 +97,33 @@ class _DriftFree(Recording):
     trend: _Trend
 
     def block(self, start: int, stop: int) -> np.ndarray:
-        stop, step = min(stop, self.n_samples), self.trend.step
+        stop, step, precision = min(stop, self.n_samples), self.trend.step, self.trend.precision
         first, samples = self.trend.latest
         if not first <= start <= stop <= first + samples.shape[1] or not len(samples):
             first = start // step * step
             raw = self.original.block(first, stop)
             samples = np.empty(raw.shape, dtype=np.float32)
-            knots = self.trend.weights[:, first // step : -(-stop // step) + 3]
+            knots = self.trend.weights[:, first // step : -(-stop // step) + 3].astype(precision)
             shapes = np.stack([knots[:, shift : knots.shape[1] - 3 + shift] for shift in range(4)], axis=2)
-            scratch = np.empty((shapes.shape[1], step))
+            scratch, spline = np.empty((shapes.shape[1], step), precision), _spline(step).astype(precision)
             for trace, shape, out in zip(raw, shapes, samples):
-                trend = product(shape, _spline(step), scratch).ravel()[: len(trace)]
-                out[:] = np.subtract(trace, trend, out=trend)
+                trend = product(shape, spline, scratch).ravel()[: len(trace)]
+                np.subtract(trace, trend, out=out, dtype=precision, casting="same_kind")
             self.trend.latest = first, samples
         return samples[:, start - first : stop - first]
 
 
-def _knot_means(recording: Recording, step: int) -> np.ndarray:
+def _knot_means(recording: Recording, step: int, precision: type) -> np.ndarray:
     """Each component's mean under the spline of each knot that has all its samples."""
     whole, parts = recording.n_samples // step, []
     if whole < 5:
         return levels_of(recording).mean.repeat(2, axis=1)
-    averaging = np.ascontiguousarray(_spline(step).T / step)
+    averaging = np.ascontiguousarray(_spline(step).T / step, precision)
     for first in range(0, whole, PIECE // step):
         block = recording.block(first * step, min(first + PIECE // step, whole) * step)
         with np.errstate(invalid="ignore"):
-            parts.append([product(trace.reshape(-1, step), averaging) for trace in block])
-    quarters = np.concatenate(parts, axis=1)
+            parts.append([product(trace.astype(precision, copy=False).reshape(-1, step), averaging) for trace in block])
+    quarters = np.concatenate(parts, axis=1, dtype=float)
     quarters[np.isinf(quarters)] = np.nan
     return quarters[:, :-3, 3] + quarters[:, 1:-2, 2] + quarters[:, 2:-1, 1] + quarters[:, 3:, 0]
 

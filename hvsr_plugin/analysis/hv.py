@@ -9,6 +9,7 @@ import numpy as np
 
 from ..errors import RecordingError
 from ..findings.finding import Finding
+from ..waveforms.allocator import reuse_freed_memory
 from ..waveforms.recording import Recording
 from .averages import average
 from .azimuthal import AzimuthalCurves, azimuthal_curves, azimuths_every, polarisation_at
@@ -28,6 +29,7 @@ from .windows import require_windows, warnings_that_count
 
 _RECORDINGS_AGREE_WITHIN = 1.25
 _FEWEST_TO_COMPARE = 3
+_DEFAULTS = Settings()
 
 
 def compute_curve(
@@ -40,7 +42,7 @@ def compute_curve(
 
     `windows` gives, for each recording, rows of start and end in seconds. Without it they are selected.
     """
-    settings = settings or Settings()
+    settings = settings or _DEFAULTS
     spectra, notes = site_spectra(recordings, settings, windows)
     result = summarise(spectra, settings)
     return replace(result, notes=(*notes, *result.notes))
@@ -54,7 +56,7 @@ def compute_azimuths(
     step: float = 5.0,
 ) -> AzimuthalCurves:
     """H/V along each azimuth from 0 to 180 degrees, over the windows that `compute_curve` would average."""
-    settings = settings or Settings()
+    settings = settings or _DEFAULTS
     spectra, _ = site_spectra(recordings, settings, windows)
     used = averaged_windows(spectra, summarise(spectra, settings)) if settings.reject_outliers else spectra.valid
     return azimuthal_curves(spectra.transforms, used, azimuths_every(step))
@@ -73,6 +75,7 @@ def site_spectra(
     recordings = [recordings] if isinstance(recordings, Recording) else list(recordings)
     if not recordings or (windows is not None and len(windows) != len(recordings)):
         raise RecordingError("Give at least one recording and, if you give windows, one array for each.")
+    reuse_freed_memory()
     notes: list[str] = []
     if windows is None:
         (windows, of_each), earlier = select_site_windows(recordings, settings, earlier)

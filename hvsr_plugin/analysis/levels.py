@@ -10,7 +10,6 @@ import numpy as np
 
 from ..errors import RecordingError
 from ..findings.finding import as_finding
-from ..waveforms.allocator import reuse_freed_memory
 from ..waveforms.assembling.faults import find_faults
 from ..waveforms.recording import COMPONENT_NAMES, COMPONENTS, Recording, require_three_components
 
@@ -31,7 +30,6 @@ _MEASURED: WeakKeyDictionary[Recording, Levels] = WeakKeyDictionary()
 
 def levels_of(recording: Recording) -> Levels:
     if recording not in _MEASURED:
-        reuse_freed_memory()
         _MEASURED[recording] = _measure(recording)
     return _MEASURED[recording]
 
@@ -81,11 +79,12 @@ def _measure(recording: Recording) -> Levels:
 
 
 def _extremes(recording: Recording, pieces: Iterable[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
-    has_gaps, n_components = levels_of(recording).has_gaps, len(recording.header.components)
-    lowest, highest = np.full(n_components, np.inf), np.full(n_components, -np.inf)
+    lowest, highest = np.inf * np.array([[1], [-1]]).repeat(len(recording.header.components), axis=1)
     for start, stop in pieces:
         block = recording.block(start, stop)
-        valid = np.isfinite(block) if has_gaps else True
-        lowest = np.minimum(lowest, block.min(axis=1, where=valid, initial=np.inf))
-        highest = np.maximum(highest, block.max(axis=1, where=valid, initial=-np.inf))
+        low, high = block.min(axis=1, initial=np.inf), block.max(axis=1, initial=-np.inf)
+        if not np.isfinite([low, high]).all():
+            valid = np.isfinite(block)
+            low, high = block.min(axis=1, where=valid, initial=np.inf), block.max(axis=1, where=valid, initial=-np.inf)
+        lowest, highest = np.minimum(lowest, low), np.maximum(highest, high)
     return lowest, highest

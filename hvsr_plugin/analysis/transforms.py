@@ -135,7 +135,7 @@ class Transforms:
         response, notes = instrument_response(recording, settings, bins)
         self.notes += [note for note in notes if note not in self.notes]
 
-        raw, means = recording, levels_of(recording).mean.ravel() * (settings.offset == "record")
+        raw, means = recording, levels_of(recording).mean.ravel() if settings.offset == "record" else np.zeros(3)
         if settings.offset == "auto":
             recording = without_drift(raw, settings.f_min)
         elif settings.offset.endswith("pass"):

@@ -10,6 +10,8 @@ from ...findings.finding import Finding
 from ..recording import COMPONENT_NAMES, Recording
 
 _FEWEST_CLIPPED = 5
+# Extremes are taken over stretches of this many samples, so that counting them need look at few.
+_STRETCH = 1 << 13
 
 
 @dataclass
@@ -21,6 +23,7 @@ class _Extreme:
     count: int = 0
 
     def see(self, samples: np.ndarray, value: float) -> None:
+        """`value` is the extreme of these samples."""
         if self.sign * value > self.level:
             self.level, self.count = self.sign * value, 0
         if self.sign * value == self.level:
@@ -41,13 +44,16 @@ def find_faults(recording: Recording) -> Faults:
     n_missing = 0
     for start, stop in recording.pieces():
         block = recording.block(start, stop)
-        highs, lows = block.max(axis=1), block.min(axis=1)
+        edges = np.arange(0, stop - start, _STRETCH)
+        highs, lows = np.maximum.reduceat(block, edges, axis=1), np.minimum.reduceat(block, edges, axis=1)
         if np.isnan(highs).any():
             n_missing += np.count_nonzero(np.isnan(block).any(axis=0))
-            highs, lows = np.fmax.reduce(block, axis=1), np.fmin.reduce(block, axis=1)
-        for samples, (top, bottom), high, low in zip(block, extremes, highs.tolist(), lows.tolist()):
-            top.see(samples, high)
-            bottom.see(samples, low)
+            highs, lows = np.fmax.reduceat(block, edges, axis=1), np.fmin.reduceat(block, edges, axis=1)
+        for samples, pair, *of_stretches in zip(block, extremes, highs, lows):
+            for extreme, values in zip(pair, of_stretches):
+                value = extreme.sign * np.fmax.reduce(extreme.sign * values)
+                for edge in edges[values == value].tolist():
+                    extreme.see(samples[edge : edge + _STRETCH], value)
 
     spans = [top.level + bottom.level for top, bottom in extremes]
     warnings = []

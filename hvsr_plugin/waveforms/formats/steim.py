@@ -22,14 +22,16 @@ _PAIRS = np.array([[(byte >> shift & 3) << 2 for shift in (6, 4, 2, 0)] for byte
 
 
 class _Packing(NamedTuple):
-    counts: np.ndarray
-    widths: np.ndarray
-    unused_bits: np.ndarray
+    """Tables for `bytes.translate`, which looks bytes up three times quicker than numpy does."""
+
+    counts: bytes
+    widths: bytes
+    unused_bits: bytes
 
     @classmethod
     def of(cls, table: list[tuple[int, int]]) -> _Packing:
-        counts, widths = np.array(table, np.int32).T
-        return cls(counts.astype(np.intp), widths.copy(), (32 - counts * widths) % 32)
+        rows = [(count, width, -count * width % 32) for count, width in table]
+        return cls(*(bytes(column).ljust(256, b"\0") for column in zip(*rows)))
 
 
 _PACKINGS = {1: _Packing.of(_STEIM1), 2: _Packing.of(_STEIM2)}
@@ -49,14 +51,16 @@ def decode_steim(frames: np.ndarray, n_frames: np.ndarray, counts: np.ndarray, l
     words, codes = _words(frames, level, big)
     heads = (np.cumsum(n_frames) - n_frames) * 16
     codes[heads + 1] = codes[heads + 2] = 0
-    codes = codes.astype(np.intp)
-    places = np.zeros(len(words) + 1, np.intp)
-    in_words = packing.counts.take(codes)
-    np.cumsum(in_words, out=places[1:])
-    held = np.diff(places[heads], append=places[-1])
+    counts_in_words, widths, unused_bits = (
+        np.frombuffer(codes.tobytes().translate(each), np.uint8) for each in packing
+    )
+    places = np.empty(len(words) + 1, np.intp)
+    places[0], places[1:] = 0, counts_in_words
+    np.add.accumulate(places, out=places)
+    held = np.diff(places[np.append(heads, len(words))])
     whole = held >= counts
 
-    differences = _differences(words, codes, in_words, places, packing)
+    differences = _differences(words << unused_bits if level == 2 else words, widths, counts_in_words, places)
     wanted = np.where(whole, counts, 0)
     if (spare := held - wanted).any():
         keep = np.ones(len(differences), bool)
@@ -69,7 +73,7 @@ def decode_steim(frames: np.ndarray, n_frames: np.ndarray, counts: np.ndarray, l
     differences[starts] = words[heads[whole] + 1]
     lasts = np.add.reduceat(differences, starts, dtype=np.int32)
     differences[starts[1:]] -= lasts[:-1]
-    return Decoded(np.cumsum(differences, out=differences), whole, lasts == words[heads[whole] + 2])
+    return Decoded(np.cumsum(differences, dtype=np.int32, out=differences), whole, lasts == words[heads[whole] + 2])
 
 
 def _words(frames: np.ndarray, level: int, big: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -86,19 +90,14 @@ def _words(frames: np.ndarray, level: int, big: bool) -> tuple[np.ndarray, np.nd
     return words, codes
 
 
-def _differences(
-    words: np.ndarray, codes: np.ndarray, counts: np.ndarray, places: np.ndarray, packing: _Packing
-) -> np.ndarray:
+def _differences(words: np.ndarray, widths: np.ndarray, counts: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Words are unpacked slot by slot, from the last. What a word gives beyond its count, later words overwrite."""
-    differences = np.empty(places[-1] + _MOST_IN_A_WORD, np.int32)
-    widths, starts = packing.widths.take(codes), places[:-1]
-    if packing.unused_bits.any():
-        words = words << packing.unused_bits.take(codes)
+    differences, starts = np.empty(places[-1] + _MOST_IN_A_WORD, np.int32), places[:-1]
     most = int(counts.max())
     usual = next((each for each in range(1, most) if np.count_nonzero(counts > each) < len(counts) / 3), most)
     fuller = np.flatnonzero(counts > usual)
     for rows, slots in ((fuller, range(usual, most)), (slice(None), range(usual))):
-        own, own_widths, own_starts = words[rows], widths[rows], starts[rows]
+        own, own_widths, own_starts = words[rows], widths[rows].astype(np.int32), starts[rows]
         down = 32 - own_widths
         for slot in reversed(slots):
             differences[slot:][own_starts] = (own << own_widths * slot if slot else own) >> down
