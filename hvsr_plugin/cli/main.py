@@ -23,7 +23,7 @@ _MAIN_JOB = "survey"
 
 
 def build_parser(wanted: str = "") -> argparse.ArgumentParser:
-    """With every command, unless the one `wanted` is of the main job, which then starts sooner."""
+    """With every command, or only as far as the one `wanted`, which then starts sooner. The main job comes first."""
     parser = argparse.ArgumentParser(
         prog="hvsr",
         description="H/V spectral ratios of ambient noise, from recordings to a microzonation map.",
@@ -32,15 +32,16 @@ def build_parser(wanted: str = "") -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"hvsr {VERSION}")
     subparsers = parser.add_subparsers(prog="hvsr", metavar="COMMAND", required=True, help=argparse.SUPPRESS)
-    names = [found.name for found in pkgutil.iter_modules(commands.__path__)]
-    names = [_MAIN_JOB] if wanted in ("run", "load", "compute") else names
-    topics = [importlib.import_module(f".{name}", commands.__name__) for name in names]
-    sections: dict[str, list[str]] = {title: [] for title in _SECTIONS.values()}
-    for topic in sorted(topics, key=lambda topic: topic.ORDER):
-        known = len(subparsers.choices)
+    summaries = []
+    for name in sorted((found.name for found in pkgutil.iter_modules(commands.__path__)), key=_MAIN_JOB.__ne__):
+        topic, known = importlib.import_module(f".{name}", commands.__name__), len(subparsers.choices)
         topic.register(subparsers)
-        title = _SECTIONS[max(start for start in _SECTIONS if start <= topic.ORDER)]
-        sections[title] += [_summary(*entry) for entry in list(subparsers.choices.items())[known:]]
+        if wanted in subparsers.choices:
+            return parser
+        summaries.append((topic.ORDER, [_summary(*entry) for entry in list(subparsers.choices.items())[known:]]))
+    sections: dict[str, list[str]] = {title: [] for title in _SECTIONS.values()}
+    for order, lines in sorted(summaries, key=lambda each: each[0]):
+        sections[_SECTIONS[max(start for start in _SECTIONS if start <= order)]] += lines
     listing = ("\n".join([f"{title}:", *lines]) for title, lines in sections.items())
     parser.epilog = "\n\n".join([*listing, "Start with 'hvsr run survey.gpkg FOLDER', or try 'hvsr demo DIR'."])
     return parser
