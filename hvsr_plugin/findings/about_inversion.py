@@ -11,6 +11,9 @@ GROUPS = (
         "no-peak-to-fit": "The fitted band has no peak, so the depth to bedrock is little more than assumed.",
         "lower-peak-fitted": "The depth is that of the peak at {frequency:.3g} Hz, below F0 ({f0:.3g} Hz). | If that "
         "peak is noise, pick F0 by hand, or fit from above it (fit_from).",
+        "maybe-deeper": "H/V is also high at {frequency:.2g} Hz. That was taken for wind, and the fit starts at "
+        "{start:.2g} Hz. If the ground makes it, the bedrock lies far deeper, and Vs30 may be lower. | If the geology "
+        "allows that, fit from below it (fit_from).",
     }),
     Group(True, "Look at the fit. Mend the curve, the band or the constraint, or leave the site's model out.", {
         "poor-fit": "The models miss the curve by a factor of {factor:.2f} on average, from {low:.2g} to {high:.2g} Hz."

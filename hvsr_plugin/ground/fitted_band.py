@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..analysis.peaks import FALL_WITHIN
+from ..analysis.peaks import FALL_WITHIN, LOWEST_PEAK
 from ..analysis.relief import Relief, relief_of, standard_error
 from ..analysis.result import Result
 from ..analysis.smoothing import variance_by_chance
@@ -19,7 +19,7 @@ _CEILINGS, _FEWEST, _HIGHEST = 4, 5, 20.0
 _MACHINERY_WITHIN = 1.15
 # The variance of ln H/V between windows, beyond chance, of a hump that wind makes.
 _GUSTY = 0.1
-_CALM = np.log(1.5)
+_CALM, _RISES_AGAIN = np.log(1.5), np.log(1.4)
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Band:
     """H/V as the quadratic merge measures it, and the `error` of its logarithm that the windows show.
 
     The first `ceilings` points lie below the band. Wind and tilt may have raised them, so a model need only stay under
-    them. `peak` is the lowest resonance that is believed, in Hz.
+    them. `peak` is the lowest resonance that is believed, in Hz, and `high_below` where there may be a lower one.
     """
 
     frequency: np.ndarray
@@ -35,6 +35,7 @@ class Band:
     error: np.ndarray
     ceilings: int
     peak: float | None
+    high_below: float | None
 
 
 def band_of(result: Result, settings: InversionSettings) -> Band:
@@ -45,7 +46,10 @@ def band_of(result: Result, settings: InversionSettings) -> Band:
         raise HvsrError(f"The curve has only {len(frequency)} values, too few to fit. Compute it at more frequencies.")
     said = {each.code: each.values for each in result.findings}
     relief = relief_of(frequency, hv)
-    peak = None if "wind" in said else _lowest_peak(result, relief, relief.of(frequency, gusts))
+    if settings.fit_from and not result.manual:
+        peak = _lowest_hill(result, relief, settings.fit_from)
+    else:
+        peak = None if "wind" in said else _lowest_peak(result, relief, relief.of(frequency, gusts))
 
     # A recorder's filter and a sensor's own noise bend the curve's ends.
     top = frequency[-1] * (0.8 if "highest-lowered" in said else 1)
@@ -72,7 +76,7 @@ def band_of(result: Result, settings: InversionSettings) -> Band:
 
     of_the_mean = np.nan_to_num(standard_error(result.curve.hv_sd[known], max(result.n_windows, 1)), posinf=0)
     error = np.sqrt(sampled(of_the_mean**2 + gusts / 4))
-    return Band(np.exp(logs), np.exp(sampled(np.log(hv))), error, ceilings, peak)
+    return Band(np.exp(logs), np.exp(sampled(np.log(hv))), error, ceilings, peak, _high_below(relief, bottom, low))
 
 
 def as_quadratic(result: Result) -> np.ndarray:
@@ -102,6 +106,26 @@ def _lowest_peak(result: Result, relief: Relief, gusts: np.ndarray) -> float | N
 
     natural = (each.frequency for each in result.peaks if each.well_formed and not each.machinery)
     return min([result.f0, *(each for each in natural if is_calm(relief.place_of(each)))])
+
+
+def _lowest_hill(result: Result, relief: Relief, start: float) -> float | None:
+    """Whoever sets the band's start vouches for all that lies above it, and for nothing below."""
+    tones = np.log([each.frequency for each in result.peaks if each.machinery])
+    hills = [
+        each.frequency
+        for each in relief.hills
+        if each.height > LOWEST_PEAK
+        and each.significant
+        and (np.abs(tones - np.log(each.frequency)) > np.log(_MACHINERY_WITHIN)).all()
+    ]
+    return min((each for each in (result.f0, *hills) if each and each >= start), default=None)
+
+
+def _high_below(relief: Relief, bottom: float, low: float) -> float | None:
+    """Where the part that is left out is highest, if that could be a peak."""
+    level = np.where((relief.frequency >= bottom) & (relief.frequency < low), relief.level, -np.inf)
+    is_high = level.max() > max(np.log(LOWEST_PEAK), relief.level[relief.place_of(low)] + _RISES_AGAIN)
+    return float(relief.frequency[level.argmax()]) if is_high else None
 
 
 def _foot(relief: Relief, peak: float | None) -> float:

@@ -11,6 +11,7 @@ import numpy as np
 from ..analysis.result import Result
 from ..feedback import Feedback
 from ..findings.finding import Finding
+from ..waveforms.allocator import reuse_freed_memory
 from .constraints import Constraints
 from .diffuse_field import diffuse_hv
 from .dispersion_file import Dispersion, read_dispersion
@@ -44,11 +45,12 @@ def invert(
 
     With no constraint the velocities are only assumed, since H/V is the same for a thicker and stiffer ground.
     """
+    reuse_freed_memory()
     known, settings = constraints or Constraints(), settings or InversionSettings()
     dispersion = read_dispersion(known.dispersion) if known.dispersion else None
     band = band_of(result, settings)
     water_table = None if known.water_table is None else (known.water_table, known.water_table_error)
-    build = partial(models_of, peak=band.peak, water_table=water_table)
+    build = partial(models_of, peak=band.peak, water_table=water_table, lower=band.high_below)
 
     def evidence(misfit: Misfit) -> Evidence:
         return lambda draws: misfit(build(draws))
@@ -80,6 +82,8 @@ def _about_the_fit(ensemble: Ensemble, band: Band, result: Result) -> Iterator[F
         yield Finding("no-peak-to-fit")
     elif band.peak < (result.f0 or 0) / 1.3:
         yield Finding("lower-peak-fitted", frequency=band.peak, f0=result.f0)
+    if band.high_below:
+        yield Finding("maybe-deeper", frequency=band.high_below, start=ensemble.frequency[0])
     if result.review:
         yield Finding("curve-in-doubt")
 

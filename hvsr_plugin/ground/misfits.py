@@ -16,7 +16,7 @@ from .rayleigh import phase_velocity
 Misfit = Callable[[Model], np.ndarray]
 
 # How real ln H/V differs from a flat, elastic stack's: by an offset, by swells of this length in ln f, and by point.
-_OFFSET, _SWELL, _SWELL_LENGTH, _WHITE = 0.13, 0.17, 0.25, 0.08
+_OFFSET, _SWELL, _SWELL_LENGTH, _WHITE = 0.14, 0.19, 0.25, 0.08
 _OVER_THE_CEILING = 0.25
 # Damping and smoothing keep a measured peak from rising far above this, while an elastic one does.
 _BLUNTED_AT = 10.0

@@ -26,20 +26,28 @@ _FASTEST_COVER, _FASTEST_BASE, _WATER_VP = 2400.0, 4000.0, 1450.0
 _SKIN = 3.0
 
 
-def models_of(draws: np.ndarray, peak: float | None = None, water_table: tuple[float, float] | None = None) -> Model:
+def models_of(
+    draws: np.ndarray,
+    peak: float | None = None,
+    water_table: tuple[float, float] | None = None,
+    lower: float | None = None,
+) -> Model:
     """A model for each row of `DRAWS` numbers.
 
-    With a `peak`, in Hz, most of them resonate near it, and the rest lower. `water_table` is a depth and its error.
+    With a `peak`, in Hz, most of them resonate near it, and the rest lower. Where the curve may have a `lower` one,
+    nearly half resonate near that. `water_table` is a depth and its error.
     """
     tone, top, trend, roughness, base, poisson, water = draws.T[:7, :, None]
     widths, steps = draws[:, 7 : 7 + LAYERS], draws[:, 7 + LAYERS :]
-    resonance = _lognormal(tone, *_RESONANCE) if peak is None else peak * np.exp(0.25 * tone - _tail(-tone, 1.2))
+    resonance = _resonance(tone, peak, lower)
 
     shares = np.cumsum(np.exp(0.45 * widths), axis=1)
     shares = np.hstack([0 * tone, shares / shares[:, -1:]])
     jumps = _lognormal(roughness, *_ROUGHNESS) * steps + 0.7 * _tail(steps, 1.5) - 0.4 * _tail(-steps, 1.7)
     # A stiff bed on the base, such as weathered rock, hardly shows in H/V, and so must be allowed for.
     jumps[:, -1] += 0.5 * _tail(steps[:, -1], 0.6)
+    # So must soft ground under a dry or compacted crust, or a measurement of the top makes Vs30 too high.
+    jumps[:, :2] += 0.15 * _tail(steps[:, :2], 0.5) - 0.4 * _tail(-steps[:, :2], 0.6)
     wander, exponent = np.hstack([0 * tone, np.cumsum(jumps, axis=1)]), _EXPONENT[0] + _EXPONENT[1] * trend
     top_vs = _lognormal(top, *_TOP_VS)
     depth = top_vs / resonance / 3
@@ -59,6 +67,14 @@ def models_of(draws: np.ndarray, peak: float | None = None, water_table: tuple[f
     dry_vp = vs * (1.6 + _lognormal(poisson, 0.45, 0.7) / (1 + (vs / 1200) ** 2))
     wet_vp = (dry_vp**3 + _WATER_VP**3) ** (1 / 3)
     return layered(np.hstack([thickness, 0 * tone]), vs, 1 / (wet / wet_vp + (1 - wet) / dry_vp))
+
+
+def _resonance(draw: np.ndarray, peak: float | None, lower: float | None) -> np.ndarray:
+    if peak is None:
+        return _lognormal(draw, *_RESONANCE)
+    if lower is None:
+        return peak * np.exp(0.25 * draw - _tail(-draw, 1.2))
+    return np.exp(0.4 * draw + np.interp(draw, [-0.35, -0.05], np.log([1.4 * lower, 0.75 * peak])))
 
 
 def _lognormal(draw: np.ndarray, median: float, deviation: float) -> np.ndarray:

@@ -59,6 +59,11 @@ class SiteGround:
         """The findings that say more than `source` and `notes` do."""
         return [each for each in self.findings if each.code not in _SAID_OTHERWISE]
 
+    @property
+    def in_doubt(self) -> bool:
+        """Whether a person must look at it."""
+        return any(each.review for each in self.findings)
+
     def figures(self) -> dict[str, Bounds]:
         """`depth`, `vs30` and `vseq`, and the factors once there are some. One model has no bounds."""
         if (models := self.models) is None:

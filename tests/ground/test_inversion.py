@@ -82,7 +82,7 @@ def test_each_constraint_brings_the_truth_within_narrow_bounds(curve, known, wid
     assert holds(ensemble.vs30, TRUTH.vs30, width)
     assert ensemble.depth.low < 20 < ensemble.depth.high
     # The climb at the curve's low end is a doubt of the curve's own.
-    assert (ensemble.constrained, codes(ensemble)) == (True, ["curve-in-doubt"])
+    assert (ensemble.constrained, codes(ensemble)) == (True, ["maybe-deeper", "curve-in-doubt"])
     own, prior = ensemble.profile([10]), ensemble.prior_profile([10])
     assert own.high / own.low < 0.6 * prior.high / prior.low
 
@@ -142,6 +142,27 @@ def test_a_lower_peak_is_fitted_only_where_the_curve_comes_down_below_it(curve):
     hump = 3 * np.exp(-((np.log(FREQUENCY / 0.8) / 0.2) ** 2))
     assert band_of(curve(HV + hump), QUICK).peak == pytest.approx(0.8, rel=0.05)
     assert band_of(curve(HV + hump + 0.9 * (FREQUENCY < 1)), QUICK).peak > 3
+
+
+def test_a_deep_peak_that_is_taken_for_wind_is_named_and_fitted_as_the_finding_advises(curve):
+    deep = layered([5, 12, 150, 0], [170, 110, 260, 900], [340, 1500, 1600, 2200])
+    windy = curve(np.hypot(diffuse_hv(deep, FREQUENCY), 5 * (0.2 / FREQUENCY) ** 2))
+    known = Constraints(top_depth=5, top_vs=170)
+    (said,) = (each for each in invert(windy, known, QUICK).findings if each.code == "maybe-deeper")
+    assert said.values["frequency"] < 0.5 < said.values["start"]
+    advised = invert(windy, known, QUICK.changed({"fit_from": 0.25}))
+    assert holds(advised.depth, deep.depth, 3)
+    assert "maybe-deeper" not in codes(advised)
+
+
+def test_fitting_from_above_a_lower_peak_goes_back_to_f0(curve):
+    result = curve(HV + 3 * np.exp(-((np.log(FREQUENCY / 0.8) / 0.2) ** 2)))
+    assert band_of(result, QUICK.changed({"fit_from": 2})).peak == pytest.approx(result.f0, rel=0.05)
+
+
+def test_the_prior_allows_soft_ground_under_a_crust():
+    models = models_of(np.random.default_rng(0).standard_normal((4000, DRAWS)), 0.5)
+    assert np.mean(models.vs30 < models.average_vs(5)) == pytest.approx(0.25, abs=0.05)
 
 
 def test_the_merge_does_not_change_what_is_fitted(curve):
