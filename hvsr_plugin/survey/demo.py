@@ -9,6 +9,8 @@ import numpy as np
 
 from ..feedback import Feedback, stop_if_cancelled
 from ..files import PathLike
+from ..ground.diffuse_field import diffuse_hv
+from ..ground.model import layered
 from ..outputs.writing import all_or_none, written_whole
 from ..text.spreadsheet import save_csv
 from .run import run_survey
@@ -56,7 +58,7 @@ def write_demo_recordings(folder: PathLike, *, seed: int = DEMO_SEED, feedback: 
     for number, (lon, lat) in enumerate(positions, 1):
         stop_if_cancelled(feedback)
         name, f0 = f"SYN{number:02}", true_f0(lon, lat)
-        contrast = rng.uniform(0.05, 0.13)
+        contrast = rng.uniform(3.5, 4.2)
         for day in range(1, 3 if number in _RECORDED_TWICE else 2):
             samples = _with_traffic(_noise(f0, contrast, rng), rng)
             _write_saf(recordings / f"{name}_202406{day:02}_1000.saf", name, day, lon, lat, samples)
@@ -97,16 +99,27 @@ def _positions(rng: np.random.Generator) -> list[list[float]]:
     return (km / _KM_A_DEGREE + _CENTRE).round(6).tolist()
 
 
+def _true_hv(f0: float, contrast: float, frequency: np.ndarray) -> np.ndarray:
+    """Of a diffuse field in sediments that stiffen downwards, over rock that is `contrast` times their mean Vs."""
+    depth = true_depth(f0)
+    edges = depth * np.linspace(0, 1, 6) ** 2
+    vs = 1.1 * 140 * ((edges[1:] + edges[:-1]) / 2) ** 0.2
+    vs = np.append(vs, contrast * 4 * f0 * depth)
+    model = layered(np.append(np.diff(edges), 0), vs, np.maximum(2 * vs, 1500 * (edges > 5)))
+    some = f0 * np.geomspace(0.1, 40, 400)
+    hv = diffuse_hv(model, some, rough=True)
+    # The layers put the peak within some percent of F0. It is moved there exactly, and sharpened.
+    some *= f0 / some[hv.argmax()]
+    return np.interp(frequency, some, hv * (0.9 + 0.3 * np.exp(-np.abs(np.log(some / f0)) / 0.08)))
+
+
 def _noise(f0: float | None, contrast: float, rng: np.random.Generator) -> np.ndarray:
-    """Z, N and E. The horizontals pass through one damped layer, of that impedance `contrast`, over rock."""
+    """Z, N and E."""
     n_samples = _RATE * _SECONDS
     frequency = np.fft.rfftfreq(n_samples, 1 / _RATE)
     spectra = np.fft.rfft(rng.standard_normal((3, n_samples))) / np.hypot(1, frequency / 4)
     if f0 is not None:
-        phase = np.pi / 2 * frequency / f0 * (1 - 0.04j)
-        # The vertical is damped alike, so that H/V stays near 1 far above F0.
-        spectra[1:] /= np.cos(phase) + 1j * contrast * np.sin(phase)
-        spectra[0] /= np.cosh(phase.imag)
+        spectra[1:] *= _true_hv(f0, contrast, frequency)
     samples = np.fft.irfft(spectra, n_samples)
     return samples * 400 / samples[0].std()
 
