@@ -14,7 +14,8 @@ from .imported import origin_of
 from .model import NEW, STALE, StoredRecording
 from .placing import review_positions
 from .stations.loaded_values import Ledger
-from .storage.schema import SITE_COLUMNS
+from .storage.our_fields import OUR_FIELDS
+from .storage.report_notes import hand_over_notes
 from .storage.store import Survey, open_survey
 from .storage.styles import refresh_style
 
@@ -77,8 +78,8 @@ def move(survey: Survey, recordings: Sequence[PathLike | int], site: str) -> Non
 
 
 def merge(survey: Survey, sites: Sequence[str | int], into: str) -> None:
-    """The user's own fields come along where the site that stays has no value."""
-    merged, ours = survey.sites(sites), {column.name for column in SITE_COLUMNS} - {"elevation"}
+    """The user's own fields come along where the site that stays has no value. So do comments and photographs."""
+    merged, ours = survey.sites(sites), OUR_FIELDS - {"elevation"}
     if merged and into.casefold() not in map(str.casefold, survey.site_names().values()):
         rearranging.rename_site(survey, merged[0].id, into)
     target = _site_called(survey, into)
@@ -90,6 +91,7 @@ def merge(survey: Survey, sites: Sequence[str | int], into: str) -> None:
         lacking = {name for name, value in survey.site(target).fields.items() if value is None} - ours
         if values := {name: site.fields[name] for name in lacking if site.fields[name] is not None}:
             survey.update_site(target, **values)
+        hand_over_notes(survey, site, survey.site(target))
         rearranging.remove_sites(survey, [site.id])
 
 

@@ -5,8 +5,20 @@ import shlex
 import shutil
 
 import pytest
+from PIL import Image
 
-from hvsr_microzonation import HvsrError, compute_hv, drop_recording, drop_site, merge_sites, move_recording, run_survey
+from hvsr_microzonation import (
+    HvsrError,
+    add_photos,
+    compute_hv,
+    drop_recording,
+    drop_site,
+    merge_sites,
+    move_recording,
+    read_notes,
+    run_survey,
+    write_note,
+)
 from support import algorithm, hvsr, query
 from support.loading import Field
 
@@ -65,6 +77,19 @@ def test_sites_merge_with_their_fields_and_stay_merged(field):
     run_survey(field.survey, field.folder)
     (site,) = field.sites.values()
     assert (site.name, site.lat, site.fields["soil"], site.fields["n_windows"]) == ("A", 45, "clay", n_windows)
+
+
+def test_comments_and_photographs_go_with_a_site_that_is_merged(field, tmp_path):
+    Image.new("RGB", (8, 8)).save(tmp_path / "north.jpg")
+    for site in "AB":
+        write_note(field.survey, f"Seen at {site}.", site=site)
+        add_photos(field.survey, tmp_path / "north.jpg", site=site)
+    merge_sites(field.survey, "B", "A")
+    assert [note[1:4] for note in read_notes(field.survey)] == [
+        ("A", "", "Seen at A.\nSeen at B."),
+        ("A", "north.jpg", ""),
+        ("A", "B north.jpg", ""),
+    ]
 
 
 def test_a_name_that_is_unknown_or_stands_for_two_changes_nothing(field):

@@ -15,6 +15,7 @@ from ..model import Site, StoredRecording
 from ..placing import move_site
 from ..storage import geopackage
 from ..storage.geopackage import Column
+from ..storage.our_fields import OUR_FIELDS
 from ..storage.schema import SITE_COLUMNS
 from ..storage.site_settings import own_settings, pick_of
 from ..storage.store import Survey
@@ -22,9 +23,8 @@ from .geodesy import Position, metres_between, position_of, shown_distance
 from .matching import SAME_POINT, Matching
 
 _FACT = "loaded"
-_OURS = {column.name for column in SITE_COLUMNS}
 # Exports add the first four, and SQLite has its own use for the others.
-_RESERVED = {*_OURS, "lon", "lat", "x", "y", "geometry", "fid", "rowid", "oid", "_rowid_"}
+_RESERVED = {*OUR_FIELDS, "lon", "lat", "x", "y", "geometry", "fid", "rowid", "oid", "_rowid_"}
 
 
 class Listing(NamedTuple):
@@ -92,9 +92,9 @@ class Ledger:
         return site.name == self._written[site.id].get("name")
 
     def is_untouched(self, site: Site) -> bool:
-        """Whether nothing of the user's would be lost with this site."""
+        """Whether nothing of the user's would be lost with this site. A model or a ratio may be theirs."""
         written = self._written[site.id]
-        theirs = (site.fields.keys() - _OURS) | {"name", "elevation"}
+        theirs = (site.fields.keys() - {column.name for column in SITE_COLUMNS}) | {"name", "elevation"}
         return (
             all(site.fields[name] == written.get(name) for name in theirs)
             and not self._was_moved(site)

@@ -112,7 +112,7 @@ def _fields(ground: SiteGround, code: str) -> dict[str, Any]:
         "g_class_p": probability and round(probability, 2),
         "g_code": name and choice_label("code", code),
         "g_misfit": round(float(ground.ensemble.misfit), 3) if ground.ensemble and not ground.own else None,
-        "g_review": int(any(each.review for each in ground.findings)),
+        "g_review": int(ground.in_doubt),
         "g_status": OK,
         "g_msg": " ".join(ground.findings),
     }

@@ -58,6 +58,20 @@ def save_note(survey: Survey, note: Note, site: Site | None = None, picture: byt
         )
 
 
+def hand_over_notes(survey: Survey, site: Site, heir: Site) -> None:
+    """A comment goes after the heir's own. A photograph keeps its name, unless the heir has one of that name."""
+    notes = load_notes(survey)
+    own = {(note.kind, note.title): note for note in notes if note.site == heir.name}
+    for note in (each for each in notes if each.site == site.name):
+        namesake = own.get((note.kind, note.title))
+        if namesake and note.kind == COMMENT:
+            save_note(survey, namesake._replace(text=f"{namesake.text}\n{note.text}"), heir)
+            remove_notes(survey, [note])
+        else:
+            title = f"{site.name} {note.title}" if namesake else note.title
+            save_note(survey, note._replace(site=heir.name, title=title), heir)
+
+
 def remove_notes(survey: Survey, notes: Sequence[Note]) -> None:
     for note in notes:
         survey.db.execute("DELETE FROM hvsr_report_notes WHERE id = ?", (note.id,))
