@@ -45,7 +45,7 @@ def draw_hv(
         entries.append((_plot(axes, *bounds, look, "deviation"), look.line("deviation").label))
     entries += _draw_peaks(axes, result, look)
     dress(axes, look, frequency_scale(curve.frequency, look), hv_scale(result))
-    add_legend(axes, look, entries + behind, clear_corner(curve.frequency, curve.hv))
+    add_legend(axes, look, entries + behind, clear_corner(curve.frequency, curve.hv, result.f0))
 
 
 def draw_directions(axes: Axes, result: Result, look: Look = PLAIN) -> None:
@@ -57,7 +57,7 @@ def draw_directions(axes: Axes, result: Result, look: Look = PLAIN) -> None:
     entries.append((_plot(axes, curve.frequency, curve.hv, look, "hv"), look.line("hv").label))
     entries += _mark_f0(axes, result, look)
     dress(axes, look, frequency_scale(curve.frequency, look), directions_scale(result, look))
-    return add_legend(axes, look, entries, clear_corner(curve.frequency, curve.hv))
+    return add_legend(axes, look, entries, clear_corner(curve.frequency, curve.hv, result.f0))
 
 
 def draw_spectra(axes: Axes, result: Result, look: Look = PLAIN, *, units: str = "") -> None:
@@ -228,8 +228,11 @@ def _highest(curves: Sequence[np.ndarray]) -> float:
     return float(values.max()) if len(values) else 1.0
 
 
-def clear_corner(frequency: np.ndarray, values: np.ndarray) -> str:
-    """The upper corner under which a curve stays lower. matplotlib's own search is slow."""
-    place = np.log(frequency / frequency[0]) / np.log(frequency[-1] / frequency[0] + 1e-9)
+def clear_corner(frequency: np.ndarray, values: np.ndarray, f0: float | None = None) -> str:
+    """The upper corner away from F0, or else that under which a curve stays lower. matplotlib's search is slow."""
+    span = np.log(frequency[-1] / frequency[0] + 1e-9)
+    if f0 and abs(off_centre := np.log(f0 / frequency[0]) / span - 0.5) > 0.03:
+        return "upper left" if off_centre > 0 else "upper right"
+    place = np.log(frequency / frequency[0]) / span
     left, right = (_highest([values[side]]) for side in (place < 0.35, place > 0.65))
     return "upper left" if left < right else "upper right"

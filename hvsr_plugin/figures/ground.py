@@ -23,17 +23,25 @@ def draw_fit(axes: Axes, look: Look, measured: Curve, ensemble: Ensemble | None,
         entries.append((band, look.tr("Models, 90 %")))
     if own:
         entries.append((axes.plot(*own, color=OWN, linewidth=1.6)[0], look.tr("This model")))
-    known = measured[1][measured[1] > 0]
-    heights = Scale("H/V", min(known.min() / 1.3, 0.5), max(known.max() * 2, 5), log=True)
-    dress(axes, look, frequency_scale(measured[0], look), heights)
+    dress(axes, look, frequency_scale(measured[0], look), fit_scale(measured[1]))
     add_legend(axes, look, entries, clear_corner(*measured))
 
 
-def profile_scales(ensemble: Ensemble | None, own: Model, look: Look) -> tuple[Scale, Scale]:
+def fit_scale(measured: np.ndarray) -> Scale:
+    known = measured[measured > 0]
+    return Scale("H/V", min(known.min() / 1.3, 0.5), max(known.max() * 2, 5), log=True)
+
+
+def profile_scales(ensemble: Ensemble | None, own: Model | None, look: Look) -> tuple[Scale, Scale]:
     """Vs and depth, with room round the models."""
-    bottom = 1.3 * max(float(own.depth), ensemble.depth.high if ensemble else 0, 8)
-    across = Scale("Vs (m/s)", min(70, own.vs.min() / 1.5), max(3000, own.vs.max() * 1.3), log=True)
-    return across, Scale(look.tr("Depth (m)"), 0, bottom)
+    bottom = 1.3 * max(float(own.depth) if own else 30, ensemble.depth.high if ensemble else 0, 8)
+    slowest, fastest = (own.vs.min() / 1.5, own.vs.max() * 1.3) if own else (np.inf, 0)
+    return Scale("Vs (m/s)", min(70, slowest), max(3000, fastest), log=True), Scale(look.tr("Depth (m)"), 0, bottom)
+
+
+def steps_of(model: Model, bottom: float) -> tuple[np.ndarray, np.ndarray]:
+    """Vs and depth at each corner of a profile."""
+    return np.repeat(model.vs, 2), np.repeat(np.append(model.tops, max(bottom, float(model.depth))), 2)[1:-1]
 
 
 def draw_profile(axes: Axes, look: Look, ensemble: Ensemble | None, own: Model, scales: tuple[Scale, Scale]) -> None:
@@ -46,8 +54,7 @@ def draw_profile(axes: Axes, look: Look, ensemble: Ensemble | None, own: Model, 
             (ensemble.profile(depths), MODELS, 0.45, look.tr("Models")),
         ):
             entries.append((axes.fill_betweenx(depths, *bounds[1:], color=colour, alpha=opacity, lw=0), label))
-    edges = np.append(own.tops, max(bottom, float(own.depth)))
-    axes.plot(np.repeat(own.vs, 2), np.repeat(edges, 2)[1:-1], color=OWN, linewidth=1.8)
+    axes.plot(*steps_of(own, bottom), color=OWN, linewidth=1.8)
     dress(axes, look, *scales)
     axes.invert_yaxis()
     axes.set_xticks([each for each in (30, 100, 300, 1000, 3000) if scales[0].low <= each <= scales[0].high])

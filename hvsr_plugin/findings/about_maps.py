@@ -29,8 +29,8 @@ GROUPS = (
         "few-sites": "With only {count} sites, the map and its bounds are rough. | Aim for {enough} or more.",
         "tall-buildings": "Eurocode 8's rule ends at {limit:g} m, so the period is extrapolated: {buildings:building}.",
         "few-boreholes": "A law from {count} boreholes is rough: mind its bounds.",
-        "overshoot": "The map runs from {low:.3g} to {high:.3g}, and the sites only from {least:.3g} to {most:.3g}. | "
-        "Its extremes are extrapolated: mind the uncertainty there.",
+        "overshoot": "The map runs from {low:.3g} to {high:.3g}, and the sites only from {least:.3g} to {most:.3g}. "
+        "Its extremes are extrapolated. | Mind the uncertainty there.",
         "narrow-classes": "The classes are narrower than the map can tell apart. | Give wider ones, or add sites.",
         "weak-groups": "The groups barely differ, so their borders are arbitrary. | Zones by F0 may serve better.",
         "law-extrapolated": "F0 is outside the boreholes' range, so the law is extrapolated: {sites:site}.",

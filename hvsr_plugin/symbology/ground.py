@@ -17,7 +17,11 @@ _CLASS_COLOURS = {
     "E": "#a50026", "none": "#762a83",
 }  # fmt: skip
 _ASSUMED = ("Velocities assumed, or model in doubt", """"g_source" IN ('assumed', 'hand-made') OR "g_review" = 1""")
-_UNSURE = ("Probability under 70 %, or model in doubt", '"g_class_p" < 0.7 OR "g_review" = 1')
+UNSURE_UNDER = 0.7
+_UNSURE = (
+    f"Probability under {100 * UNSURE_UNDER:.0f} %, or model in doubt",
+    f'"g_class_p" < {UNSURE_UNDER} OR "g_review" = 1',
+)
 
 
 def class_legend(names: Collection[str], code: str) -> dict[str, ZoneClass]:

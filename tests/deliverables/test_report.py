@@ -4,6 +4,7 @@ import re
 import shutil
 from dataclasses import replace
 
+import numpy as np
 import pytest
 
 from hvsr_microzonation import (
@@ -22,7 +23,7 @@ from hvsr_microzonation import (
 from hvsr_microzonation.hvsr_plugin.deliverables.report.evidence import as_stored, with_recordings
 from hvsr_microzonation.hvsr_plugin.deliverables.report.job import write_report
 from hvsr_microzonation.hvsr_plugin.deliverables.report.study import without_folders
-from hvsr_microzonation.hvsr_plugin.figures.curves import hv_scale
+from hvsr_microzonation.hvsr_plugin.figures.curves import clear_corner, hv_scale
 from hvsr_microzonation.hvsr_plugin.survey.model import Window
 from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_settings
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
@@ -321,3 +322,10 @@ def test_a_cancelled_report_leaves_the_earlier_one(mixed, tmp_path):
         write_report(mixed, tmp_path / "a.pdf", sites=["ROCK"], feedback=Cancelling())
     assert (tmp_path / "a.pdf").read_bytes() == earlier
     assert {path.name for path in tmp_path.iterdir()} == {"survey", "a.pdf"}
+
+
+@pytest.mark.parametrize(("f0", "corner"), [(4.2, "upper left"), (0.9, "upper right")])
+def test_a_legend_keeps_off_the_peak_however_high_the_curves_ends(f0, corner):
+    frequency = np.geomspace(0.2, 20, 100)
+    ends = 9 * ((frequency < 0.4) if f0 > 2 else (frequency > 10))
+    assert clear_corner(frequency, 1 + ends + 5 * np.exp(-50 * np.log(frequency / f0) ** 2), f0) == corner

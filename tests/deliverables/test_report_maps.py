@@ -85,11 +85,13 @@ def test_the_thickness_and_its_law_are_reported_where_they_exist(mixed, tmp_path
     assert hvsr("parameters", mixed, "--boreholes", tmp_path / "holes.csv", "-o", tmp_path / "h.gpkg").status == 0
     slope, intercept = np.polyfit(np.log(f0), np.log(80 / f0 * [1.05, 0.95, 1, 0.95, 1.05]), 1)
     site = next(each for each in read_sites(mixed) if each.name == "../a")
-    row = rf"\.\./a {site.f0:.2f} {np.exp(intercept) * site.f0**slope:.0f} \d+ \d+ Extrapolated"
+    row = rf"\.\./a \d+ \d+ {site.f0:.2f} (\S+ ){{5}}{np.exp(intercept) * site.f0**slope:.0f} \(\d+–\d+\) \*"
     text = " ".join(report(mixed)[0])
     assert "fitted to 5 boreholes with F0 from 1.00 to 4.00 Hz" in text and "follows from the map of F0" in text
     assert re.search(row, text)
-    assert re.search(row, " ".join(report(tmp_path / "h.gpkg", "--no-zones")[0]))
+    of_the_layer = " ".join(report(tmp_path / "h.gpkg")[0])
+    assert re.search(row, of_the_layer) and "follows from the map of F0" in of_the_layer
+    assert re.search(row, " ".join(report(mixed, "--language", "it")[0])), "the widest headings leave the row whole"
 
 
 def test_a_cell_of_the_surface_lies_where_the_frame_puts_its_middle():

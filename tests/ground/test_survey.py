@@ -14,6 +14,7 @@ from hvsr_microzonation import (
     export_survey,
     make_surface,
     make_zones,
+    merge_sites,
     pick_f0,
     read_sites,
 )
@@ -22,6 +23,7 @@ from hvsr_microzonation.hvsr_plugin.mapping.ground_models import model_ground
 from hvsr_microzonation.hvsr_plugin.survey.copying import copy_survey
 from hvsr_microzonation.hvsr_plugin.survey.storage.ground_results import read_ground
 from support import Log, algorithm, hvsr, query
+from support.deliverables import pdf_pages
 from support.ground import DEPTHS, true_model, write_record
 
 
@@ -162,6 +164,29 @@ def test_the_report_has_the_models_their_law_and_their_limits(modelled, tmp_path
     assert "FA 0.1–0.5 s" in text
     assert "(1 + z)^0." in text
     assert ("not been checked against a measured profile" in text) == (language == "en")
+
+
+def test_the_report_maps_the_classes_and_gives_each_model_a_place_on_its_sheet(modelled, tmp_path):
+    hvsr("set-model", modelled, "B", own_model(tmp_path), "--measured")
+    assert hvsr("report", modelled, tmp_path / "r.pdf", "--no-zones").status == 0
+    pages, sites = pdf_pages(tmp_path / "r.pdf"), {site.name: site.fields for site in read_sites(modelled)}
+    assert "the likeliest class of Eurocode 8 is" in pages[1]
+    (the_map,) = (page for page in pages if "The numbers are Vs30" in page)
+    assert all(text in the_map for text in ("Eurocode 8 E", "No class", "338"))
+    (of_d,) = (page for page in pages if page.startswith("D, continued"))
+    assert all(
+        text in of_d
+        for text in ("Shear-wave velocity", "Assumed beforehand", f"C ({100 * sites['D']['g_class_p']:.0f} %)")
+    )
+    text = " ".join(pages)
+    assert "g_vs30" not in text and "Field notes" not in text
+    assert "B The model was entered by hand" in text
+
+
+def test_a_site_takes_no_model_from_one_that_is_merged_into_it(modelled):
+    compute_hv(modelled, sites=["B"], settings={"bandwidth": 20})
+    merge_sites(modelled, "A", "B")
+    assert (fields(modelled, "g_vs30")["B"], fields(modelled, "g_class")["B"]) == (None, None)
 
 
 def test_the_fields_interpolate_and_zone_and_the_survey_keeps_its_zones_of_f0(modelled, tmp_path):

@@ -113,9 +113,24 @@ class Table(NamedTuple):
         rows = [[each if isinstance(each, Cell) else Cell(each) for each in row] for row in self.rows]
         return [[Cell(title, bold=True) for title in self.header]] * bool(self.header) + rows
 
+    def shrunk_to(self, whole: float) -> Table:
+        """In smaller type, where else a cell would break."""
+        sizes = (self._replace(points=self.points - less) for less in (0, 0.5, 1))
+        return next(
+            (each for each in sizes if sum(each._wanted(whole)) <= whole), self._replace(points=self.points - 1.25)
+        )
+
     def widths(self, whole: float) -> list[float]:
         """Where the columns do not fit, the headers break first, and then the widest columns."""
+        wanted = self._wanted(whole)
+        if (spare := whole - sum(wanted)) >= 0:
+            share = spare / len(wanted) if "r" in self.align else min(spare / len(wanted), _MOST_AIR)
+            return [*(each + share for each in wanted[:-1]), wanted[-1] + spare - share * (len(wanted) - 1)]
+        ranked = sorted(wanted)
+        cap = max((whole - sum(ranked[:count])) / (len(ranked) - count) for count in range(len(ranked)))
+        return [min(each, cap) for each in wanted]
 
+    def _wanted(self, whole: float) -> list[float]:
         def needed(cell: Cell, *, broken: bool = False) -> float:
             pieces = ["0000"] if cell.anchor else cell.text.split() if broken else cell.text.splitlines()
             return max((text_width(each, self.points, cell.bold) for each in pieces), default=0) + 2 * PADDING + 0.4
@@ -123,13 +138,8 @@ class Table(NamedTuple):
         columns = list(zip(*self.cells()))
         wanted = [max(map(needed, column)) for column in columns]
         if sum(wanted) > whole and self.header:
-            wanted = [max([needed(title, broken=True), *map(needed, others)]) for title, *others in columns]
-        if (spare := whole - sum(wanted)) >= 0:
-            share = spare / len(wanted) if "r" in self.align else min(spare / len(wanted), _MOST_AIR)
-            return [*(each + share for each in wanted[:-1]), wanted[-1] + spare - share * (len(wanted) - 1)]
-        ranked = sorted(wanted)
-        cap = max((whole - sum(ranked[:count])) / (len(ranked) - count) for count in range(len(ranked)))
-        return [min(each, cap) for each in wanted]
+            return [max([needed(title, broken=True), *map(needed, others)]) for title, *others in columns]
+        return wanted
 
 
 class Facts(NamedTuple):

@@ -33,9 +33,16 @@ class Chart:
     """`box` is the area within the axes. `rungs` names the ticks of the vertical axis by their values."""
 
     def __init__(
-        self, drawing: Drawing, box: Box, x: Scale, y: Scale, rungs: Mapping[float, str] | None = None
+        self,
+        drawing: Drawing,
+        box: Box,
+        x: Scale,
+        y: Scale,
+        rungs: Mapping[float, str] | None = None,
+        *,
+        downwards: bool = False,
     ) -> None:
-        self.drawing, self.box, self._x, self._y = drawing, box, x, y
+        self.drawing, self.box, self._x, self._y, self._downwards = drawing, box, x, y, downwards
         ticks = {value: _short(value) for value in round_ticks(x, int(box.width / 11)).tolist()}
         if rungs is None:
             rungs = {value: _short(value) for value in round_ticks(y, int(box.height / 6)).tolist()}
@@ -55,6 +62,7 @@ class Chart:
     def at(self, x: Any, y: Any) -> np.ndarray:
         """Points on the drawing, a row each."""
         across, up = np.broadcast_arrays(np.atleast_1d(_share(self._x, x)), _share(self._y, y))
+        up = 1 - up if self._downwards else up
         return np.column_stack(
             [self.box.left + across.ravel() * self.box.width, self.box.bottom - up.ravel() * self.box.height]
         )

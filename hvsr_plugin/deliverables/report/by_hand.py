@@ -7,6 +7,8 @@ from collections import Counter
 from collections.abc import Iterator
 
 from ...analysis.peaks import choose_f0
+from ...findings.finding import Finding
+from ...ground.site_ground import HAND_MADE, MEASURED
 from ...mapping.kept_zones import BROUGHT, EDITED
 from ...signals.steps import decode_steps, format_steps
 from ...survey.model import IN_USE, MANUAL, Site
@@ -37,6 +39,7 @@ def by_hand_chapter(study: Study) -> Iterator[Block]:
                     *_of_result(study, survey, site),
                     *_of_inputs(study, survey, site),
                     *_of_place(study, site, loaded.get(str(site.id), {})),
+                    *_of_ground(study, site),
                 ]
             )
         )
@@ -87,6 +90,11 @@ def _of_inputs(study: Study, survey: Survey, site: Site) -> Iterator[str]:
     used = stored_inputs(survey, site.id).get("recordings", [])
     for steps in dict.fromkeys(format_steps(decode_steps(each["steps"])) for each in used if each["steps"]):
         yield tr("The recordings were pre-processed: {steps}.", steps=steps)
+
+
+def _of_ground(study: Study, site: Site) -> Iterator[str]:
+    if code := {HAND_MADE: "hand-made-model", MEASURED: "measured-model"}.get(site.fields.get("g_source") or ""):
+        yield study.says(Finding(code))
 
 
 def _of_place(study: Study, site: Site, loaded: dict[str, list[float]]) -> Iterator[str]:

@@ -8,16 +8,16 @@ from pathlib import Path
 
 from ...errors import HvsrError
 from ...survey.model import Site
-from ...survey.storage.schema import SITE_COLUMNS
+from ...survey.storage.our_fields import OUR_FIELDS
 from ..document.pictures import PICTURE_ENDINGS, Picture, read_picture
-
-_OURS = {column.name for column in SITE_COLUMNS}
 
 
 def own_fields(site: Site) -> dict[str, str]:
     """Those that have a value which can be printed."""
     own = {
-        name: value for name, value in site.fields.items() if name not in _OURS and isinstance(value, (str, int, float))
+        name: value
+        for name, value in site.fields.items()
+        if name not in OUR_FIELDS and isinstance(value, (str, int, float))
     }
     texts = {name: f"{value:.10g}" if isinstance(value, float) else str(value).strip() for name, value in own.items()}
     return {name: text for name, text in texts.items() if text}

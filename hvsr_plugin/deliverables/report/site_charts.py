@@ -102,7 +102,7 @@ def _draw_hv(drawing: Drawing, box: Box, result: Result, evidence: Evidence, loo
         if others := [each for each in result.peaks if each.frequency != result.f0 and each.machinery == machinery]:
             keys.append(Key(label, Pen(fill=colour), marker))
             chart.dots([each.frequency for each in others], [each.amplitude for each in others], marker, keys[-1].pen)
-    chart.finish(keys + behind, on_left=_is_clearer_on_left(curve, curve.hv))
+    chart.finish(keys + behind, on_left=_is_clearer_on_left(curve, curve.hv, result.f0))
 
 
 def _draw_means(drawing: Drawing, box: Box, result: Result, names: Sequence[str], scale: Scale, look: Look) -> None:
@@ -114,11 +114,12 @@ def _draw_means(drawing: Drawing, box: Box, result: Result, names: Sequence[str]
     for name in names:
         chart.line(curve.frequency, getattr(curve, name), _key(look, name).pen)
     _mark_f0(chart, result, look)
-    chart.finish([_key(look, name) for name in names], on_left=_is_clearer_on_left(curve, getattr(curve, names[1])))
+    on_left = _is_clearer_on_left(curve, getattr(curve, names[1]), None if "z" in names else result.f0)
+    chart.finish([_key(look, name) for name in names], on_left=on_left)
 
 
-def _is_clearer_on_left(curve: Curve, values: np.ndarray) -> bool:
-    return clear_corner(curve.frequency, values) == "upper left"
+def _is_clearer_on_left(curve: Curve, values: np.ndarray, f0: float | None) -> bool:
+    return clear_corner(curve.frequency, values, f0) == "upper left"
 
 
 def _draw_azimuths(drawing: Drawing, box: Box, result: Result, evidence: Evidence, look: Look, tr: Translator) -> None:

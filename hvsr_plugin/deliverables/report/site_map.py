@@ -27,13 +27,25 @@ _ZONE_OPACITY = 0.45
 _NAME_WIDTH = 24
 _FEW_SITES, _MOST_NAMED, _MOST_CLASSES = 50, 150, 24
 _KEY_HEIGHT, _LEAST_HEIGHT = 3.6, 95
-_RING = Pen(_AMBER, 1.5)
+RING = Pen(_AMBER, 1.5)
 
 
 def site_map(study: Study, height: float) -> tuple[Drawing, Frame]:
     """With its legend, it is no taller than `height`."""
-    rows, zones, width = [row for row in study.rows if row.placed], study.found.zones, study.paper.width
+    rows, zones = [row for row in study.rows if row.placed], study.found.zones
     legend = {study.tr("Zones"): _zone_keys(study, zones) if zones else [], study.tr("Sites"): _site_keys(study, rows)}
+    return marked_map(study, height, [(row, _symbols(study, row)) for row in rows], legend, zones)
+
+
+def marked_map(
+    study: Study,
+    height: float,
+    sites: Sequence[tuple[Row, Sequence[Key]]],
+    legend: dict[str, list[Key]],
+    zones: Zones | None = None,
+) -> tuple[Drawing, Frame]:
+    """Some placed sites, each with its symbols."""
+    rows, width = [row for row, _ in sites], study.paper.width
     below = EDGE + _draw_legend(Drawing(width, 0), 0, legend)
     frame = Frame.around(
         mapped_corners(study), Box(EDGE, 0.3, width - EDGE - 0.3, max(height - below, 70)), study.crs, _LEAST_HEIGHT
@@ -46,9 +58,9 @@ def site_map(study: Study, height: float) -> tuple[Drawing, Frame]:
     size = float(np.clip(0.6 * gap, 1.5, 3.0))
     taken = [Box(x - size / 2, y - size / 2, size, size) for x, y in on_page.tolist()]
     labels = _draw_zones(drawing, frame, zones, on_page, 1.5 * size) if zones else []
-    for row, at in zip(rows, on_page):
-        for key in _symbols(study, row):
-            drawing.markers([at], key.marker, size + 1.3 if key.pen == _RING else size, key.pen)
+    for (_, keys), at in zip(sites, on_page):
+        for key in keys:
+            drawing.markers([at], key.marker, size + 1.3 if key.pen == RING else size, key.pen)
     for x, y, name in labels:
         drawing.text(x, y + 1, name, 8, 0.5, bold=True, halo=True)
         taken.append(Box(x - text_width(name, 8, True) / 2, y - 1.5, text_width(name, 8, True), 3))
@@ -79,7 +91,7 @@ def _symbols(study: Study, row: Row) -> list[Key]:
     else:
         keys.append(Key(tr("No value"), Pen(fill="#9e9e9e"), "o"))
     keys += [Key(tr("Outdated result"), Pen(_ALARM, 0.9), "D")] * (row.state == STALE)
-    return keys + [Key(tr("To review"), _RING, "o")] * bool(row.review)
+    return keys + [Key(tr("To review"), RING, "o")] * bool(row.review)
 
 
 def _site_keys(study: Study, rows: Sequence[Row]) -> list[Key]:

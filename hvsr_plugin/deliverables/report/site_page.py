@@ -6,7 +6,9 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ...analysis.result import Result
-from ...survey.model import FAILED, NEW, STALE, Site
+from ...ground.site_ground import SiteGround
+from ...survey.model import FAILED, NEW, OK, STALE, Site
+from ...survey.storage.ground_results import ground_settings, load_ground
 from ...survey.storage.report_notes import COMMENT, PHOTO, load_picture
 from ...survey.storage.store import Survey
 from ...text.language import Translator
@@ -16,6 +18,7 @@ from ..document.pagination import room_beside
 from ..document.pictures import Picture
 from .evidence import Evidence, as_stored, with_recordings
 from .field_notes import files_named, named_photographs, own_fields
+from .ground import model_on_a_sheet
 from .method import settings_in_brief
 from .site_charts import site_charts
 from .site_tables import sheet_anchor
@@ -27,18 +30,22 @@ _LEAST_HEIGHT, _USUAL_HEIGHT, _MOST_HEIGHT = 112, 140, 165
 
 
 class Stored(NamedTuple):
-    """What the survey holds for a sheet. `place` is the site's among the study's."""
+    """What the survey holds for a sheet. `place` is the site's among the study's. `code` is the building code."""
 
     place: int
     evidence: Evidence
     photographs: list[tuple[Picture, str]]
+    ground: SiteGround
+    code: str
 
 
 def stored_sheet(study: Study, survey: Survey, place: int) -> Stored:
     site = study.sites[place]
     notes = [note for note in study.kept.notes if note[:2] == (PHOTO, site.name)]
     photographs = [(Picture(load_picture(survey, note)), note.text or note.title) for note in notes]
-    return Stored(place, as_stored(survey, site), photographs)
+    return Stored(
+        place, as_stored(survey, site), photographs, load_ground(survey, site.id), ground_settings(survey).code
+    )
 
 
 def sheets_introduction(study: Study) -> Iterator[Block]:
@@ -68,29 +75,16 @@ def site_sheet(study: Study, stored: Stored) -> tuple[list[Block], list[str]]:
     if study.settings.field_notes and study.layer.file:
         homes = [folder for trace in evidence.traces for folder in list(trace.stored.source.paths[0].parents)[:3]]
         photographs += named_photographs(site, [study.layer.file.parent, *homes], gaps)
-    rooms = [room_beside([*above, *below, *more], study.paper) for more in ([] if photographs else fields, [])]
+    model = list(model_on_a_sheet(study, stored.ground, result, stored.code))
+    rooms = [room_beside([*above, *below, *more], study.paper) for more in ([] if photographs or model else fields, [])]
     height = next((min(room, _MOST_HEIGHT) for room in rooms if room >= _LEAST_HEIGHT), _USUAL_HEIGHT)
     charts = Figure(site_charts(evidence, study.paper.width, height, tr), tr("Traces and curves"), captioned=False)
-    return [
-        *above,
-        charts,
-        *below,
-        *_continued(
-            site,
-            fields,
-            photographs,
-            tr,
-            on_a_new_page=bool(result) and (bool(photographs) or rooms[0] < _LEAST_HEIGHT <= rooms[1]),
-        ),
-    ], gaps
+    if result and (photographs or model or rooms[0] < _LEAST_HEIGHT <= rooms[1]):
+        below.append(Paragraph(tr("{name}, continued", name=site.name), "heading 3", new_page=True))
+    return [*above, charts, *below, *model, *fields, *_photographs(photographs, tr)], gaps
 
 
-def _continued(
-    site: Site, fields: list[Block], photographs: Sequence[tuple[Picture, str]], tr: Translator, *, on_a_new_page: bool
-) -> Iterator[Block]:
-    if on_a_new_page:
-        yield Paragraph(tr("{name}, continued", name=site.name), "heading 3", new_page=True)
-    yield from fields
+def _photographs(photographs: Sequence[tuple[Picture, str]], tr: Translator) -> Iterator[Block]:
     if photographs:
         yield Paragraph(tr("Photographs"), "heading 3")
         yield from (Photographs(photographs[first : first + 2]) for first in range(0, len(photographs), 2))
@@ -173,6 +167,15 @@ def _notes(study: Study, site: Site, evidence: Evidence) -> Iterator[Block]:
     if result and (others := [peak for peak in result.peaks if peak.frequency != result.f0]):
         peaks = ", ".join(f"{number(peak.frequency)} Hz (H/V {number(peak.amplitude, 2)})" for peak in others[:4])
         notes.append(tr("Other peaks: {peaks}.", peaks=peaks))
+    if site.fields.get("ssr_status") == OK and (peak := site.fields["ssr_f0"]):
+        notes.append(
+            tr(
+                "The spectral ratio to the reference site {name} peaks at {f0} Hz, where it is {height}.",
+                name=site.fields["ssr_ref"],
+                f0=number(peak),
+                height=number(site.fields["ssr_amp"], 2),
+            )
+        )
     if result and evidence.gaps:
         notes.append(tr("The recordings were not available as they had been, so only the stored curves are shown."))
     if comments := [note.text for note in study.kept.notes if note[:2] == (COMMENT, site.name)]:

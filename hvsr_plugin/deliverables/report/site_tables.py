@@ -16,6 +16,7 @@ from ..document.blocks import Block, Cell, Paragraph, Table
 from ..document.drawing import BAD, INK
 from .rows import Row
 from .study import Study, without_folders
+from .thickness import thickness_columns
 from .wording import DASH, number, paragraphs_of, verdict
 
 
@@ -27,8 +28,11 @@ def results_chapter(study: Study) -> Iterator[Block]:
     """A column with no value is left out."""
     tr, rows = study.tr, study.rows
     yield Paragraph(tr("Results by site"), "heading 1")
+    of_thickness, said = thickness_columns(study)
     if any(row.placed for row in rows):
-        yield Paragraph(tr("Coordinates are in metres, in {crs}.", crs=parsed(study.crs).name), "Table Caption")
+        said.insert(0, tr("Coordinates are in metres, in {crs}.", crs=parsed(study.crs).name))
+    if said:
+        yield Paragraph(" ".join(said), "Table Caption")
     columns: dict[str, Sequence[str | Cell]] = {
         "X": [f"{row.x:.0f}" if row.placed else DASH for row in rows],
         "Y": [f"{row.y:.0f}" if row.placed else DASH for row in rows],
@@ -38,6 +42,7 @@ def results_chapter(study: Study) -> Iterator[Block]:
         tr("Windows"): [number(row.n_windows, 1) for row in rows],
         tr("Reliable"): [verdict(row.reliable, tr) for row in rows],
         tr("Clear"): [verdict(row.clear, tr) for row in rows],
+        **of_thickness,
         tr("Zone"): _zones_of(study),
         tr("Status"): [_status(study, row) for row in rows],
         tr("Page"): _pages(study, range(len(rows))),
@@ -45,7 +50,7 @@ def results_chapter(study: Study) -> Iterator[Block]:
     columns = {title: values for title, values in columns.items() if set(values) - {DASH, Cell(DASH)}}
     yield Table(
         [tr("Name"), *columns], list(zip([row.name for row in rows], *columns.values())), "l" + "r" * len(columns), 7
-    )
+    ).shrunk_to(study.paper.width)
     comments = [note for note in study.kept.notes if note.kind == COMMENT and note.site in {row.name for row in rows}]
     if comments and not study.has_sheets:
         yield Paragraph(tr("Analyst's comments"), "heading 2")

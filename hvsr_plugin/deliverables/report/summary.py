@@ -10,6 +10,7 @@ from statistics import median
 from ...gis.points import NO_PEAK, UNRELIABLE, USED
 from ...survey.model import FAILED, STALE
 from ..document.blocks import Block, Paragraph
+from .ground import ground_in_brief
 from .study import Study
 from .thickness import thickness_range
 from .wording import number
@@ -17,7 +18,7 @@ from .wording import number
 
 def summary(study: Study) -> Iterator[Block]:
     yield Paragraph(study.tr("Summary"), "heading 1")
-    for sentences in (_of_the_sites(study), _of_the_map(study)):
+    for sentences in (_of_the_sites(study), _of_the_map(study), ground_in_brief(study)):
         if text := " ".join(sentences):
             yield Paragraph(text)
     for caveat in study.found.caveats:
@@ -106,6 +107,8 @@ def _reservations(study: Study) -> Iterator[str]:
     others = len(rows) - sum(states[each] for each in (USED, UNRELIABLE, NO_PEAK, STALE, FAILED))
     if count := sum(bool(row.review) for row in rows):
         yield tr("The results of {count:site} have yet to be reviewed, and are provisional.", count=count)
+    if count := sum(site.fields.get("g_review") == 1 for site in study.sites):
+        yield tr("The model of the ground is in doubt at {count:site}.", count=count)
     if count := states[STALE]:
         yield tr("At {count:site} the result is outdated, because its inputs have changed since.", count=count)
     if count := states[FAILED]:

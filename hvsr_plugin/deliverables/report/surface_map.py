@@ -13,9 +13,10 @@ from ...gis.layers import Layer
 from ...survey.stations.geodesy import parsed
 from ...symbology.classes import ramp_colour
 from ...zonation.grid import Grid, parts
-from ..document.blocks import Paragraph
+from ..document.blocks import STYLES, Paragraph
 from ..document.chart import draw_colour_bar
 from ..document.drawing import INK, Box, Drawing, Pen
+from ..document.pagination import room_beside
 from ..document.pictures import picture_of
 from .map_frame import EDGE, Frame, draw_frame
 from .site_map import mapped_corners
@@ -25,6 +26,8 @@ RISING = np.array([list(bytes.fromhex(ramp_colour(step / 255)[1:])) for step in 
 DOUBT = cm.OrRd(np.linspace(0.05, 0.9, 256), bytes=True)[:, :3]
 _BAR, _BETWEEN, _LEAST_HEIGHT = 13.0, 4.0, 55
 _OPACITY = 0.7
+# Kept free for a caption's words about the base map.
+_CREDIT = 5.0
 
 
 class Panel(NamedTuple):
@@ -53,6 +56,13 @@ def surface_maps(study: Study, grid: Grid, panels: Sequence[Panel], height: floa
         box = frame.box._replace(left=frame.box.left + index * step[0], top=frame.box.top + index * step[1])
         _draw_panel(drawing, study, frame._replace(box=box), grid, panel)
     return drawing, frame
+
+
+def page_for_a_map(study: Study, beside: Sequence[Paragraph], least: float) -> tuple[Paragraph, float]:
+    """The heading, which starts a new page if this one has too little room, and the height that the map may take."""
+    whole = room_beside(beside, study.paper) - _CREDIT
+    left = whole - study.filled - STYLES["heading 1"].before
+    return (beside[0], left) if left >= least else (beside[0]._replace(new_page=True), max(whole, least))
 
 
 def credited(study: Study, caption: Paragraph, frame: Frame) -> Paragraph:

@@ -10,14 +10,15 @@ import numpy as np
 from ...choice_labels import choice_label
 from ...figures.axes import Scale
 from ...gis.layers import Layer
+from ...ground.ensemble import Bounds
 from ...mapping.kept_thickness import Thickness
-from ...zonation.parameters import FittedLaw
-from ..document.blocks import Block, Cell, Figure, Paragraph, Table
+from ...zonation.parameters import FittedLaw, ThicknessLaw
+from ..document.blocks import Block, Cell, Figure, Paragraph
 from ..document.chart import BOTTOM_AXIS, DOTTED, LEFT_AXIS, Chart, Key
 from ..document.drawing import BAD, Box, Drawing, Pen
 from .study import Study
 from .surface_map import RISING, Panel, credited, surface_maps
-from .wording import DASH, number
+from .wording import bounded, number
 
 _LAW, _BOREHOLES = "#d55e00", "#2b8cd6"
 
@@ -35,15 +36,16 @@ def thickness_chapter(study: Study) -> Iterator[Block]:
     yield Paragraph(tr("Thickness of the sediments"), "heading 1")
     law = next(each for each in layer.columns["h_law"] if each)
     said = tr("The thickness h of the resonating sediments, in metres, was estimated from F0 as {law}.", law=law)
-    yield Paragraph(" ".join([said, *(_about_the_law(study, thickness) if thickness else ())]))
+    where = tr("The table of results gives each site's thickness.")
+    yield Paragraph(" ".join([said, *(_about_the_law(study, thickness) if thickness else ()), where]))
     if thickness and isinstance(thickness.law, FittedLaw):
         what = tr("The boreholes, and the law that was fitted to them.")
         yield from (
             Figure(_law_chart(study, thickness.law), what),
             Paragraph(f"{study.next_figure()}. {what}", "caption"),
         )
-    if thickness and surface:
-        depths = thickness.law.thickness(np.where(surface.raster.values > 0, surface.raster.values, np.nan))
+    if surface and (rule := thickness.law if thickness else _law_behind(study, layer)):
+        depths = rule.thickness(np.where(surface.raster.values > 0, surface.raster.values, np.nan))
         drawing, frame = surface_maps(
             study, surface.raster.grid, [Panel(tr("Thickness (m)"), depths, True, RISING[::-1])], 125
         )
@@ -52,9 +54,36 @@ def thickness_chapter(study: Study) -> Iterator[Block]:
             Figure(drawing, what),
             credited(study, Paragraph(f"{study.next_figure()}. {what}", "caption"), frame),
         )
-    if "h_low" in layer.columns:
-        yield Paragraph(tr("At 95 % of new boreholes, the thickness should lie between the bounds."), "Table Caption")
-    yield _table(study, layer)
+
+
+def thickness_columns(study: Study) -> tuple[dict[str, list[Cell]], list[str]]:
+    """For the table of results: its columns by title, and what its caption must say of them."""
+    tr, layer = study.tr, _with_thickness(study)
+    if layer is None:
+        return {}, []
+    thickness, low, high, outside, bedrock = (
+        layer.numbers(name) if name in layer.columns else np.full(len(layer), np.nan)
+        for name in ("thickness", "h_low", "h_high", "h_outside", "bedrock")
+    )
+    cells = [
+        Cell(f"{bounded(Bounds(*each))} *", BAD) if beyond > 0 else Cell(bounded(Bounds(*each)))
+        for *each, beyond in zip(thickness, low, high, outside)
+    ]
+    said = [tr("At 95 % of new boreholes, the thickness should lie between the bounds.")] * bool((low > 0).any())
+    said += [tr("A star marks where the law is extrapolated.")] * bool((outside > 0).any())
+    heights = [Cell(bounded(Bounds(each, np.nan, np.nan))) for each in bedrock]
+    return {tr("Thickness (m)"): cells, tr("Bedrock elevation (m)"): heights}, said
+
+
+def _law_behind(study: Study, layer: Layer) -> ThicknessLaw | None:
+    """The one that a layer's values follow, unless they have been edited."""
+    f0, thickness = np.array([row.f0 for row in study.rows], float), layer.numbers("thickness")
+    known = (f0 > 0) & (thickness > 0)
+    if len(np.unique(f0[known])) < 3:
+        return None
+    b, ln_a = np.polyfit(np.log(f0[known]), np.log(thickness[known]), 1)
+    law = ThicknessLaw(math.exp(ln_a), b)
+    return law if np.allclose(law.thickness(f0[known]), thickness[known], rtol=0.01) else None
 
 
 def _with_thickness(study: Study) -> Layer | None:
@@ -105,30 +134,3 @@ def _law_chart(study: Study, law: FittedLaw) -> Drawing:
     chart.dots(law.f0, law.depths, holes.marker, holes.pen)
     chart.finish(keys)
     return drawing
-
-
-def _table(study: Study, layer: Layer) -> Table:
-    tr = study.tr
-    titles = {
-        "thickness": tr("Thickness (m)"),
-        "h_low": tr("Lower bound (m)"),
-        "h_high": tr("Upper bound (m)"),
-        "bedrock": tr("Bedrock elevation (m)"),
-    }
-    columns = {name: layer.numbers(name).tolist() for name in titles if name in layer.columns}
-    outside = layer.numbers("h_outside") > 0 if "h_outside" in layer.columns else np.zeros(len(layer), bool)
-    rows: list[list[str | Cell]] = [
-        [
-            row.name,
-            number(row.f0),
-            *(
-                DASH if math.isnan(each[index]) else f"{each[index]:.{int(abs(each[index]) < 10)}f}"
-                for each in columns.values()
-            ),
-            *[Cell(tr("Extrapolated") if outside[index] else "", BAD)] * bool(outside.any()),
-        ]
-        for index, row in enumerate(study.rows)
-        if columns["thickness"][index] > 0
-    ]
-    header = [tr("Name"), "F0 (Hz)", *(titles[name] for name in columns), *[""] * bool(outside.any())]
-    return Table(header, rows, "l" + "r" * (len(header) - 1))

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 
+from ...ground.ensemble import Bounds
 from ...text.language import Translator
 from ..document.blocks import Cell, Paragraph
 from ..document.drawing import BAD, GOOD
@@ -25,6 +27,17 @@ def number(value: float | None, digits: int = 3) -> str:
         return DASH
     exponent = int(f"{value:.{digits - 1}e}".partition("e")[2] or 0)
     return f"{value:.{min(max(digits - 1 - exponent, 0), 6)}f}"
+
+
+def bounded(bounds: Bounds | None, decimals: int = 0) -> str:
+    """
+    >>> bounded(Bounds(12.3, 8.26, 20)), bounded(Bounds(-12.3, math.nan, math.nan))
+    ('12 (8.3–20)', '-12')
+    """
+    if bounds is None or math.isnan(bounds.median):
+        return DASH
+    median, low, high = (f"{each:.{decimals or int(abs(each) < 10)}f}" for each in bounds)
+    return median if math.isnan(bounds.low) else f"{median} ({low}–{high})"
 
 
 def verdict(holds: object, tr: Translator) -> Cell:

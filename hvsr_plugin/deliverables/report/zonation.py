@@ -12,20 +12,17 @@ from ...mapping.kept_zones import BROUGHT, EDITED, MADE
 from ...mapping.zone_statistics import FIGURES, Zones
 from ...zonation.interpolation import FEWEST_SITES, FittedKriging
 from ...zonation.settings import KRIGING
-from ..document.blocks import STYLES, Block, Figure, Paragraph, Table
+from ..document.blocks import Block, Figure, Paragraph, Table
 from ..document.chart import BOTTOM_AXIS, DASHED, DOTTED, LEFT_AXIS, Chart, Key
 from ..document.drawing import Box, Drawing, Pen
-from ..document.pagination import room_beside
 from .site_map import mapped_corners, site_map
 from .study import Study, without_folders
 from .summary import typical_error
-from .surface_map import DOUBT, RISING, Panel, credited, surface_maps
+from .surface_map import DOUBT, RISING, Panel, credited, page_for_a_map, surface_maps
 from .wording import DASH, number
 
 _MOST_CURVES = 10
 _PATTERNS = ((), DASHED, DOTTED, (4.0, 1.4, 1.0, 1.4))
-# Kept free for a caption's words about the base map.
-_CREDIT = 5.0
 _LEAST_FOR_ZONES, _LEAST_FOR_SURFACE = 145.0, 105.0
 _ABOUT_THE_SURFACE = ("no-pattern", "sites-in-line", "few-sites", "overshoot", "covariate-holes", "covariate-lost")
 
@@ -41,7 +38,7 @@ def zones_chapter(study: Study) -> Iterator[Block]:
     opening += [Paragraph(study.says(each), "Caveat") for each in study.found.caveats]
     what = tr("The zones, and the sites coloured by F0.") if zones else tr("The sites, coloured by F0.")
     caption = Paragraph(f"{study.next_figure()}. {what}", "caption")
-    opening[0], height = _page_for_a_map(study, [*opening, caption], _LEAST_FOR_ZONES)
+    opening[0], height = page_for_a_map(study, [*opening, caption], _LEAST_FOR_ZONES)
     drawing, frame = site_map(study, height)
     yield from opening
     yield Figure(drawing, what)
@@ -67,18 +64,11 @@ def surface_chapter(study: Study) -> Iterator[Block]:
         *(Paragraph(study.says(each), "Caveat") for each in study.found.findings if each.code in _ABOUT_THE_SURFACE),
     ]
     caption = Paragraph(f"{study.next_figure()}. {what}", "caption")
-    opening[0], height = _page_for_a_map(study, [*opening, caption], _LEAST_FOR_SURFACE)
+    opening[0], height = page_for_a_map(study, [*opening, caption], _LEAST_FOR_SURFACE)
     drawing, frame = surface_maps(study, surface.raster.grid, panels, height)
     yield from opening
     yield Figure(drawing, what)
     yield credited(study, caption, frame)
-
-
-def _page_for_a_map(study: Study, beside: Sequence[Paragraph], least: float) -> tuple[Paragraph, float]:
-    """The heading, which starts a new page if this one has too little room, and the height that the map may take."""
-    whole = room_beside(beside, study.paper) - _CREDIT
-    left = whole - study.filled - STYLES["heading 1"].before
-    return (beside[0], left) if left >= least else (beside[0]._replace(new_page=True), max(whole, least))
 
 
 def _no_zones(study: Study) -> Iterator[str]:
@@ -150,7 +140,7 @@ def _about_surface(study: Study) -> Iterator[str]:
             model=tr(variogram.model.replace("matern32", "Matérn 3/2")),
             range=variogram.range,
             sill=number(variogram.sill, 2),
-            nugget=number(variogram.nugget, 2),
+            nugget=number(variogram.nugget, 2) if variogram.nugget > variogram.sill / 1000 else "0",
         )
         if variogram.anisotropy > 1.005:
             yield tr(
