@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -38,7 +39,7 @@ class _Trend:
     lowest: float
     step: int
     rate: float
-    precision: type
+    precision: Any
     means: np.ndarray
     latest: tuple[int, np.ndarray] = field(default_factory=lambda: (0, np.empty((0, 0))))
 
@@ -77,7 +78,7 @@ def _trend(recording: Recording, lowest: float) -> _Trend:
     return trend
 
 
-def _precision_for(recording: Recording) -> type:
+def _precision_for(recording: Recording) -> Any:
     """From a look at some short stretches, all through the recording. Gaps and stuck stretches ask for double."""
     for start, stop in recording.pieces():
         block = recording.block(start, stop)
@@ -113,7 +114,7 @@ class _DriftFree(Recording):
         return samples[:, start - first : stop - first]
 
 
-def _knot_means(recording: Recording, step: int, precision: type) -> np.ndarray:
+def _knot_means(recording: Recording, step: int, precision: Any) -> np.ndarray:
     """Each component's mean under the spline of each knot that has all its samples."""
     whole, parts = recording.n_samples // step, []
     if whole < 5:

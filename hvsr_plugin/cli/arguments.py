@@ -37,7 +37,7 @@ def add_options(parser: argparse.ArgumentParser, settings: type, title: str) -> 
     """A flag for each option of a settings class. Those that the user leaves out are absent once parsed."""
     group = parser.add_argument_group(title)
     for each in sorted(options_of(settings), key=lambda each: each.advanced):
-        default = "" if each.default is None else f" Default: {each.shown(each.default)}."
+        default = "" if each.default in (None, "") else f" Default: {each.shown(each.default)}."
         text = f"{each.label}. {each.help}{default}".replace("%", "%%")
         if each.kind is bool:
             group.add_argument(each.flag, action=argparse.BooleanOptionalAction, default=argparse.SUPPRESS, help=text)

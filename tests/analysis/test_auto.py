@@ -308,3 +308,10 @@ def test_odd_recordings_and_settings_give_a_result_or_a_clear_refusal(values, ra
         assert np.isfinite(result.curve.hv).all()
         assert "nan" not in " ".join(result.notes).split()
         json.dumps([each.to_dict() for each in result.findings], allow_nan=False)
+
+
+@pytest.mark.parametrize("level", [300, 8e6, 1e12])
+def test_the_level_of_the_samples_does_not_reach_the_curve(level):
+    samples = np.rint(30 * np.random.default_rng(0).standard_normal((3, 60_000)))
+    centred, raised = (compute_curve(Recording.from_arrays(*each, 100)) for each in (samples, samples + level))
+    assert raised.curve.hv == pytest.approx(centred.curve.hv, rel=1e-3)

@@ -217,6 +217,13 @@ def test_correlation_finds_a_delay_by_the_clock_or_by_hand():
     assert run("correlate", record([base[0], np.roll(base[0], 7)]), pair="en").get("best_lag") == 0.07
 
 
+def test_a_lag_that_rests_on_slow_motion_says_so():
+    swell = 5 * np.sin(2 * np.pi * 0.5 * seconds(60))
+    one, two = (record(swell + white(60, seed=seed)) for seed in (0, 1))
+    assert "slow-motion" in [getattr(each, "code", "") for each in run("correlate", one, two, max_lag=10).notes]
+    assert not run("correlate", record(white(60)), record(white(60)), max_lag=10).notes
+
+
 def test_correlation_agrees_with_obspy():
     correlate = pytest.importorskip("obspy.signal.cross_correlation").correlate
     one, two, _ = white(10) + 3
