@@ -5,6 +5,7 @@ docs/ground-methods.md derives it.
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -57,10 +58,23 @@ def _along(models: Model, omega: np.ndarray, nodes: int, angle: float) -> tuple[
 
 def _with_care(model: Model, omega: np.ndarray) -> np.ndarray:
     """One model's powers along a path close to the axis, and along the axis itself where that is still in doubt."""
+    model = _parted(model)
     power, (doubtful,) = _along(model, omega, *_CLOSE)
     if doubtful.any():
         power[:, 0, doubtful] = _nearly_undamped(model, omega[doubtful])
     return power[:, 0]
+
+
+def _parted(model: Model) -> Model:
+    """The same ground, with a soft layer of no thickness between each two of a crust.
+
+    Their rounding errors then add, where they would multiply.
+    """
+    (vs,), softest = model.vs, int(model.vs.argmin())
+    stiff = vs[:softest] > _CRUST * vs[softest]
+    places = np.flatnonzero(stiff[:-1] & stiff[1:]) + 1
+    layers = np.insert(np.arange(len(vs)), places, softest)
+    return replace(model[:, layers], thickness=np.insert(model.thickness, places, 0, axis=1))
 
 
 @lru_cache(maxsize=2)
@@ -107,23 +121,22 @@ def _response(models: Model, p: np.ndarray, omega: np.ndarray, turned: complex =
     interfaces = _interfaces(p, shear, density, slow_p, slow_s)
     impedance = shear * slow_s
     reflects = ((impedance[:-1] - impedance[1:]) / (impedance[:-1] + impedance[1:]))[..., None]
+    rates = np.stack([slow_s, slow_p], axis=1) * (thickness[:, None] / turned)
 
-    minors = np.empty((*p.shape, len(omega), 5), complex)
-    minors[:], spare = interfaces[-1, ..., :1, :], np.empty_like(minors)
+    minors, spare = np.empty((2, 5, *p.shape, len(omega)), complex)
+    minors[:] = np.moveaxis(interfaces[-1, ..., :1], -2, 0)
     echo, stiff = np.zeros(1), (vs * np.abs(p)).max(axis=(1, 2), initial=0) > _STIFF
     for layer in reversed(range(len(vs) - 1)):
-        rates = np.array([slow_p[layer], slow_s[layer]]) * (thickness[layer] / turned)
-        of_p, of_s = _decay(rates, omega, np.float64 if stiff[layer] else np.float32)
-        of_both = of_p * of_s
-        minors[..., 4] *= of_both
-        for row, factor in enumerate((of_s, of_p, of_both), 1):
-            minors[..., row] *= np.multiply(factor, factor, out=factor)
-        minors, spare = np.matmul(minors, interfaces[layer], out=spare), minors
+        factors = _decays(rates[layer], omega, np.float64 if stiff[layer] else np.float32)
+        minors[4] *= factors[2]
+        minors[1:4] *= np.square(factors, out=factors)
+        np.matmul(interfaces[layer], minors.transpose(1, 2, 0, 3), out=spare.transpose(1, 2, 0, 3))
+        minors, spare = spare, minors
         if layer % 8 == 7:
-            minors /= np.abs(minors).max(axis=-1, keepdims=True)
-        echo = (reflects[layer] + echo) / (1 + reflects[layer] * echo) * of_s
+            minors /= np.abs(minors).max(axis=0)
+        echo = (reflects[layer] + echo) / (1 + reflects[layer] * echo) * factors[0]
 
-    response = np.array([minors[..., 3], minors[..., 4]]) * (-1 / density[0, ..., None] / minors[..., 0])
+    response = minors[3:] * (-1 / density[0, ..., None] / minors[0])
     response[0] += (1 + echo) / ((echo - 1) * impedance[0, ..., None])
     return response
 
@@ -152,13 +165,17 @@ def _interfaces(
     ]
     matrices = (np.stack(terms, axis=-1) @ _SPREAD).reshape(*a.shape, 5, 5)
     matrices[0] = (matrices[0].reshape(-1, 5) @ _FROM_WAVES.T).reshape(matrices[0].shape)
-    return matrices
+    return np.ascontiguousarray(matrices.swapaxes(-1, -2))
 
 
-def _decay(rate: np.ndarray, omega: np.ndarray, kind: type) -> np.ndarray:
-    """exp(−rate·ω). Single precision is four times quicker, and its error here is as that of a rounded thickness."""
-    size, phase = (np.multiply.outer(-part.astype(kind), omega.astype(kind)) for part in (rate.real, rate.imag))
+def _decays(rates: np.ndarray, omega: np.ndarray, kind: type) -> np.ndarray:
+    """exp(−rate·ω) of two waves, and their product.
+
+    Single precision is four times quicker, and its error here is as that of a rounded thickness.
+    """
+    size, phase = np.multiply.outer(np.array([rates.real, rates.imag], kind), -omega.astype(kind))
     np.exp(np.maximum(size, -40, out=size), out=size)
-    decay = np.empty(size.shape, complex)
-    decay.real, decay.imag = size * np.cos(phase), size * np.sin(phase)
-    return decay
+    decays = np.empty((3, *size.shape[1:]), complex)
+    decays[:2].real, decays[:2].imag = size * np.cos(phase), size * np.sin(phase)
+    np.multiply(decays[0], decays[1], out=decays[2])
+    return decays

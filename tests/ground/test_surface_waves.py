@@ -111,6 +111,14 @@ def test_the_complex_path_agrees_with_real_wavenumbers_under_a_crust():
     assert diffuse_hv(model, [1.78, 1.865])[0] == pytest.approx(np.sqrt(horizontal / vertical / 2), rel=0.01)
 
 
+def test_a_pavement_of_two_courses_is_not_lost_in_rounding():
+    """Waves far longer than it is thick hardly feel it."""
+    paved, again = (layered(np.array([0.3, 0.5, 20, 0]) * by, [2200, 600, 120, 1200]) for by in (1, 1 + 1e-7))
+    low = np.geomspace(0.2, 2, 12)
+    assert diffuse_hv(paved, low) == pytest.approx(diffuse_hv(again, low), rel=0.005)
+    assert diffuse_hv(paved, low[:4]) == pytest.approx(diffuse_hv(layered([20, 0], [120, 1200]), low[:4]), rel=0.02)
+
+
 def test_no_model_gives_nan_and_a_batch_is_its_models():
     models = wild_models(40, 4, seed=1)
     with np.errstate(over="raise", invalid="raise", divide="raise"):
