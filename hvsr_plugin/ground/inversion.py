@@ -50,7 +50,7 @@ def invert(
     dispersion = read_dispersion(known.dispersion) if known.dispersion else None
     band = band_of(result, settings)
     water_table = None if known.water_table is None else (known.water_table, known.water_table_error)
-    build = partial(models_of, peak=band.peak, water_table=water_table, lower=band.high_below)
+    build = partial(models_of, peak=band.peak, water_table=water_table)
 
     def evidence(misfit: Misfit) -> Evidence:
         return lambda draws: misfit(build(draws))

@@ -21,25 +21,21 @@ _RESONANCE, _TOP_VS, _BASE_OVER_COVER, _WATER_TABLE, _ROUGHNESS = (
     (0.15, 0.5),
 )
 _EXPONENT = 0.18, 0.13
+# In ln Vs, from one layer to the next. A crust is no pavement.
+_DEEPEST_DROP = -0.9
 _FASTEST_COVER, _FASTEST_BASE, _WATER_VP = 2400.0, 4000.0, 1450.0
 # Layers are about equally thick in the logarithm of the depth plus this, in m. So even deep sites have three in 30 m.
 _SKIN = 3.0
 
 
-def models_of(
-    draws: np.ndarray,
-    peak: float | None = None,
-    water_table: tuple[float, float] | None = None,
-    lower: float | None = None,
-) -> Model:
+def models_of(draws: np.ndarray, peak: float | None = None, water_table: tuple[float, float] | None = None) -> Model:
     """A model for each row of `DRAWS` numbers.
 
-    With a `peak`, in Hz, most of them resonate near it, and the rest lower. Where the curve may have a `lower` one,
-    nearly half resonate near that. `water_table` is a depth and its error.
+    With a `peak`, in Hz, most of them resonate near it, and the rest lower. `water_table` is a depth and its error.
     """
     tone, top, trend, roughness, base, poisson, water = draws.T[:7, :, None]
     widths, steps = draws[:, 7 : 7 + LAYERS], draws[:, 7 + LAYERS :]
-    resonance = _resonance(tone, peak, lower)
+    resonance = _lognormal(tone, *_RESONANCE) if peak is None else peak * np.exp(0.25 * tone - _tail(-tone, 1.2))
 
     shares = np.cumsum(np.exp(0.45 * widths), axis=1)
     shares = np.hstack([0 * tone, shares / shares[:, -1:]])
@@ -48,7 +44,10 @@ def models_of(
     jumps[:, -1] += 0.5 * _tail(steps[:, -1], 0.6)
     # So must soft ground under a dry or compacted crust, or a measurement of the top makes Vs30 too high.
     jumps[:, :2] += 0.15 * _tail(steps[:, :2], 0.5) - 0.4 * _tail(-steps[:, :2], 0.6)
-    wander, exponent = np.hstack([0 * tone, np.cumsum(jumps, axis=1)]), _EXPONENT[0] + _EXPONENT[1] * trend
+    wander, exponent = (
+        np.hstack([0 * tone, np.cumsum(jumps.clip(_DEEPEST_DROP), axis=1)]),
+        _EXPONENT[0] + _EXPONENT[1] * trend,
+    )
     top_vs = _lognormal(top, *_TOP_VS)
     depth = top_vs / resonance / 3
     for _ in range(4):
@@ -59,7 +58,9 @@ def models_of(
         # By Dunkerley's sum, which is a quarter wavelength for one layer.
         period = 4 * np.sqrt(_sum(2 * thickness * middle / vs**2))
         depth = edges[:, -1:] / (period * resonance) ** 1.15
-    base_vs = _at_most(1.2 * vs.max(axis=1, keepdims=True) + _lognormal(base, *_BASE_OVER_COVER), _FASTEST_BASE)
+    # What resonates is often no rock, but stiffer sediment.
+    rise = _lognormal(base - _tail(-base, 0.4), *_BASE_OVER_COVER)
+    base_vs = _at_most(1.2 * vs.max(axis=1, keepdims=True) + rise, _FASTEST_BASE)
     vs = np.hstack([vs, base_vs])
 
     table = _lognormal(water, *_WATER_TABLE) if water_table is None else water_table[0] + water_table[1] * water
@@ -67,14 +68,6 @@ def models_of(
     dry_vp = vs * (1.6 + _lognormal(poisson, 0.45, 0.7) / (1 + (vs / 1200) ** 2))
     wet_vp = (dry_vp**3 + _WATER_VP**3) ** (1 / 3)
     return layered(np.hstack([thickness, 0 * tone]), vs, 1 / (wet / wet_vp + (1 - wet) / dry_vp))
-
-
-def _resonance(draw: np.ndarray, peak: float | None, lower: float | None) -> np.ndarray:
-    if peak is None:
-        return _lognormal(draw, *_RESONANCE)
-    if lower is None:
-        return peak * np.exp(0.25 * draw - _tail(-draw, 1.2))
-    return np.exp(0.4 * draw + np.interp(draw, [-0.35, -0.05], np.log([1.4 * lower, 0.75 * peak])))
 
 
 def _lognormal(draw: np.ndarray, median: float, deviation: float) -> np.ndarray:

@@ -84,4 +84,4 @@ class SiteGround:
         if (models := self.models) is None or self.source in (ASSUMED, HAND_MADE):
             return None, None
         name, probability = ground_class(models, code)
-        return name, None if self.own else min(probability, _SUREST)
+        return name, None if self.own else min(round(probability, 2), _SUREST)

@@ -47,6 +47,7 @@ from .ground_laws import groups_of, laws_for
 
 # A law is extrapolated at a site this many times deeper or shallower than all that it was fitted to.
 _BEYOND = 1.5
+_CURVE_IN_DOUBT = "curve-in-doubt"
 
 
 class _Task(NamedTuple):
@@ -163,6 +164,11 @@ class _Run:
             notes.append(Finding("by-law", law=str(law), count=law.n_sites))
             if not law.shallowest / _BEYOND <= ground.ensemble.depth.median <= law.deepest * _BEYOND:
                 notes.append(Finding("beyond-the-law", low=law.shallowest, high=law.deepest))
+        if ensemble := ground.ensemble:  # The survey knows whether a person has settled the curve's doubts.
+            found = [each for each in ensemble.findings if each.code != _CURVE_IN_DOUBT]
+            ground = replace(
+                ground, ensemble=replace(ensemble, findings=(*found, *[Finding(_CURVE_IN_DOUBT)] * row.review))
+            )
         save_ground(self._survey, site, replace(ground, taught=law is not None, notes=tuple(notes)), key)
 
     def _key(self, site: int, constraints: Constraints) -> str:

@@ -148,10 +148,11 @@ def test_a_deep_peak_that_is_taken_for_wind_is_named_and_fitted_as_the_finding_a
     deep = layered([5, 12, 150, 0], [170, 110, 260, 900], [340, 1500, 1600, 2200])
     windy = curve(np.hypot(diffuse_hv(deep, FREQUENCY), 5 * (0.2 / FREQUENCY) ** 2))
     known = Constraints(top_depth=5, top_vs=170)
-    (said,) = (each for each in invert(windy, known, QUICK).findings if each.code == "maybe-deeper")
+    usual = invert(windy, known, QUICK)
+    (said,) = (each for each in usual.findings if each.code == "maybe-deeper")
     assert said.values["frequency"] < 0.5 < said.values["start"]
     advised = invert(windy, known, QUICK.changed({"fit_from": 0.25}))
-    assert holds(advised.depth, deep.depth, 3)
+    assert usual.depth.median < 60 < advised.depth.low < deep.depth < advised.depth.high
     assert "maybe-deeper" not in codes(advised)
 
 

@@ -14,6 +14,7 @@ from hvsr_microzonation import (
     export_survey,
     make_surface,
     make_zones,
+    mark_checked,
     merge_sites,
     pick_f0,
     read_sites,
@@ -76,6 +77,15 @@ def test_a_model_goes_stale_with_its_curve_and_comes_back_with_it(modelled):
     assert (fields(modelled, "g_status")["B"], read_ground(modelled)["B"].stale) == ("stale", True)
     pick_f0(modelled, "D", None)
     assert fields(modelled, "g_vs30") == {**before, "B": None}
+
+
+def test_a_curves_doubt_is_its_models_until_it_is_settled(modelled):
+    compute_hv(modelled, sites=["B"], settings={"min_windows": 500})
+    model_ground(modelled)
+    assert (fields(modelled, "g_review")["B"], "Settle those first" in fields(modelled, "g_msg")["B"]) == (1, True)
+    mark_checked(modelled, "B")
+    assert model_ground(modelled).done == []
+    assert fields(modelled, "g_review")["B"] == 0
 
 
 def test_cancelling_stops_within_a_site_and_leaves_no_old_value(modelled):

@@ -109,7 +109,7 @@ def _fields(ground: SiteGround, code: str) -> dict[str, Any]:
         **fields,
         "g_source": ground.source,
         "g_class": name,
-        "g_class_p": probability and round(probability, 2),
+        "g_class_p": probability,
         "g_code": name and choice_label("code", code),
         "g_misfit": round(float(ground.ensemble.misfit), 3) if ground.ensemble and not ground.own else None,
         "g_review": int(ground.in_doubt),
