@@ -14,7 +14,7 @@ sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from support.desktop import link_plugin, run_in_desktop
 
 _IN_THE_DESKTOP = """
-    import sys
+    import time
     from qgis.PyQt.QtCore import QTimer
 
     start = time.perf_counter()
