@@ -44,10 +44,8 @@ def models_of(draws: np.ndarray, peak: float | None = None, water_table: tuple[f
     jumps[:, -1] += 0.5 * _tail(steps[:, -1], 0.6)
     # So must soft ground under a dry or compacted crust, or a measurement of the top makes Vs30 too high.
     jumps[:, :2] += 0.15 * _tail(steps[:, :2], 0.5) - 0.4 * _tail(-steps[:, :2], 0.6)
-    wander, exponent = (
-        np.hstack([0 * tone, np.cumsum(jumps.clip(_DEEPEST_DROP), axis=1)]),
-        _EXPONENT[0] + _EXPONENT[1] * trend,
-    )
+    wander = np.hstack([0 * tone, np.cumsum(jumps.clip(_DEEPEST_DROP), axis=1)])
+    exponent = _EXPONENT[0] + _EXPONENT[1] * trend
     top_vs = _lognormal(top, *_TOP_VS)
     depth = top_vs / resonance / 3
     for _ in range(4):

@@ -29,7 +29,7 @@ from hvsr_microzonation.hvsr_plugin.survey.storage.site_settings import change_s
 from hvsr_microzonation.hvsr_plugin.survey.storage.store import open_survey
 from hvsr_microzonation.hvsr_plugin.text.language import FOLDER, Translator, entries
 from support import algorithm, hvsr, noise, query, write_saf
-from support.deliverables import HOSTILE, TITLE, mixed_survey, pdf_pages
+from support.deliverables import HOSTILE, TITLE, add_column, mixed_survey, pdf_pages
 
 
 @pytest.fixture
@@ -305,6 +305,18 @@ def test_a_translated_report_leaves_no_sentence_in_english(mixed, monkeypatch, l
     assert words.lower() in pages[1].lower()
     uncited = re.sub("Guidelines for .*? D23.12", "", " ".join(pages))
     assert not re.findall(r"\b(?:the|and|with|is|of|sites?)\b", uncited)
+
+
+def test_a_spectral_ratio_is_a_sentence_and_no_field_note(mixed):
+    for name, kind, value in (
+        ("f0", "REAL", 3.1),
+        ("amp", "REAL", 4.2),
+        ("ref", "TEXT", "R1"),
+        ("status", "TEXT", "ok"),
+    ):
+        add_column(mixed, f"ssr_{name}", kind, {"../a": value})
+    text = " ".join(pdf_pages(write_report(mixed, mixed.with_suffix(".pdf"), sites=["../a"])))
+    assert "reference site R1 peaks at 3.10 Hz, where it is 4.2." in text and "ssr_" not in text
 
 
 def test_a_cancelled_report_leaves_the_earlier_one(mixed, tmp_path):

@@ -25,7 +25,8 @@ _LEAST_FOR_THE_MAP, _MOST_FOR_THE_MAP = 115.0, 170.0
 
 def ground_in_brief(study: Study) -> Iterator[str]:
     """For the summary."""
-    tr, classed = study.tr, [site.fields for site in study.sites if site.fields.get("g_class")]
+    tr = study.tr
+    classed = [site.fields for site in study.sites if all(map(site.fields.get, ("g_class", "g_vs30", "g_code")))]
     if classed:
         counts = Counter(each["g_class"] for each in classed).most_common()
         yield tr(
@@ -76,7 +77,7 @@ def ground_chapter(study: Study) -> Iterator[Block]:
     for own in doubts:
         name, first = next(iter(own.items()))
         words = study.says(first) if len(set(own.values())) == 1 else f"({name}) {study.says(first)}"
-        where = tr("Every site") if len(own) == len(grounds) > 1 else listed(list(own), tr)
+        where = tr("Every site") if len(own) == len(found) > 1 else listed(list(own), tr)
         yield Paragraph(f"{where}: {words}", "List Bullet")
 
 

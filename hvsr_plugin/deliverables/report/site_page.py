@@ -167,13 +167,13 @@ def _notes(study: Study, site: Site, evidence: Evidence) -> Iterator[Block]:
     if result and (others := [peak for peak in result.peaks if peak.frequency != result.f0]):
         peaks = ", ".join(f"{number(peak.frequency)} Hz (H/V {number(peak.amplitude, 2)})" for peak in others[:4])
         notes.append(tr("Other peaks: {peaks}.", peaks=peaks))
-    if site.fields.get("ssr_status") == OK and (peak := site.fields["ssr_f0"]):
+    if site.fields.get("ssr_status") == OK and (peak := site.fields.get("ssr_f0")):
         notes.append(
             tr(
                 "The spectral ratio to the reference site {name} peaks at {f0} Hz, where it is {height}.",
-                name=site.fields["ssr_ref"],
+                name=site.fields.get("ssr_ref"),
                 f0=number(peak),
-                height=number(site.fields["ssr_amp"], 2),
+                height=number(site.fields.get("ssr_amp"), 2),
             )
         )
     if result and evidence.gaps:
