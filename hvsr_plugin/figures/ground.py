@@ -24,7 +24,8 @@ def draw_fit(axes: Axes, look: Look, measured: Curve, ensemble: Ensemble | None,
     if own:
         entries.append((axes.plot(*own, color=OWN, linewidth=1.6)[0], look.tr("This model")))
     dress(axes, look, frequency_scale(measured[0], look), fit_scale(measured[1]))
-    add_legend(axes, look, entries, clear_corner(*measured))
+    peak = ensemble.frequency[ensemble.observed.argmax()] if ensemble else None
+    add_legend(axes, look, entries, clear_corner(*measured, peak))
 
 
 def fit_scale(measured: np.ndarray) -> Scale:

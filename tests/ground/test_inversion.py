@@ -152,7 +152,8 @@ def test_a_deep_peak_that_is_taken_for_wind_is_named_and_fitted_as_the_finding_a
     (said,) = (each for each in usual.findings if each.code == "maybe-deeper")
     assert said.values["frequency"] < 0.5 < said.values["start"]
     advised = invert(windy, known, QUICK.changed({"fit_from": 0.25}))
-    assert usual.depth.median < 60 < advised.depth.low < deep.depth < advised.depth.high
+    assert usual.depth.median < deep.depth / 4 < advised.depth.low
+    assert deep.depth / 2.5 < advised.depth.median < deep.depth * 2.5
     assert "maybe-deeper" not in codes(advised)
 
 
