@@ -32,16 +32,19 @@ def build_parser(wanted: str = "") -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"hvsr {VERSION}")
     subparsers = parser.add_subparsers(prog="hvsr", metavar="COMMAND", required=True, help=argparse.SUPPRESS)
-    summaries = []
+    topics = []
     for name in sorted((found.name for found in pkgutil.iter_modules(commands.__path__)), key=_MAIN_JOB.__ne__):
         topic, known = importlib.import_module(f".{name}", commands.__name__), len(subparsers.choices)
         topic.register(subparsers)
         if wanted in subparsers.choices:
             return parser
-        summaries.append((topic.ORDER, [_summary(*entry) for entry in list(subparsers.choices.items())[known:]]))
+        topics.append((topic.ORDER, list(subparsers.choices)[known:]))
     sections: dict[str, list[str]] = {title: [] for title in _SECTIONS.values()}
-    for order, lines in sorted(summaries, key=lambda each: each[0]):
-        sections[_SECTIONS[max(start for start in _SECTIONS if start <= order)]] += lines
+    for order, names in sorted(topics, key=lambda each: each[0]):
+        title = _SECTIONS[max(start for start in _SECTIONS if start <= order)]
+        for name in names:
+            subparsers.choices[name] = subparsers.choices.pop(name)  # They are listed in this order elsewhere too.
+            sections[title].append(_summary(name, subparsers.choices[name]))
     listing = ("\n".join([f"{title}:", *lines]) for title, lines in sections.items())
     parser.epilog = "\n\n".join([*listing, "Start with 'hvsr run survey.gpkg FOLDER', or try 'hvsr demo DIR'."])
     return parser

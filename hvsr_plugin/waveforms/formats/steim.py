@@ -22,7 +22,7 @@ _PAIRS = np.array([[(byte >> shift & 3) << 2 for shift in (6, 4, 2, 0)] for byte
 
 
 class _Packing(NamedTuple):
-    """Tables for `bytes.translate`, which looks bytes up three times quicker than numpy does."""
+    """Tables for `bytes.translate`, which looks bytes up without first widening them, as numpy must."""
 
     counts: bytes
     widths: bytes
