@@ -79,7 +79,8 @@ def _measure(recording: Recording) -> Levels:
 
 
 def _extremes(recording: Recording, pieces: Iterable[tuple[int, int]]) -> tuple[np.ndarray, np.ndarray]:
-    lowest, highest = np.inf * np.array([[1], [-1]]).repeat(len(recording.header.components), axis=1)
+    n_components = len(recording.header.components)
+    lowest, highest = np.full(n_components, np.inf), np.full(n_components, -np.inf)
     for start, stop in pieces:
         block = recording.block(start, stop)
         low, high = block.min(axis=1, initial=np.inf), block.max(axis=1, initial=-np.inf)

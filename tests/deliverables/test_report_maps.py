@@ -89,6 +89,7 @@ def test_the_thickness_and_its_law_are_reported_where_they_exist(mixed, tmp_path
     text = " ".join(report(mixed)[0])
     assert "fitted to 5 boreholes with F0 from 1.00 to 4.00 Hz" in text and "follows from the map of F0" in text
     assert re.search(row, text)
+    assert re.search(row, " ".join(report(tmp_path / "h.gpkg", "--no-zones")[0]))
     of_the_layer = " ".join(report(tmp_path / "h.gpkg")[0])
     assert re.search(row, of_the_layer) and "follows from the map of F0" in of_the_layer
     assert re.search(row, " ".join(report(mixed, "--language", "it")[0])), "the widest headings leave the row whole"

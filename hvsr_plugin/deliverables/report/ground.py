@@ -10,7 +10,7 @@ from ...choice_labels import choice_label
 from ...ground.site_ground import ASSUMED, BY_LAW, CONSTRAINED, HAND_MADE, MEASURED, SiteGround
 from ...ground.velocity_law import VelocityLaw
 from ...survey.ground_jobs import by_kind
-from ...survey.storage.ground_results import ground_record, ground_settings, load_ground
+from ...survey.storage.ground_results import ground_record, load_ground
 from ..document.blocks import Block, Cell, Facts, Figure, Paragraph, Table
 from ..document.drawing import BAD
 from .ground_figures import class_map, model_charts
@@ -64,7 +64,7 @@ def ground_chapter(study: Study) -> Iterator[Block]:
     if any(ground.source == BY_LAW for _, ground in grounds):
         for group, law in ground_record(survey).get("laws", {}).items():
             yield Paragraph(study.says(VelocityLaw(**law).finding(group or tr("The whole survey"))), "List Bullet")
-    code = ground_settings(survey).code
+    code = study.building_code
     yield from _class_map(study, [ground for _, ground in found], code)
     if any(ground.in_doubt for _, ground in grounds):
         yield Paragraph(tr("A star marks a model in doubt. The reasons follow the tables."), "Table Caption")

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from ...analysis.result import Result
 from ...ground.site_ground import SiteGround
 from ...survey.model import FAILED, NEW, OK, STALE, Site
-from ...survey.storage.ground_results import ground_settings, load_ground
+from ...survey.storage.ground_results import load_ground
 from ...survey.storage.report_notes import COMMENT, PHOTO, load_picture
 from ...survey.storage.store import Survey
 from ...text.language import Translator
@@ -43,9 +43,7 @@ def stored_sheet(study: Study, survey: Survey, place: int) -> Stored:
     site = study.sites[place]
     notes = [note for note in study.kept.notes if note[:2] == (PHOTO, site.name)]
     photographs = [(Picture(load_picture(survey, note)), note.text or note.title) for note in notes]
-    return Stored(
-        place, as_stored(survey, site), photographs, load_ground(survey, site.id), ground_settings(survey).code
-    )
+    return Stored(place, as_stored(survey, site), photographs, load_ground(survey, site.id), study.building_code)
 
 
 def sheets_introduction(study: Study) -> Iterator[Block]:

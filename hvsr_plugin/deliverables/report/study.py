@@ -15,6 +15,7 @@ from ...findings.finding import Finding
 from ...gis.layers import Layer
 from ...mapping.microzonation import Microzonation
 from ...survey.model import Site
+from ...survey.storage.ground_results import ground_settings
 from ...survey.storage.results import load_result
 from ...survey.storage.store import Survey
 from ...symbology.classes import Classes
@@ -74,6 +75,10 @@ class Study:
     @cached_property
     def used(self) -> UsedSettings:
         return used_settings(self.survey, self.sites) if self.survey else UsedSettings()
+
+    @cached_property
+    def building_code(self) -> str:
+        return ground_settings(self.survey).code if self.survey else ""
 
     @cached_property
     def settings_by_site(self) -> dict[str, Settings]:

@@ -140,8 +140,7 @@ class Survey:
 
     def mark_stale(self, site: int, why: str) -> None:
         """Say that a site's result, if it has one, no longer follows from its inputs."""
-        (status,) = self.db.execute("SELECT max(status) FROM sites WHERE fid = ?", (site,)).fetchone()
-        if status != NEW and self.site(site).computed:
+        if self.site(site).computed:
             self.set_findings(site, [Finding("stale", why=why)], status=STALE)
 
     def start_anew(self, site: int, why: str) -> None:

@@ -7,7 +7,7 @@ from qgis.PyQt.QtCore import QPoint, Qt, pyqtSignal
 from qgis.PyQt.QtGui import QMouseEvent
 
 from ...figures.axes import Scale
-from ...figures.ground import draw_profile, profile_scales
+from ...figures.ground import draw_profile, profile_scales, steps_of
 from ...ground.ensemble import Ensemble
 from ...ground.model import layered
 from ...ground.model_file import COLUMNS, rows_of
@@ -71,8 +71,7 @@ class ProfileChart(Chart):
         self._bring_up_to_date()
         if not (self._scales and self.canvas.axes.axison):
             return None
-        model = layered(*self._rows.T)
-        corners = zip(np.repeat(model.vs, 2), np.repeat([*model.tops, self._scales[1].high], 2)[1:-1])
+        corners = zip(*steps_of(layered(*self._rows.T), self._scales[1].high))
         pixels = np.array([(at.x(), at.y()) for at in (self.canvas.point_of(*each) for each in corners)])
         here = np.array([point.x(), point.y()])
         nearest = np.clip(here, np.minimum(pixels[:-1], pixels[1:]), np.maximum(pixels[:-1], pixels[1:]))
